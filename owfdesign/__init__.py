@@ -1,0 +1,1 @@
+"""Design an offshore wind farm's turbine layout and array cables together."""

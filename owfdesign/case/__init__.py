@@ -1,0 +1,26 @@
+"""Validated, frozen inputs, with no file access."""
+
+from owfdesign.case.case import Case
+from owfdesign.case.electrical import Cables, CableType, CutLimit, Losses, Substations
+from owfdesign.case.fields import MAX_TURBINES
+from owfdesign.case.finance import CostCoefficients, Economics
+from owfdesign.case.resource import Turbine, Wake, Wind
+from owfdesign.case.site import DepthGrid, Layout, Site
+
+__all__ = [
+    "MAX_TURBINES",
+    "CableType",
+    "Cables",
+    "Case",
+    "CostCoefficients",
+    "CutLimit",
+    "DepthGrid",
+    "Economics",
+    "Layout",
+    "Losses",
+    "Site",
+    "Substations",
+    "Turbine",
+    "Wake",
+    "Wind",
+]

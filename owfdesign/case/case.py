@@ -1,0 +1,100 @@
+"""The whole case, and the checks that span its sections."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from owfdesign.case.electrical import Cables, Substations
+from owfdesign.case.fields import Name, Section, required
+from owfdesign.case.finance import Economics
+from owfdesign.case.placement_checks import check_placement
+from owfdesign.case.resource import Turbine, Wake, Wind
+from owfdesign.case.site import Layout, Site
+from owfdesign.case.validation import explain_errors
+from owfdesign.errors import InputError
+
+
+class Case(Section):
+    """Everything that defines a design problem. Build one with `Case.from_dict`."""
+
+    format: Literal[1] = 1
+    name: Name = "case"
+    objective: Literal["irr", "npv", "lcoe", "aep"] = "irr"
+    site: Site = Site()
+    turbine: Turbine
+    wind: Wind | None = None
+    wake: Wake | None = None
+    layout: Layout
+    substations: Substations | None = None
+    cables: Cables | None = None
+    economics: Economics | None = None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Validate the keys of a case file, with no file references. Raises `InputError`."""
+        with explain_errors(cls):
+            return cls.model_validate(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that were given, as plain lists and numbers."""
+        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True, exclude_none=True)}
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys changed, such as `{"cables.types.0.cost_eur_per_m": 500}`. None removes a key."""
+        data = self.to_dict()
+        for key, value in changes.items():
+            *parents, last = key.split(".")
+            node: Any = data
+            try:
+                for part in parents:
+                    node = node[int(part)] if isinstance(node, list) else node.setdefault(part, {})
+                node[int(last) if isinstance(node, list) else last] = value
+            except (AttributeError, IndexError, TypeError, ValueError):
+                raise InputError("is not a key of this case. Join names and list indices with dots.", key) from None
+        return self.from_dict(data)
+
+    @property
+    def min_spacing_m(self) -> float:
+        return (self.layout.min_spacing_diameters or 0) * (self.turbine.diameter_m or 0)
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        if self.cables:
+            required(self.substations, "substations", "a case with cables")
+            self._check_cables(self.cables)
+        if self.substations:
+            required(self.cables, "cables", "a case with substations")
+        if self.layout.is_free:
+            required(self.site.boundary or None, "site.boundary", "layout.count")
+            required(self.layout.min_spacing_diameters, "layout.min_spacing_diameters", "layout.count")
+            required(self.turbine.diameter_m, "turbine.diameter_m", "layout.min_spacing_diameters")
+        if self.wind:
+            required(self.wake, "wake", "a case with wind")
+        check_placement(self.site, self.layout, self.substations, self.cables)
+        return self
+
+    def _check_cables(self, cables: Cables) -> None:
+        power = self.turbine.rated_power_mw
+        if not any(cables.capacity(kind, power) for kind in cables.types):
+            current = cables.turbine_current_a(power)
+            raise InputError(f"none carries one turbine's {current:.0f} A. Add a larger type.", "cables.types")
+        if cables.within_boundary:
+            required(self.site.boundary or None, "site.boundary", "cables.within_boundary")
+        numbered = len(self.layout.sites or ()) or self.layout.turbine_count
+        for index, cut in enumerate(cables.cut_limits):
+            if max(cut.turbines) >= numbered:
+                message = f"there is no turbine {max(cut.turbines)}. They count from 0 to {numbered - 1}."
+                raise InputError(message, f"cables.cut_limits.{index}.turbines")
+        if not cables.losses:
+            return
+        if not self.economics:
+            for key in ("years", "active_eur_per_mwh"):
+                required(getattr(cables.losses, key), f"cables.losses.{key}", "a case without economics")
+        series = cables.losses.production_mw
+        if cables.losses.load_factor is None and not self.wind:
+            required(series, "cables.losses.production_mw", "a case without wind or load_factor")
+        if series and np.max(series) > 1.1 * power:
+            message = f"peaks at {np.max(series):g}, above the rated {power:g} MW. Give one turbine's power, in MW."
+            raise InputError(message, "cables.losses.production_mw")

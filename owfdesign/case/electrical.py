@@ -1,0 +1,173 @@
+"""Substations, cable types, and the rules that cables follow."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from owfdesign.case.catalogue import CATALOGUE_NAMES, LUNDBERG, catalogue, lundberg_eur_per_m
+from owfdesign.case.fields import (
+    MAX_SUBSTATIONS,
+    Count,
+    Index,
+    Name,
+    NonNegative,
+    Points,
+    Positive,
+    Rate,
+    Section,
+    Years,
+    required,
+)
+from owfdesign.case.site import refuse_duplicates
+from owfdesign.errors import InputError
+
+
+class Substations(Section):
+    placement: Literal["fixed", "choose", "centroid", "cluster", "optimize"] = Field(description="How they are placed.")
+    positions: Points | None = Field(None, description="Fixed positions, sites to choose from, or the start.")
+    names: tuple[Name, ...] | None = Field(None, description="A name for each of positions.")
+    count: Count | None = Field(None, description="How many to place, or the most to choose.")
+    cost_eur: tuple[NonNegative, ...] | None = Field(None, description="The cost of each site, for choose.")
+    clearance_m: NonNegative = Field(0, description="Least distance to a turbine.")
+    balance: Annotated[float, Field(strict=True, ge=1, lt=1e6)] | None = Field(
+        None, description="No substation collects more than this times its equal share, rounded up."
+    )
+
+    @property
+    def most_built(self) -> int:
+        return min(self.count or MAX_SUBSTATIONS, len(self.positions)) if self.positions else self.count or 1
+
+    @model_validator(mode="after")
+    def _fits_placement(self) -> Self:
+        given = len(self.positions or ())
+        if self.placement in ("fixed", "choose"):
+            required(self.positions, "positions", f"placement {self.placement}")
+        elif given and self.placement != "optimize":
+            raise InputError(f"has no use with placement {self.placement}. Remove it, or use fixed.", "positions")
+        if self.placement == "centroid" and self.count not in (None, 1):
+            raise InputError("must be 1 at the centroid. Use placement cluster for several.", "count")
+        if self.placement in ("fixed", "optimize") and given and self.count not in (None, given):
+            raise InputError(f"is {self.count} and there are {given} positions. Match them.", "count")
+        if self.cost_eur and self.placement != "choose":
+            raise InputError("applies to placement choose alone. Remove it.", "cost_eur")
+        if max(given, self.count or 1) > MAX_SUBSTATIONS:
+            raise InputError(f"is over the limit of {MAX_SUBSTATIONS}. Give fewer.", "positions" if given else "count")
+        self._same_lengths("positions", "cost_eur", "names")
+        refuse_duplicates(self.positions, "positions", "substations")
+        return self
+
+
+class CableType(Section):
+    name: Name
+    cost_eur_per_m: NonNegative | None = Field(None, description="Default: Lundberg's curve, at 33 or 66 kV.")
+    max_turbines: Count | None = Field(None, description="Capacity. Default: from rated_current_a.")
+    rated_current_a: Positive | None = None
+    resistance_ohm_per_km: NonNegative | None = Field(None, description="AC resistance of one phase.")
+    inductance_mh_per_km: NonNegative | None = None
+    capacitance_uf_per_km: NonNegative = 0
+    screen_loss_factor: NonNegative = Field(0, description="Screen losses over conductor losses.")
+    armour_loss_factor: NonNegative = Field(0, description="Armour losses over conductor losses.")
+    dielectric_loss_w_per_m: NonNegative = Field(0, description="Of one phase.")
+
+    @model_validator(mode="after")
+    def _has_capacity(self) -> Self:
+        if self.max_turbines is None and self.rated_current_a is None:
+            raise InputError("is missing. Give max_turbines or rated_current_a.", "max_turbines")
+        return self
+
+
+class CutLimit(Section):
+    turbines: Annotated[tuple[Index, ...], Field(min_length=1)]
+    max_cables: Index = Field(description="The most cables between these turbines and everything else.")
+
+
+class Losses(Section):
+    """With `load_factor`, the model of Cerveira et al. 2021. Without, that of Pérez-Rúa et al. 2020."""
+
+    years: Years | None = Field(None, description="Default: economics.lifetime_years.")
+    frequency_hz: Positive = 50
+    active_eur_per_mwh: NonNegative | None = Field(None, description="Default: the energy price.")
+    load_factor: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+    reactive_eur_per_mwh: NonNegative = Field(0, description="With load_factor.")
+    discount_rate: Rate | None = Field(None, description="Without load_factor. Default: economics.discount_rate, or 0.")
+    production_mw: Annotated[tuple[NonNegative, ...], Field(min_length=1)] | None = Field(
+        None, description="Without load_factor: one turbine's power at equal steps. Default: from the case's wind."
+    )
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        if self.load_factor is None and self.reactive_eur_per_mwh:
+            raise InputError("applies with load_factor alone. Add that, or remove this.", "reactive_eur_per_mwh")
+        for key in ("discount_rate", "production_mw"):
+            if self.load_factor is not None and getattr(self, key) is not None:
+                raise InputError("belongs to the loss model without load_factor. Remove one of the two.", key)
+        return self
+
+
+class Cables(Section):
+    types: Annotated[tuple[CableType, ...], Field(min_length=1)] = Field(description="A list, or 33kv or 66kv.")
+    objective: Literal["investment", "length"] = Field("investment", description="What solvers minimise, with losses.")
+    voltage_kv: Positive | None = Field(None, description="Nominal voltage between lines.")
+    installation_eur_per_m: NonNegative = Field(0, description="Added to every type's price.")
+    max_feeders: Count | None = Field(None, description="Most cables into one substation.")
+    max_branches: Count | None = Field(None, description="Most cables into one turbine.")
+    crossings: Literal["forbidden", "allowed"] = "forbidden"
+    clearance_m: NonNegative = Field(50, description="From a cable to each node that it does not serve.")
+    bends: bool = Field(True, strict=True, description="Whether routes may bend.")
+    separation_m: NonNegative = Field(5, description="From a bend to other cables and nodes.")
+    within_boundary: bool = Field(False, strict=True, description="Whether cables stay inside site.boundary.")
+    cut_limits: tuple[CutLimit, ...] = ()
+    losses: Losses | None = None
+    max_voltage_pu: Annotated[float, Field(strict=True, gt=1, le=2)] | None = Field(
+        None, description="Highest voltage at a turbine at rated power, with the substation at 1."
+    )
+    curtailment_eur_per_mw: Positive | None = Field(None, description="Lets flow-milp curtail power at this price.")
+
+    @property
+    def has_electrical_data(self) -> bool:
+        return self.voltage_kv is not None and all(kind.resistance_ohm_per_km is not None for kind in self.types)
+
+    def turbine_current_a(self, rated_power_mw: float) -> float:
+        voltage_kv = required(self.voltage_kv, "cables.voltage_kv", "a rated current")
+        return rated_power_mw * 1e3 / (math.sqrt(3) * voltage_kv)
+
+    def capacity(self, kind: CableType, rated_power_mw: float) -> int:
+        return kind.max_turbines or int((kind.rated_current_a or 0) / self.turbine_current_a(rated_power_mw))
+
+    def supply_eur_per_m(self, kind: CableType, rated_power_mw: float) -> float:
+        if kind.cost_eur_per_m is not None:
+            return kind.cost_eur_per_m
+        voltage_kv = self.voltage_kv or 0
+        by_current = math.sqrt(3) * voltage_kv * (kind.rated_current_a or 0) / 1e3
+        return lundberg_eur_per_m(voltage_kv, min(by_current or (kind.max_turbines or 0) * rated_power_mw, 1000))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_catalogue(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or not isinstance(data.get("types"), str):
+            return data
+        if data["types"].lower() not in CATALOGUE_NAMES:
+            raise InputError(f"is no catalogue. Give a list of types, or {' or '.join(CATALOGUE_NAMES)}.", "types")
+        voltage_kv, types = catalogue(data["types"].lower())
+        if data.get("voltage_kv") not in (None, voltage_kv):
+            raise InputError(f"must be {voltage_kv:g} with that catalogue. Change or remove it.", "voltage_kv")
+        return {**data, "types": types, "voltage_kv": voltage_kv}
+
+    @model_validator(mode="after")
+    def _types_are_complete(self) -> Self:
+        names = [kind.name for kind in self.types]
+        electrical = "losses" if self.losses else "max_voltage_pu" if self.max_voltage_pu else None
+        if electrical or any(kind.max_turbines is None for kind in self.types):
+            required(self.voltage_kv, "voltage_kv", electrical or "rated_current_a")
+        for index, kind in enumerate(self.types):
+            if names.index(kind.name) != index:
+                raise InputError(f"{kind.name!r} is used twice. Give each type its own.", f"types.{index}.name")
+            if kind.cost_eur_per_m is None and self.voltage_kv not in LUNDBERG:
+                message = "is missing. Give a price, or set voltage_kv to 33 or 66 for Lundberg's curve."
+                raise InputError(message, f"types.{index}.cost_eur_per_m")
+            if electrical:
+                required(kind.resistance_ohm_per_km, f"types.{index}.resistance_ohm_per_km", electrical)
+            if self.losses and self.losses.reactive_eur_per_mwh:
+                required(kind.inductance_mh_per_km, f"types.{index}.inductance_mh_per_km", "reactive_eur_per_mwh")
+        return self

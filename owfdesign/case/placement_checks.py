@@ -1,0 +1,80 @@
+"""Checks on the coordinates of a case: their units, and what stands where."""
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Floats
+from owfdesign.case.electrical import Cables, Substations
+from owfdesign.case.site import DepthGrid, Layout, Site
+from owfdesign.errors import InputError, some
+from owfdesign.geometry.areas import TOLERANCE_M, distances, strictly_inside, union
+
+WIDEST_FARM_DEG = 3
+WIDEST_FARM_M = 1_000_000
+
+
+def check_placement(site: Site, layout: Layout, substations: Substations | None, cables: Cables | None) -> None:
+    listed = {
+        "layout.positions": layout.positions,
+        "layout.sites": layout.sites,
+        **{f"site.{key}": [p for ring in getattr(site, key) for p in ring] for key in ("boundary", "exclusions", "obstacles")},
+        "substations.positions": substations.positions if substations else None,
+    }  # fmt: skip
+    groups = {key: np.array(points, float) for key, points in listed.items() if points}
+    _refuse_degrees(groups)
+    # A free layout's positions are only a start, which the search repairs.
+    key = "layout.sites" if layout.sites else "layout.positions"
+    turbines = None if layout.is_free else groups[key]
+    if turbines is not None:
+        _refuse_obstructed(turbines, "turbine", key, site, cables)
+    if substations and substations.positions and substations.placement != "optimize":
+        stations = groups["substations.positions"]
+        if substations.placement == "fixed":
+            _refuse_obstructed(stations, "substation", "substations.positions", site, None)
+            if turbines is not None and not layout.sites:
+                _refuse_crowding(turbines, stations, substations.clearance_m)
+    if isinstance(site.water_depth_m, DepthGrid):
+        _refuse_uncovered(site.water_depth_m, groups["site.boundary"] if turbines is None else turbines)
+
+
+def _refuse_degrees(groups: dict[str, Floats]) -> None:
+    everything = np.vstack(list(groups.values()))
+    centre = next(iter(groups.values()))[0]
+    for key, points in groups.items():
+        spread = np.ptp(points if len(points) > 1 else everything, axis=0).max()
+        too_far = np.abs(points - centre).max() > WIDEST_FARM_M
+        if np.abs(points).max() <= 180 and (0 < spread < WIDEST_FARM_DEG or too_far):
+            message = "these look like degrees, not metres. Project them, or let `owfdesign import` do it."
+            raise InputError(message, key)
+        if too_far:
+            raise InputError("a point is over 1,000 km from the rest of the farm. Use one CRS, in metres.", key)
+
+
+def _refuse_obstructed(points: Floats, what: str, key: str, site: Site, cables: Cables | None) -> None:
+    for index, obstacle in enumerate(site.obstacles):
+        if inside := np.flatnonzero(strictly_inside(shapely.Polygon(obstacle), points)).tolist():
+            raise InputError(f"{what} {some(inside)} is inside site.obstacles.{index}. Move one of the two.", key)
+    if cables and cables.within_boundary:
+        beyond = shapely.distance(shapely.points(points), union(site.boundary))
+        if outside := np.flatnonzero(beyond > TOLERANCE_M).tolist():
+            message = f"{what} {some(outside)} is outside site.boundary. Move it, or drop cables.within_boundary."
+            raise InputError(message, key)
+
+
+def _refuse_crowding(turbines: Floats, stations: Floats, clearance_m: float) -> None:
+    gaps = distances(turbines, stations)
+    turbine, station = np.unravel_index(gaps.argmin(), gaps.shape)
+    if gaps.min() < 1:
+        raise InputError(f"turbine {turbine} is on substation {station}. Move one of the two.", "layout.positions")
+    if gaps.min() < clearance_m - TOLERANCE_M:
+        message = f"turbine {turbine} is only {gaps.min():.1f} m from substation {station}. Move one, or lower this."
+        raise InputError(message, "substations.clearance_m")
+
+
+def _refuse_uncovered(grid: DepthGrid, points: Floats) -> None:
+    for axis, values in zip((grid.x_m, grid.y_m), points.T, strict=True):
+        cell = float(np.diff(axis).max())
+        if values.min() < axis[0] - cell or values.max() > axis[-1] + cell:
+            raise InputError(
+                "the depth grid does not cover the farm. Extend it, in the same CRS.", "site.water_depth_m"
+            )

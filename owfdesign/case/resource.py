@@ -1,0 +1,86 @@
+"""The turbine, the wind and the wake model."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from owfdesign.case.fields import Name, NonNegative, Number, Positive, Rate, Section
+from owfdesign.errors import InputError
+
+Speed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=100)]
+Direction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=360)]
+WEIBULL_KEYS = ("sector_frequency", "weibull_a_m_s", "weibull_k")
+TABLE_KEYS = ("direction_deg", "wind_speed_m_s", "probability")
+
+
+class Turbine(Section):
+    name: Name | None = Field(None, description="The turbine model's name.")
+    rated_power_mw: Positive = Field(description="Rated power.")
+    diameter_m: Positive | None = Field(None, description="Rotor diameter.")
+    hub_height_m: Positive | None = Field(None, description="Hub height.")
+    rated_rpm: Positive | None = Field(None, description="Rated rotor speed, for the drivetrain's cost.")
+    wind_speed_m_s: tuple[Speed, ...] | None = Field(None, description="The speeds of the two curves, ascending.")
+    power_mw: tuple[NonNegative, ...] | None = Field(None, description="Power at each speed.")
+    ct: tuple[NonNegative, ...] | None = Field(None, description="Thrust coefficient at each speed.")
+
+    @model_validator(mode="after")
+    def _curves_agree(self) -> Self:
+        self._same_lengths("wind_speed_m_s", "power_mw", "ct")
+        if self.wind_speed_m_s is not None:
+            if len(self.wind_speed_m_s) < 2:
+                raise InputError("a curve needs two points or more. Add some.", "wind_speed_m_s")
+            self._ascending("wind_speed_m_s")
+        if self.power_mw and not 0 < max(self.power_mw) <= 2 * self.rated_power_mw:
+            message = f"peaks at {max(self.power_mw):g} and rated_power_mw is {self.rated_power_mw:g}. Give both in MW."
+            raise InputError(message, "power_mw")
+        if self.ct and max(self.ct) > 2:
+            raise InputError(f"reaches {max(self.ct):g}. Give thrust coefficients as fractions, such as 0.8.", "ct")
+        return self
+
+
+class Wind(Section):
+    turbulence_intensity: Rate = Field(description="Ambient turbulence intensity, as a fraction.")
+    sector_frequency: tuple[NonNegative, ...] | None = Field(None, description="Equal sectors, clockwise from north.")
+    weibull_a_m_s: tuple[Positive, ...] | None = Field(None, description="Weibull scale of each sector.")
+    weibull_k: tuple[Positive, ...] | None = Field(None, description="Weibull shape of each sector.")
+    direction_deg: tuple[Direction, ...] | None = Field(None, description="The table's directions, ascending.")
+    wind_speed_m_s: tuple[Speed, ...] | None = Field(None, description="The table's speeds, ascending.")
+    probability: tuple[tuple[NonNegative, ...], ...] | None = Field(None, description="By direction, then speed.")
+
+    @model_validator(mode="after")
+    def _one_whole_form(self) -> Self:
+        weibull, table = (
+            [key for key in keys if getattr(self, key) is not None] for keys in (WEIBULL_KEYS, TABLE_KEYS)
+        )
+        if weibull and table:
+            raise InputError(f"cannot go with {weibull[0]}. Give Weibull sectors or a table, not both.", table[0])
+        keys = TABLE_KEYS if table else WEIBULL_KEYS
+        for key in keys:
+            if not getattr(self, key):
+                raise InputError(f"is missing or empty. Give all of {', '.join(keys)}.", key)
+        if table:
+            self._check_table()
+        else:
+            self._same_lengths(*WEIBULL_KEYS)
+            if not any(self.sector_frequency or ()):
+                raise InputError("is all zeros. Give each sector's share of the time.", "sector_frequency")
+        return self
+
+    def _check_table(self) -> None:
+        self._ascending("direction_deg")
+        self._ascending("wind_speed_m_s")
+        self._same_lengths("direction_deg", "probability")
+        speeds = len(self.wind_speed_m_s or ())
+        for index, row in enumerate(self.probability or ()):
+            if len(row) != speeds:
+                raise InputError(f"row {index} has {len(row)} values for {speeds} speeds. Match them.", "probability")
+        total = float(np.sum(self.probability or ()))
+        if not 0 < total <= 1.02:
+            raise InputError(f"sums to {total:g}. Give fractions of the year, summing to 1 at most.", "probability")
+
+
+class Wake(Section):
+    model: Name = Field("iea37_gaussian", description="iea37_gaussian, or a class of py_wake.literature.")
+    options: dict[str, bool | Number | tuple[Number, ...]] = Field({}, description="The class's keyword arguments.")
+    directions: int = Field(360, strict=True, ge=1, le=3600, description="Directions evaluated for Weibull wind.")

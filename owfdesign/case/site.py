@@ -1,0 +1,118 @@
+"""Where things may stand: the site and the turbines' layout."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+import shapely
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+
+from owfdesign.case.fields import MAX_TURBINES, Count, Name, NonNegative, Number, Point, Points, Positive, Section
+from owfdesign.errors import InputError
+
+MAX_SITES = 10_000
+
+
+def _simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
+    if len(set(points)) < 3:
+        raise InputError("a polygon needs three different points or more. Add the missing corners.")
+    polygon = shapely.Polygon(points)
+    if polygon.convex_hull.area == 0:
+        raise InputError("the polygon's points lie on one line. Give it an area.")
+    if not polygon.is_valid:
+        where = shapely.is_valid_reason(polygon)
+        raise InputError(f"the polygon intersects itself ({where}). List its corners in order around the edge.")
+    return points
+
+
+Polygon = Annotated[tuple[Point, ...], AfterValidator(_simple_polygon)]
+
+
+class DepthGrid(Section):
+    """Water depth on a rectangular grid, as `depth_m[y][x]`, positive downward."""
+
+    x_m: Annotated[tuple[Number, ...], Field(min_length=2)]
+    y_m: Annotated[tuple[Number, ...], Field(min_length=2)]
+    depth_m: tuple[tuple[NonNegative, ...], ...]
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        self._ascending("x_m")
+        self._ascending("y_m")
+        self._same_lengths("y_m", "depth_m")
+        if any(len(row) != len(self.x_m) for row in self.depth_m):
+            raise InputError(f"every row needs {len(self.x_m)} values, one for each of x_m.", "depth_m")
+        return self
+
+
+def _depth_form(value: Any) -> str:
+    return "grid" if isinstance(value, dict | DepthGrid) else "uniform"
+
+
+Depth = Annotated[
+    Annotated[NonNegative, Tag("uniform")] | Annotated[DepthGrid, Tag("grid")], Discriminator(_depth_form)
+]
+
+
+class Site(Section):
+    boundary: tuple[Polygon, ...] = Field((), description="Polygons that turbines stay inside.")
+    exclusions: tuple[Polygon, ...] = Field((), description="Polygons with no turbine in them.")
+    obstacles: tuple[Polygon, ...] = Field((), description="Polygons with no turbine or cable in them.")
+    crs: Name | None = Field(None, description="The projected CRS of all coordinates, such as EPSG:32631.")
+    water_depth_m: Depth | None = Field(None, description="One depth, or a grid of them.")
+
+    @field_validator("crs")
+    @classmethod
+    def _projected_in_metres(cls, text: str) -> str:
+        import pyproj
+
+        try:
+            crs = pyproj.CRS.from_user_input(text)
+        except pyproj.exceptions.CRSError:
+            raise InputError(f"{text!r} is not a known CRS. Give a code such as EPSG:32631.") from None
+        if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+            raise InputError(f"{text!r} is not projected in metres. Use the site's UTM zone, such as EPSG:32631.")
+        return text
+
+
+class Layout(Section):
+    count: Count | None = Field(None, description="How many turbines to place.")
+    min_spacing_diameters: Positive | None = Field(None, description="Least distance between turbines.")
+    positions: Points | None = Field(None, description="Fixed positions or, with count, the start.")
+    sites: Points | None = Field(None, description="Points of which count get a turbine.")
+    names: tuple[Name, ...] | None = Field(None, description="A name for each site, position or turbine.")
+
+    @property
+    def turbine_count(self) -> int:
+        return self.count or len(self.positions or ())
+
+    @property
+    def is_free(self) -> bool:
+        """Whether turbines may stand anywhere in the site."""
+        return self.count is not None and self.sites is None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.count is None and (self.positions is None or self.sites):
+            raise InputError("is missing. Say how many turbines to place, or give fixed positions alone.", "count")
+        if self.turbine_count > MAX_TURBINES:
+            message = f"{self.turbine_count:,} turbines are over the limit of {MAX_TURBINES:,}. Split the farm."
+            raise InputError(message, "count" if self.count else "positions")
+        if self.positions and len(self.positions) != self.turbine_count:
+            raise InputError(f"has {len(self.positions)} points and count is {self.count}. Match them.", "positions")
+        if self.sites and self.positions:
+            raise InputError("cannot go with sites. Keep one of the two.", "positions")
+        if self.sites and not self.turbine_count <= len(self.sites) <= MAX_SITES:
+            raise InputError(f"has {len(self.sites):,} points. Give from {self.count} to {MAX_SITES:,}.", "sites")
+        if self.names and len(self.names) != (expected := len(self.sites or ()) or self.turbine_count):
+            raise InputError(f"has {len(self.names)} names for {expected} turbines. Give one for each.", "names")
+        refuse_duplicates(self.positions, "positions", "turbines")
+        refuse_duplicates(self.sites, "sites", "sites")
+        return self
+
+
+def refuse_duplicates(points: tuple[Point, ...] | None, key: str, what: str) -> None:
+    seen: dict[tuple[float, ...], int] = {}
+    for index, point in enumerate(np.round(points or [], 2).tolist()):
+        first = seen.setdefault(tuple(point), index)
+        if first != index:
+            raise InputError(f"{what} {first} and {index} are duplicates, both at {point}. Remove one.", key)

@@ -1,0 +1,40 @@
+"""The water depth that each foundation is priced at."""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.case import DepthGrid, Site
+from owfdesign.case.fields import required
+
+
+class Seabed:
+    """A uniform depth, or bilinear interpolation in a grid that is level beyond its edges."""
+
+    def __init__(self, site: Site) -> None:
+        depth = required(site.water_depth_m, "site.water_depth_m", "the foundations' cost")
+        self.is_uniform = not isinstance(depth, DepthGrid)
+        if not isinstance(depth, DepthGrid):
+            depth = DepthGrid(x_m=(0, 1), y_m=(0, 1), depth_m=((depth, depth), (depth, depth)))
+        self._axes, self._depth = (np.array(depth.x_m), np.array(depth.y_m)), np.array(depth.depth_m)
+
+    def depth_m(self, points: Floats) -> Floats:
+        return self._interpolate(points)[0]
+
+    def slope(self, points: Floats) -> Floats:
+        """Metres of depth per metre along x and y."""
+        return self._interpolate(points)[1]
+
+    def _interpolate(self, points: Floats) -> tuple[Floats, Floats]:
+        (i, u, du), (j, v, dv) = (_locate(axis, values) for axis, values in zip(self._axes, points.T, strict=True))
+        sw, se, nw, ne = self._depth[j, i], self._depth[j, i + 1], self._depth[j + 1, i], self._depth[j + 1, i + 1]
+        south, north = sw + u * (se - sw), nw + u * (ne - nw)
+        slope = np.column_stack([du * ((1 - v) * (se - sw) + v * (ne - nw)), dv * (north - south)])
+        return south + v * (north - south), slope
+
+
+def _locate(axis: Floats, values: Floats) -> tuple[np.ndarray, Floats, Floats]:
+    """The cell of each value, its fraction of the way across, and that fraction's derivative."""
+    cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+    width = axis[cell + 1] - axis[cell]
+    fraction = (values - axis[cell]) / width
+    return cell, fraction.clip(0, 1), ((fraction >= 0) & (fraction <= 1)) / width

@@ -1,0 +1,1 @@
+"""PyWake's AEP, and the fast incremental estimate of it."""

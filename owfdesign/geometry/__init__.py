@@ -1,0 +1,1 @@
+"""Areas, spacing, and routes around obstacles."""

@@ -1,0 +1,46 @@
+"""Polygons and point sets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.arrays import Bools, Floats
+
+# Rules hold to within this, so that a point exactly on an edge counts as on either side of it.
+TOLERANCE_M = 0.005
+
+Rings = Sequence[Sequence[Sequence[float]]]
+
+
+def union(polygons: Rings) -> BaseGeometry:
+    return shapely.union_all([shapely.Polygon(points) for points in polygons])
+
+
+def buildable_area(boundary: Rings, *forbidden: Rings) -> BaseGeometry:
+    return union(boundary).difference(union([ring for rings in forbidden for ring in rings]))
+
+
+def strictly_inside(area: BaseGeometry, points: Floats) -> Bools:
+    return shapely.intersects_xy(area.buffer(-TOLERANCE_M), points[:, 0], points[:, 1])
+
+
+def distances(first: Floats, second: Floats) -> Floats:
+    return np.hypot(first[:, None, 0] - second[None, :, 0], first[:, None, 1] - second[None, :, 1])
+
+
+def polyline_length(points: Floats) -> float:
+    return float(np.hypot(*np.diff(points, axis=0).T).sum())
+
+
+def rings(area: BaseGeometry) -> list[Floats]:
+    """Each outline and hole as its corners, ordered so that the area lies on the left."""
+    parts = [part for part in shapely.get_parts(area) if part.geom_type == "Polygon" and not part.is_empty]
+    tidy = shapely.orient_polygons(shapely.remove_repeated_points(np.array(parts, object)))
+    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(tidy)]
+
+
+def edges(area: BaseGeometry) -> Floats:
+    """Rows of x0, y0, x1, y1."""
+    return np.vstack([np.empty((0, 4)), *(np.hstack([ring, np.roll(ring, -1, axis=0)]) for ring in rings(area))])

@@ -1,0 +1,1 @@
+"""Readers that build a Case, writers, and the built-in cases."""

@@ -1,0 +1,134 @@
+"""A finished design, exactly as `design.json` holds it."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_serializer
+
+from owfdesign.case import Case
+from owfdesign.case.fields import Point
+
+
+class Record(BaseModel):
+    # Unknown keys are kept, so that a design from another tool or a later release opens whole.
+    model_config = ConfigDict(
+        frozen=True, extra="allow", allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
+    )
+
+
+class Cable(Record):
+    """Nodes are numbered turbines first, then the substations that are built."""
+
+    source: int = Field(alias="from")
+    target: int = Field(alias="to")
+    load: int
+    type: str
+    route: Annotated[tuple[Point, ...], Field(min_length=2)]
+    length_m: float | None = None
+    cost_eur: float | None = None
+    current_a: float | None = None
+    loading_percent: float | None = None
+    loss_kw: float | None = None
+
+
+class PowerFlow(Record):
+    """At rated power, with the substations at 1 pu."""
+
+    voltage_pu: tuple[float, ...]
+    max_voltage_pu: float
+    max_loading_percent: float
+    loss_mw: float
+    loss_percent: float
+
+
+class Progress(Record):
+    """The best valid design up to a moment of the search, as the full model rates it."""
+
+    seconds: float
+    evaluations: int
+    aep_gwh: float
+    cable_cost_eur: float | None = None
+    irr_percent: float | None = None
+    npv_eur: float | None = None
+    lcoe_eur_per_mwh: float | None = None
+
+
+class SolverRound(Record):
+    """One step of the cable solver. `gap` is against the final bound."""
+
+    stage: str
+    seconds: float
+    objective_eur: float | None = None
+    bound_eur: float | None = None
+    candidates: int | None = None
+    gap: float | None = None
+
+
+class DesignRecord(Record):
+    format: Literal[1] = 1
+    turbines: Annotated[tuple[Point, ...], Field(min_length=1)]
+    substations: tuple[Point, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    turbine_names: tuple[str, ...] | None = None
+    substation_names: tuple[str, ...] | None = None
+
+    cable_length_m: float | None = None
+    cable_cost_eur: float | None = None
+    installation_cost_eur: float | None = None  # the part of cable_cost_eur that is not the cable itself
+    loss_cost_eur: float | None = None
+    active_loss_cost_eur: float | None = None
+    reactive_loss_cost_eur: float | None = None
+    cable_loss_gwh: float | None = None
+    site_cost_eur: float | None = None
+    curtailed_mw: tuple[float, ...] | None = None
+    curtailment_cost_eur: float | None = None
+    power_flow: PowerFlow | None = None
+
+    aep_gwh: float | None = None
+    turbine_aep_gwh: tuple[float, ...] | None = None
+    water_depth_m: tuple[float, ...] | None = None
+    irr_percent: float | None = None
+    npv_eur: float | None = None
+    lcoe_eur_per_mwh: float | None = None
+    # Investments by name, then devex, opex_per_year and abex. Another cost model may use other names.
+    costs_eur: dict[str, float] | None = None
+    cash_flow_eur: tuple[float, ...] | None = None
+
+    lower_bound_eur: float | None = None
+    bound_scope: Literal["all straight links", "candidate links"] | None = None
+    gap: float | None = None  # a fraction; null where a network with bends costs less than the bound
+    solver_status: str | None = None
+    solver_rounds: tuple[SolverRound, ...] = ()
+
+    rules_checked: tuple[str, ...] = ()
+    evaluations: int = 0
+    search_seconds: float = 0
+    history: tuple[Progress, ...] = ()
+    estimate_rank_correlation: float | None = None
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+    settings: dict[str, Any] = Field(default_factory=dict)
+    versions: dict[str, str] = Field(default_factory=dict)
+    case: Case | None = None
+
+    @field_serializer("case")
+    def _given_keys(self, case: Case | None) -> dict[str, Any] | None:
+        return case.to_dict() if case else None
+
+    @property
+    def node_names(self) -> list[str]:
+        """The names that the case gives, or else T0, T1, ... and S0, S1, ..."""
+        turbines = self.turbine_names or [f"T{index}" for index in range(len(self.turbines))]
+        stations = self.substation_names or [f"S{index}" for index in range(len(self.substations))]
+        return [*turbines, *stations]
+
+    @property
+    def gap_text(self) -> str:
+        """How far the cables are from optimal, in words."""
+        if self.lower_bound_eur is None:
+            return "no bound"
+        bound = f"{self.lower_bound_eur:,.0f} EUR for {self.bound_scope}"
+        if self.gap is None:
+            return f"with its bends, the network costs less than the bound of {bound}"
+        bent = any(len(cable.route) > 2 for cable in self.cables)
+        caveat = "; networks with bends, like this one, can cost less than that" if bent else ""
+        return f"{100 * self.gap:.2f}% above the bound of {bound}{caveat}"
