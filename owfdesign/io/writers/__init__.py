@@ -1,0 +1,1 @@
+"""Each writer turns a design into the text of one file, and touches no disk."""
