@@ -22,6 +22,8 @@ from owfdesign.case.fields import (
 from owfdesign.case.site import refuse_duplicates
 from owfdesign.errors import InputError
 
+MAX_CUT_LIMITS = 60
+
 
 class Substations(Section):
     placement: Literal["fixed", "choose", "centroid", "cluster", "optimize"] = Field(description="How they are placed.")
@@ -117,7 +119,7 @@ class Cables(Section):
     bends: bool = Field(True, strict=True, description="Whether routes may bend.")
     separation_m: NonNegative = Field(5, description="From a bend to other cables and nodes.")
     within_boundary: bool = Field(False, strict=True, description="Whether cables stay inside site.boundary.")
-    cut_limits: tuple[CutLimit, ...] = ()
+    cut_limits: Annotated[tuple[CutLimit, ...], Field(max_length=MAX_CUT_LIMITS)] = ()
     losses: Losses | None = None
     max_voltage_pu: Annotated[float, Field(strict=True, gt=1, le=2)] | None = Field(
         None, description="Highest voltage at a turbine at rated power, with the substation at 1."

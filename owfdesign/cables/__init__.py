@@ -1,0 +1,1 @@
+"""Cable problems, networks, their rules and their solvers."""

@@ -1,0 +1,61 @@
+"""Esau and Williams' savings heuristic, as in Algorithm 1 of Pérez-Rúa and Cutululis 2022."""
+
+import numpy as np
+
+from owfdesign.arrays import Floats, Ints
+from owfdesign.cables.check import broken_rules
+from owfdesign.cables.network import Network
+from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.solver import Limits, Solution
+from owfdesign.compiled.jit import entry
+from owfdesign.errors import some
+from owfdesign.geometry.areas import distances
+
+
+def esau_williams(turbines: Floats, substations: Floats, capacity: int) -> Network:
+    """A short forest within the capacity. It heeds no other rule."""
+    between, to_station = distances(turbines, turbines), distances(turbines, substations)
+    count = len(turbines)
+    parents = count + to_station.argmin(axis=1)
+    state = np.array([np.arange(count), np.ones(count), np.zeros(count)], np.int64)
+    _merge_feeders(between, between.argsort(axis=1, kind="stable"), to_station.min(axis=1), capacity, parents, state)
+    return Network(parents)
+
+
+@entry
+def _merge_feeders(between: Floats, nearest: Ints, gate_m: Floats, capacity: int, parents: Ints, state: Ints) -> None:
+    count, head, size, tried = len(parents), state[0], state[1], state[2]
+    while True:
+        saving, source, target = 0.0, -1, -1
+        for turbine in range(count):
+            # Feeders only grow, so a link that is refused once stays refused.
+            while tried[turbine] < count:
+                other = nearest[turbine, tried[turbine]]
+                if head[other] != head[turbine] and size[head[other]] + size[head[turbine]] <= capacity:
+                    if gate_m[head[turbine]] - between[turbine, other] > saving:
+                        saving, source, target = gate_m[head[turbine]] - between[turbine, other], turbine, other
+                    break
+                tried[turbine] += 1
+        if source < 0:
+            return
+        leaving, joined = head[source], head[target]
+        size[joined] += size[leaving]
+        for turbine in range(count):
+            if head[turbine] == leaving:
+                head[turbine] = joined
+        while source < count:
+            parents[source], source, target = target, parents[source], source
+
+
+class EsauWilliamsSolver:
+    """The classic savings heuristic. It is instant, and gives up if its one network breaks a rule."""
+
+    rules = RULES - {"choose", "sites", "obstacles", "cut_limits"}
+
+    def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
+        limits.read_options()
+        network = esau_williams(problem.turbines, problem.substations, problem.capacity)
+        if faults := broken_rules(problem, network):
+            message = f"its network breaks {some(faults, 3)}. It heeds only capacity: use heuristic or milp."
+            return Solution(None, "not found", message=message)
+        return Solution(network)

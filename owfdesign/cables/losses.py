@@ -1,0 +1,54 @@
+"""The energy that a cable loses, and what that costs over the farm's life."""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.lines import Lines
+from owfdesign.case import Case, Losses
+from owfdesign.case.fields import required
+from owfdesign.economics.cash_flow import discount_factors
+from owfdesign.energy.production import production_distribution
+
+MWH_PER_WATT_YEAR = 8760e-6
+
+
+class LossModel:
+    """Cerveira et al. 2021 (11, 12) with a load factor, and otherwise Pérez-Rúa et al. 2020 (6 to 8)."""
+
+    def __init__(self, case: Case, losses: Losses, lines: Lines) -> None:
+        self._lines, self._short_line = lines, losses.load_factor is not None
+        power_mw, shares = _production(case, losses)
+        current_a = power_mw * 1e6 / (3 * lines.phase_voltage_v)
+        self._mean_a, self._mean_square_a = shares @ current_a, shares @ current_a**2
+        years, price, rate = losses.years or 0, losses.active_eur_per_mwh, losses.discount_rate
+        if economics := case.economics:
+            years = years or economics.lifetime_years
+            price = economics.energy_price_eur_per_mwh if price is None else price
+            rate = economics.discount_rate if rate is None else rate
+        annuity = discount_factors(0 if self._short_line else rate or 0, years)[1:].sum()
+        self._active_eur, self._reactive_eur = annuity * (price or 0), annuity * losses.reactive_eur_per_mwh
+
+    def energy_mwh(self, length_m: Floats, load: np.ndarray, kind: np.ndarray) -> Floats:
+        """In a year."""
+        lines = self._lines
+        square_a, dielectric_w = load**2 * self._mean_square_a, 0.0
+        if not self._short_line:
+            gain, charging = lines.end_current_terms(length_m, kind)
+            mixed = 2 * load * self._mean_a * (gain * charging.conj()).real
+            square_a = square_a * abs(gain) ** 2 - mixed + abs(charging) ** 2
+            dielectric_w = lines.admittance_per_m[kind].real * lines.phase_voltage_v**2
+        return 3 * length_m * (lines.impedance_per_m[kind].real * square_a + dielectric_w) * MWH_PER_WATT_YEAR
+
+    def costs_eur(self, length_m: Floats, load: np.ndarray, kind: np.ndarray) -> tuple[Floats, Floats]:
+        """Of the active and of the reactive losses."""
+        reactive_var = 3 * length_m * self._lines.impedance_per_m[kind].imag * load**2 * self._mean_square_a
+        active_eur = self.energy_mwh(length_m, load, kind) * self._active_eur
+        return active_eur, reactive_var * MWH_PER_WATT_YEAR * self._reactive_eur
+
+
+def _production(case: Case, losses: Losses) -> tuple[Floats, Floats]:
+    if losses.load_factor is not None:
+        return np.array([losses.load_factor * case.turbine.rated_power_mw]), np.ones(1)
+    if series := losses.production_mw:
+        return np.array(series), np.full(len(series), 1 / len(series))
+    return production_distribution(case.turbine, required(case.wind, "wind", "cables.losses"))

@@ -1,0 +1,45 @@
+"""Voltages, currents and losses of a radial network, by backward and forward sweeps over pi sections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.network import Network
+from owfdesign.cables.problem import CableProblem
+
+MAX_SWEEPS = 100
+
+
+@dataclass(frozen=True)
+class Flow:
+    """By turbine and its cable. The current is the greater of the two ends'."""
+
+    voltage_pu: Floats
+    current_a: Floats
+    loss_w: Floats
+
+
+def solve_power_flow(problem: CableProblem, network: Network) -> Flow | None:
+    """At rated power and unit power factor, with substations at 1 pu. None without data, or if voltage collapses."""
+    lines, count, built = problem.prices.lines, len(problem.turbines), network.turbines
+    if lines is None:
+        return None
+    kind, length = problem.prices.type_index[network.loads], network.lengths_m(problem.nodes)
+    impedance, half_shunt = lines.impedance_per_m[kind] * length, lines.admittance_per_m[kind] * length / 2
+    shunt = np.append(half_shunt, np.zeros(len(problem.substations)))
+    np.add.at(shunt, network.parents[built], half_shunt[built])
+    curtailed_mw = 0 if network.curtailed_mw is None else network.curtailed_mw
+    phase_power_w = (problem.prices.rated_power_mw - curtailed_mw) * 1e6 / 3
+    voltage = np.full(len(problem.nodes), lines.phase_voltage_v, complex)
+    for _ in range(MAX_SWEEPS):
+        before = voltage.copy()
+        series = network.accumulate(np.conj(phase_power_w / voltage[:count]) - (shunt * voltage)[:count])
+        for _ in range(network.loads.max()):
+            voltage[built] = (voltage[network.parents] + impedance * series)[built]
+        if np.abs(voltage - before).max() < 1e-6:
+            near, far = voltage[:count], voltage[network.parents]
+            entering, leaving = series + half_shunt * near, series - half_shunt * far
+            loss_w = 3 * (near * entering.conj() - far * leaving.conj()).real
+            return Flow(abs(near) / lines.phase_voltage_v, np.maximum(abs(entering), abs(leaving)), loss_w)
+    return None

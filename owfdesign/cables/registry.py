@@ -1,0 +1,60 @@
+"""Find cable solvers among the entry points, and run one under the checker's eye."""
+
+import math
+from dataclasses import replace
+from importlib.metadata import entry_points
+
+from owfdesign.cables.check import broken_rules
+from owfdesign.cables.network import Network
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.solver import CableSolver, Limits, Solution
+from owfdesign.errors import InfeasibleError, InputError, NotFoundError, OwfDesignError, SolverError, some
+
+GROUP = "owfdesign.cable_solvers"
+
+
+def solver_names() -> list[str]:
+    return sorted(entry_points(group=GROUP).names)
+
+
+def load_solver(name: str) -> CableSolver:
+    if name not in solver_names():
+        raise InputError(f"there is no solver {name!r}. Installed: {', '.join(solver_names())}.", "--solver")
+    try:
+        solver: CableSolver = entry_points(group=GROUP)[name].load()()
+        if not callable(solver.solve) or not all(isinstance(rule, str) for rule in solver.rules):
+            raise TypeError("it needs a method `solve` and a set of names `rules`")
+    except (Exception, SystemExit) as error:  # a plugin can fail in any way
+        raise SolverError(f"The solver {name!r} cannot be loaded: {type(error).__name__}: {error}") from error
+    return solver
+
+
+def refuse_other_rules(name: str, solver: CableSolver, problem: CableProblem) -> None:
+    if missing := sorted(problem.rules - set(solver.rules)):
+        message = f"{name!r} does not honour {', '.join(missing)}, which this case has. Use milp or heuristic."
+        raise InputError(message, "--solver")
+
+
+def run_solver(
+    name: str, solver: CableSolver, problem: CableProblem, limits: Limits, start: Network | None = None
+) -> Solution:
+    """A solution with a valid network, or else an error that names the solver."""
+    try:
+        solution = solver.solve(problem, limits, start)
+        faults = [] if solution.network is None else broken_rules(problem, solution.network)
+    except OwfDesignError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise SolverError(f"The solver {name!r} failed: {type(error).__name__}: {error}") from error
+    if solution.network is None:
+        if solution.status == "infeasible":
+            raise InfeasibleError(f"{name}: {solution.message or 'no network meets the rules.'}")
+        raise NotFoundError(f"{name}: {solution.message or 'no valid network. Raise --time-limit, or relax a rule.'}")
+    if faults:
+        raise SolverError(f"The solver {name!r} returned an invalid network. It breaks {some(faults, 3)}.")
+    bound, cost = solution.lower_bound_eur, problem.cable_objective_eur(solution.network)
+    if bound is None:
+        return solution
+    if not math.isfinite(bound) or (bound > cost * (1 + 1e-6) and not solution.network.bends):
+        raise SolverError(f"The solver {name!r} claims a bound of {bound:,.0f} EUR for a network of {cost:,.0f} EUR.")
+    return replace(solution, bound_scope=solution.bound_scope or "candidate links")

@@ -1,0 +1,1 @@
+"""What all compiled kernels share: the decorators, random numbers and SIMD lanes."""
