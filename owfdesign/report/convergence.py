@@ -1,0 +1,48 @@
+"""Charts of how the search and the cable solver got to the design."""
+
+from owfdesign.record import DesignRecord
+from owfdesign.report.charts import AMBER, BLUE, Chart, Sample, Series
+
+# By objective: the field of the history, its name, its unit, and the factor to that unit.
+MEASURES = {
+    "irr": ("irr_percent", "IRR", "%", 1),
+    "npv": ("npv_eur", "NPV", "MEUR", 1e-6),
+    "lcoe": ("lcoe_eur_per_mwh", "LCOE", "EUR/MWh", 1),
+    "aep": ("aep_gwh", "AEP", "GWh", 1),
+    "cables": ("cable_cost_eur", "Cable cost", "MEUR", 1e-6),
+}
+MOST_SAMPLES = 400
+
+
+def convergence_charts(design: DesignRecord) -> list[Chart]:
+    objective = design.case.objective if design.case else "irr"
+    charts = [_search_chart(design, *MEASURES[key]) for key in dict.fromkeys([objective, "aep", "cables"])]
+    return [chart for chart in [*charts, _solver_chart(design)] if chart]
+
+
+def _search_chart(design: DesignRecord, field: str, name: str, unit: str, factor: float) -> Chart | None:
+    stride = 1 + len(design.history) // MOST_SAMPLES
+    samples = []
+    for step in [*design.history[:-1:stride], *design.history[-1:]]:
+        if (value := getattr(step, field)) is not None:
+            tip = [f"{name}: {value * factor:,.3f} {unit}", f"{step.evaluations:,} layouts in {step.seconds:,.1f} s"]
+            samples.append(Sample(step.seconds, value * factor, tip))
+    if not samples:
+        return None
+    return Chart(f"{name} of the best design so far", "Seconds", f"{name} ({unit})", [Series(name, BLUE, samples)])
+
+
+def _solver_chart(design: DesignRecord) -> Chart | None:
+    by_length = design.case and design.case.cables and design.case.cables.objective == "length"
+    unit, factor = ("km", 1e-3) if by_length else ("MEUR", 1e-6)
+    series = []
+    for field, name, colour in (("objective_eur", "Network", BLUE), ("bound_eur", "Lower bound", AMBER)):
+        samples = [
+            Sample(number, value * factor, [step.stage, f"{name}: {value * factor:,.3f} {unit}"])
+            for number, step in enumerate(design.solver_rounds)
+            if (value := getattr(step, field)) is not None
+        ]
+        series.append(Series(name, colour, samples))
+    if not any(len(each.samples) > 1 for each in series):
+        return None
+    return Chart("Cable solver", "Round", f"Objective ({unit})", series, whole_x=True)

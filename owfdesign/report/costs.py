@@ -1,0 +1,63 @@
+"""Where the money goes, and when."""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from owfdesign.record import DesignRecord
+from owfdesign.report.charts import BLUE, GREEN, RED, Chart, Sample, Series
+from owfdesign.report.summary import euros
+
+OTHER_COSTS = {"devex": "Development", "opex_per_year": "Operation, each year", "abex": "Decommissioning"}
+
+
+class Breakdown(NamedTuple):
+    """Named amounts in EUR. Only those that add up have a total."""
+
+    title: str
+    parts: list[tuple[str, float]]
+    total: float | None
+
+
+def cost_breakdowns(design: DesignRecord) -> list[Breakdown]:
+    costs = design.costs_eur or {}
+    investments = [(_label(key), amount) for key, amount in costs.items() if amount and key not in OTHER_COSTS]
+    others = [(label, costs[key]) for key, label in OTHER_COSTS.items() if key in costs]
+    cables = _cable_costs(design)
+    breakdowns = [
+        Breakdown("Investment", sorted(investments, key=lambda part: -part[1]), sum(part[1] for part in investments)),
+        Breakdown("Array cables", cables, sum(part[1] for part in cables)),
+        Breakdown("Other costs", others, None),
+    ]
+    return [breakdown for breakdown in breakdowns if breakdown.parts]
+
+
+def _label(key: str) -> str:
+    return key[:1].upper() + key[1:].replace("_", " ")
+
+
+def _cable_costs(design: DesignRecord) -> list[tuple[str, float]]:
+    parts = {"Investment": design.cable_cost_eur}
+    if design.cable_cost_eur and (installation := design.installation_cost_eur):
+        parts = {"Investment: supply": design.cable_cost_eur - installation, "Investment: installation": installation}
+    if design.active_loss_cost_eur is None:
+        parts["Losses"] = design.loss_cost_eur
+    else:
+        parts |= {"Active losses": design.active_loss_cost_eur, "Reactive losses": design.reactive_loss_cost_eur}
+    parts["Curtailment"] = design.curtailment_cost_eur or None
+    return [(label, amount) for label, amount in parts.items() if amount is not None]
+
+
+def cash_flow_chart(design: DesignRecord) -> Chart | None:
+    if not (flows := design.cash_flow_eur):
+        return None
+    yearly, running = [], []
+    for year, (flow, total) in enumerate(zip(flows, accumulate(flows), strict=True)):
+        tip = [f"Year {year}", f"Cash flow: {euros(flow)}", f"Cumulative: {euros(total)}"]
+        yearly.append(Sample(year, flow / 1e6, tip))
+        running.append(Sample(year, total / 1e6, tip))
+    series = [
+        Series("Net spending", RED, [sample for sample in yearly if sample.y < 0], "bars"),
+        Series("Net income", GREEN, [sample for sample in yearly if sample.y >= 0], "bars"),
+        Series("Cumulative", BLUE, running, "line"),
+    ]
+    return Chart("Cash flow, not discounted", "Year", "MEUR", series, whole_x=True)

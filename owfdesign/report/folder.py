@@ -1,0 +1,89 @@
+"""The output folder of one design."""
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from owfdesign.atomic import write_atomically
+from owfdesign.errors import InputError
+
+if TYPE_CHECKING:
+    from owfdesign.record import DesignRecord
+
+RESULT_FILES = (
+    "design.json", "turbines.csv", "cables.csv", "design.geojson", "windio.yaml", "layout.png", "report.html",
+)  # fmt: skip
+
+
+def prepare_folder(out: Path, force: bool) -> None:
+    """Find out before a search whether its results can be saved. Nothing is deleted."""
+    _create(out)
+    try:
+        with tempfile.TemporaryFile(dir=out, buffering=0) as probe:
+            probe.write(b"probe")
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another --out.") from None
+    present = [name for name in RESULT_FILES if (out / name).exists()]
+    for name in present:
+        if (out / name).is_dir():
+            raise InputError(f"{out / name}: is a folder, where a result goes. Move it, or choose another --out.")
+    if present and not force:
+        raise InputError(f"{out}: already holds {', '.join(present)}. Replace with --force, or choose another --out.")
+
+
+def save_design(design: "DesignRecord", out: Path) -> list[Path]:
+    """Write every file that the design has the data for, and return their paths."""
+    from owfdesign.io.writers.design_json import design_json
+
+    saved: list[Path] = []
+
+    def save(name: str, content: str | bytes) -> None:
+        write_atomically(out / name, content)
+        saved.append(out / name)
+
+    _create(out)
+    # First, and before the slower imports: the rest can be made again from it, and the search cannot.
+    save("design.json", design_json(design))
+
+    from owfdesign.io.writers.geojson import GEOJSON_HEADER, design_geojson
+    from owfdesign.io.writers.tables import CABLES_HEADER, cables_csv, turbines_csv
+    from owfdesign.io.writers.windio import windio_yaml
+    from owfdesign.report.page import report_html
+    from owfdesign.report.picture import layout_png
+
+    save("turbines.csv", turbines_csv(design))
+    if design.cables:
+        save("cables.csv", cables_csv(design))
+    else:
+        _remove_if_ours(out / "cables.csv", CABLES_HEADER)
+    if geojson := design_geojson(design):
+        save("design.geojson", geojson)
+    else:
+        _remove_if_ours(out / "design.geojson", GEOJSON_HEADER)
+    save("windio.yaml", windio_yaml(design))
+    save("layout.png", layout_png(design))
+    save("report.html", report_html(design))
+    return saved
+
+
+def _create(out: Path) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise InputError(f"{out}: is a file, not a folder. Choose another --out.") from None
+    except OSError as error:
+        raise InputError(f"{out}: cannot be created ({error.strerror}). Choose another --out.") from None
+
+
+def _remove_if_ours(path: Path, header: str) -> None:
+    """An earlier run's file would pass for this design's. A user's file of the same name starts differently."""
+    if not path.is_file():
+        return
+    signature = header.encode()
+    try:
+        with path.open("rb") as file:
+            is_ours = file.read(len(signature)) == signature
+        if is_ours:
+            path.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: is not of this design and cannot be removed ({error.strerror}). Move it.") from None

@@ -1,0 +1,70 @@
+"""report.html: one file that needs no network.
+
+Another page extends templates/base.html, and shows a design by including templates/sections/*.html with the
+variables of `design_context`.
+"""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from owfdesign.io.writers.derived import cable_length_m
+from owfdesign.record import DesignRecord
+from owfdesign.report.convergence import convergence_charts
+from owfdesign.report.costs import cash_flow_chart, cost_breakdowns
+from owfdesign.report.power_flow import power_flow_charts
+from owfdesign.report.site_map import site_map
+from owfdesign.report.summary import design_title, euros, headline_rows, summary_rows
+from owfdesign.report.wind_rose import wind_rose
+
+
+def report_html(design: DesignRecord) -> str:
+    return render_page("design.html", title=design_title(design), **design_context(design))
+
+
+def render_page(template: str, title: str, **variables: Any) -> str:
+    return _environment().get_template(template).render(title=title, **variables)
+
+
+def design_context(design: DesignRecord) -> dict[str, Any]:
+    return {
+        "design": design,
+        "headline": headline_rows(design),
+        "summary": summary_rows(design),
+        "map": site_map(design),
+        "rose": wind_rose(design.case.wind) if design.case and design.case.wind else None,
+        "convergence": convergence_charts(design),
+        "breakdowns": cost_breakdowns(design),
+        "cash_flow": cash_flow_chart(design),
+        "power_flow_charts": power_flow_charts(design),
+    }
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("owfdesign.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["static"] = _static
+    environment.filters |= {"euros": euros, "number": _number, "tip": _tip, "length_m": cable_length_m}
+    return environment
+
+
+def _static(name: str) -> Markup:
+    return Markup((files("owfdesign.report") / "static" / name).read_text(encoding="utf-8"))
+
+
+def _number(value: float | None, decimals: int = 0) -> str:
+    return "" if value is None else f"{value:,.{decimals}f}"
+
+
+def _tip(lines: list[str]) -> str:
+    """The value of a data-tip attribute, whose first line is its heading."""
+    return "\n".join(line.replace("\n", " ") for line in lines)

@@ -1,0 +1,147 @@
+"""layout.png: the map on the left, and its figures and legend on the right."""
+
+import io
+import warnings
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
+
+from owfdesign.case import Site
+from owfdesign.io.writers.derived import turbines_collected
+from owfdesign.record import DesignRecord
+from owfdesign.report.scene import DEPTH_COLOURS, Frame, cable_groups, depth_raster, round_step, site_of, symbol_scale
+from owfdesign.report.summary import counted, design_title, headline_rows
+
+INK, MUTED, SEA, RULE = "#17283b", "#62707f", "#f6f9fb", "#d5dde5"
+MAP_HEIGHT, PANEL_WIDTH, MARGIN, TITLE_HEIGHT, ROW_HEIGHT = 6.2, 2.9, 0.3, 0.6, 0.27  # inches
+MOST_TYPES_LISTED = 9
+AREA_STYLES: dict[str, dict] = {
+    "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1},
+    "Exclusion": {"facecolor": "#ffffffb0", "edgecolor": "#94a1ae", "linewidth": 0.8, "hatch": "////"},
+    "Obstacle": {"facecolor": "#b3aca2", "edgecolor": "#756d62", "linewidth": 0.8},
+}
+Legend = list[tuple[Artist, str]]
+
+
+def layout_png(design: DesignRecord) -> bytes:
+    # The user's own matplotlib style must not reach the picture, and a $ in a name is not mathematics.
+    style = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if not key.startswith("backend")}
+    style |= {"text.parse_math": False, "text.color": INK, "font.size": 10, "hatch.linewidth": 0.6}
+    del style["interactive"]
+    png = io.BytesIO()
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        _figure(design).savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+    return png.getvalue()
+
+
+def _figure(design: DesignRecord) -> Figure:
+    frame = Frame.around(design, aspects=(0.9, 1.5))
+    map_width = MAP_HEIGHT * frame.width / frame.height
+    figure = Figure(figsize=(map_width + PANEL_WIDTH + 3 * MARGIN, MAP_HEIGHT + TITLE_HEIGHT + MARGIN))
+    axes = _axes(figure, MARGIN, MARGIN, map_width, MAP_HEIGHT)
+    panel_left, top = map_width + 2 * MARGIN, MARGIN + MAP_HEIGHT
+    _draw_depth(figure, axes, site_of(design), frame, panel_left)
+    areas, cables, nodes = _draw_areas(axes, site_of(design)), _draw_cables(axes, design), _draw_nodes(axes, design)
+    _draw_bearings(axes, frame)
+    axes.set(xlim=(frame.west, frame.east), ylim=(frame.south, frame.north))
+
+    inches = figure.dpi_scale_trans
+    title = _shortened(design_title(design), 50)
+    figure.text(MARGIN, top + 0.17, title, size=16, weight="bold", transform=inches)
+    for label, value in headline_rows(design):
+        top -= ROW_HEIGHT
+        figure.text(panel_left, top + 0.1, label, color=MUTED, transform=inches)
+        figure.text(panel_left + PANEL_WIDTH, top + 0.1, value, size=11, weight="bold", ha="right", transform=inches)
+    figure.add_artist(Line2D([panel_left, panel_left + PANEL_WIDTH], [top - 0.05] * 2, color=RULE, transform=inches))
+    handles, labels = zip(*nodes, *cables, *areas, strict=True)
+    figure.legend(
+        handles, labels, loc="upper left", bbox_to_anchor=(panel_left, top - 0.22), bbox_transform=inches,
+        frameon=False, borderaxespad=0, borderpad=0, labelspacing=0.9 if len(labels) < 12 else 0.55, fontsize=9.5,
+    )  # fmt: skip
+    return figure
+
+
+def _axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    across, up = figure.get_size_inches()
+    axes = figure.add_axes((left / across, bottom / up, width / across, height / up), facecolor=SEA)
+    axes.xaxis.set_visible(False)
+    axes.yaxis.set_visible(False)
+    axes.spines[:].set_color(RULE)
+    return axes
+
+
+def _shortened(name: str, most: int) -> str:
+    line = " ".join(name.split())
+    return line if len(line) <= most else f"{line[: most - 1]}…"
+
+
+def _draw_depth(figure: Figure, axes: Axes, site: Site, frame: Frame, panel_left: float) -> None:
+    depth = depth_raster(site, frame)
+    if depth is None:
+        return
+    colours = LinearSegmentedColormap.from_list("depth", DEPTH_COLOURS, N=10)
+    extent = (frame.west, frame.east, frame.south, frame.north)
+    axes.imshow(depth, cmap=colours, extent=extent, aspect="auto", interpolation="bilinear", interpolation_stage="data")
+    _axes(figure, panel_left, MARGIN, PANEL_WIDTH, 0.12).imshow([np.arange(10)], cmap=colours, aspect="auto")
+    captions = {"left": f"{np.nanmin(depth):.1f} m", "center": "Water depth", "right": f"{np.nanmax(depth):.1f} m"}
+    for index, (side, text) in enumerate(captions.items()):
+        x = panel_left + PANEL_WIDTH * index / 2
+        figure.text(x, MARGIN + 0.19, text, ha=side, size=9, color=MUTED, transform=figure.dpi_scale_trans)
+
+
+def _draw_areas(axes: Axes, site: Site) -> Legend:
+    legend: Legend = []
+    for (label, style), polygons in zip(
+        AREA_STYLES.items(), (site.boundary, site.exclusions, site.obstacles), strict=True
+    ):
+        # A tint would falsify the depth's colours.
+        unfilled = label == "Site" and bool(axes.images)
+        patches = [axes.add_artist(Polygon(corners, fill=not unfilled, **style)) for corners in polygons]
+        legend += [(patch, label) for patch in patches[:1]]
+    return legend
+
+
+def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
+    legend: Legend = []
+    for group in cable_groups(design):
+        routes = [cable.route for cable in design.cables if cable.type == group.name]
+        width = 1.3 * group.weight
+        lines = LineCollection(routes, colors=group.colour, linewidths=width * symbol_scale(design), zorder=2)
+        axes.add_collection(lines)
+        label = f"Cable {_shortened(group.name, 14)}, {group.length_m / 1e3:,.1f} km"
+        legend.append((Line2D([], [], color=group.colour, linewidth=width), label))
+    if (unlisted := len(legend) - MOST_TYPES_LISTED) > 0:
+        legend[MOST_TYPES_LISTED:] = [(Line2D([], [], linestyle=""), f"and {counted(unlisted, 'more type')}")]
+    return legend
+
+
+def _draw_nodes(axes: Axes, design: DesignRecord) -> Legend:
+    scale = symbol_scale(design)
+    (turbines,) = axes.plot(*np.transpose(design.turbines), "o", color=INK, mec="white", ms=7 * scale, mew=scale)
+    power = f" of {design.case.turbine.rated_power_mw:g} MW" if design.case else ""
+    legend: Legend = [(turbines, counted(len(design.turbines), "turbine") + power)]
+    loads = turbines_collected(design)
+    for used, label, colour in ((True, "substation", "#ffd23f"), (False, "unused substation", "white")):
+        if points := [point for point, load in zip(design.substations, loads, strict=True) if bool(load) == used]:
+            (stations,) = axes.plot(*np.transpose(points), "s", color=colour, mec=INK, ms=5 + 5 * scale, mew=1.3)
+            legend.append((stations, counted(len(points), label)))
+    return legend
+
+
+def _draw_bearings(axes: Axes, frame: Frame) -> None:
+    """A scale bar and a north arrow."""
+    metres = round_step(frame.width / 5)
+    ends = np.array([0.03, 0.03 + metres / frame.width])
+    axes.plot(ends, [0.022, 0.022], "|-", color=MUTED, linewidth=1.1, markersize=5, transform=axes.transAxes)
+    label = f"{metres / 1e3:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.text(ends.mean(), 0.03, label, size=8.5, color=MUTED, ha="center", transform=axes.transAxes)
+    axes.plot([0.975], [0.975], "^", color=MUTED, markersize=6, transform=axes.transAxes)
+    axes.text(0.975, 0.96, "N", size=8.5, color=MUTED, ha="center", va="top", transform=axes.transAxes)

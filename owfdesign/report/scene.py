@@ -1,0 +1,111 @@
+"""What the picture and the page's map share, so that the two look alike."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.case import DepthGrid, Site
+from owfdesign.io.writers.derived import cable_length_m
+from owfdesign.record import DesignRecord
+
+CABLE_COLOURS = ("#12917f", "#e08a12", "#c22f4e", "#6a4bb5", "#2b6fd0", "#6d8a1d", "#8a5a36", "#d457b4", "#4d5866")
+DEPTH_COLOURS = ("#f1f8fc", "#a3c6e2")  # shallow and deep
+LEAST_SPAN_M = 1000
+RASTER_CELLS = 300
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The rectangle that is drawn."""
+
+    west: float
+    south: float
+    width: float
+    height: float
+
+    @classmethod
+    def around(cls, design: DesignRecord, aspects: tuple[float, float]) -> Self:
+        """With a margin, and widened until width over height lies between the two `aspects`."""
+        site = site_of(design)
+        # Exclusions and obstacles can reach far beyond the farm, so they do not count.
+        outlines = [*site.boundary, *(cable.route for cable in design.cables)]
+        points = np.array([*design.turbines, *design.substations, *(point for line in outlines for point in line)])
+        spans = np.maximum(np.ptp(points, axis=0), LEAST_SPAN_M)
+        width, height = (spans + 0.12 * spans.max()).tolist()
+        width, height = max(width, height * aspects[0]), max(height, width / aspects[1])
+        x, y = ((points.min(axis=0) + points.max(axis=0)) / 2).tolist()
+        return cls(x - width / 2, y - height / 2, width, height)
+
+    @property
+    def east(self) -> float:
+        return self.west + self.width
+
+    @property
+    def north(self) -> float:
+        return self.south + self.height
+
+
+@dataclass(frozen=True)
+class CableGroup:
+    """The cables of one type. `weight` is a relative line width, from 1 to 2."""
+
+    name: str
+    colour: str
+    weight: float
+    count: int
+    length_m: float
+    cost_eur: float | None
+    max_load: int
+
+
+def site_of(design: DesignRecord) -> Site:
+    return design.case.site if design.case else Site()
+
+
+def cable_groups(design: DesignRecord) -> list[CableGroup]:
+    """The types in use, the most lightly loaded first."""
+    by_load = sorted(design.cables, key=lambda cable: cable.load)
+    names = list(dict.fromkeys(cable.type for cable in by_load))
+    groups = []
+    for rank, name in enumerate(names):
+        cables = [cable for cable in by_load if cable.type == name]
+        costs = [cable.cost_eur for cable in cables if cable.cost_eur is not None]
+        group = CableGroup(
+            name=name,
+            colour=CABLE_COLOURS[rank % len(CABLE_COLOURS)],
+            weight=1 + rank / max(len(names) - 1, 1),
+            count=len(cables),
+            length_m=sum(map(cable_length_m, cables)),
+            cost_eur=sum(costs) if len(costs) == len(cables) else None,
+            max_load=cables[-1].load,
+        )
+        groups.append(group)
+    return groups
+
+
+def symbol_scale(design: DesignRecord) -> float:
+    """Symbols shrink as a farm gets crowded."""
+    return min(1.0, max(0.35, math.sqrt(120 / len(design.turbines))))
+
+
+def depth_raster(site: Site, frame: Frame) -> Floats | None:
+    """Depths over the frame, north first, and NaN beyond the grid. None unless the depth varies there."""
+    grid = site.water_depth_m
+    if not isinstance(grid, DepthGrid):
+        return None
+    from owfdesign.economics.seabed import Seabed
+
+    centres = (np.arange(RASTER_CELLS) + 0.5) / RASTER_CELLS
+    x, y = np.meshgrid(frame.west + centres * frame.width, frame.north - centres * frame.height)
+    depth = Seabed(site).depth_m(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+    covered = (grid.x_m[0] <= x) & (x <= grid.x_m[-1]) & (grid.y_m[0] <= y) & (y <= grid.y_m[-1])
+    return np.where(covered, depth, np.nan) if covered.any() and np.ptp(depth[covered]) > 0 else None
+
+
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that does not exceed `most`."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return power * max((factor for factor in (2, 5) if factor * power <= most), default=1)

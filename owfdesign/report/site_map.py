@@ -1,0 +1,146 @@
+"""The shapes of the page's map, in metres east and south of its north-west corner."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.case.fields import Point
+from owfdesign.io.writers.derived import cable_length_m, turbine_figures, turbines_collected
+from owfdesign.record import Cable, DesignRecord
+from owfdesign.report.scene import DEPTH_COLOURS, CableGroup, Frame, cable_groups, depth_raster, site_of, symbol_scale
+from owfdesign.report.summary import counted
+
+ENERGY_COLOURS = ("#cfe3f5", "#0d2440")  # least and most
+FIGURE_TEXTS = {
+    "aep_gwh": "Energy: {:,.2f} GWh a year",
+    "water_depth_m": "Depth: {:,.1f} m",
+    "voltage_pu": "Voltage: {:.4f} pu",
+    "curtailed_mw": "Curtailed: {:,.2f} MW",
+}
+
+
+class Marker(NamedTuple):
+    at: str
+    colour: str
+    tip: list[str]
+
+
+class Route(NamedTuple):
+    points: str
+    group: CableGroup
+    tip: list[str]
+
+
+class Ramp(NamedTuple):
+    """The key to a range of colours."""
+
+    label: str
+    least: str
+    most: str
+    colours: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class SiteMap:
+    frame: Frame
+    symbol_scale: float
+    areas: dict[str, list[str]]
+    depth_image: str | None
+    routes: list[Route]
+    turbines: list[Marker]
+    substations: list[Marker]
+    groups: list[CableGroup]
+    ramps: list[Ramp]
+
+
+def site_map(design: DesignRecord) -> SiteMap:
+    site, frame, names = site_of(design), Frame.around(design, aspects=(1.6, 2.2)), design.node_names
+    groups = {group.name: group for group in cable_groups(design)}
+    depth, energy = depth_raster(site, frame), turbine_figures(design).get("aep_gwh")
+    ramps = []
+    if energy:
+        ramps.append(Ramp("Energy", f"{min(energy):,.2f}", f"{max(energy):,.2f} GWh", ENERGY_COLOURS))
+    if depth is not None:
+        ramps.append(Ramp("Depth", f"{np.nanmin(depth):.1f}", f"{np.nanmax(depth):.1f} m", DEPTH_COLOURS))
+    areas = {"site": site.boundary, "exclusion": site.exclusions, "obstacle": site.obstacles}
+    return SiteMap(
+        frame=frame,
+        symbol_scale=symbol_scale(design),
+        areas={kind: [_svg_points(ring, frame) for ring in rings] for kind, rings in areas.items() if rings},
+        depth_image=None if depth is None else _image_uri(depth),
+        routes=[Route(_svg_points(c.route, frame), groups[c.type], _cable_tip(c, names)) for c in design.cables],
+        turbines=_turbines(design, frame),
+        substations=_substations(design, frame),
+        groups=list(groups.values()),
+        ramps=ramps,
+    )
+
+
+def _svg_points(points: Sequence[Point], frame: Frame) -> str:
+    # Browsers draw in single precision, which is too coarse for UTM coordinates.
+    return " ".join(f"{x - frame.west:.1f},{frame.north - y:.1f}" for x, y in points)
+
+
+def _shades(values: Floats, colours: tuple[str, str]) -> np.ndarray:
+    """Red, green and blue bytes along a new last axis."""
+    first, last = (np.array(list(bytes.fromhex(colour[1:]))) for colour in colours)
+    span = np.nanmax(values) - np.nanmin(values)
+    share = np.nan_to_num((values - np.nanmin(values)) / span) if span > 1e-9 else np.ones_like(values)
+    return (first + share[..., None] * (last - first)).round().astype(np.uint8)
+
+
+def _image_uri(depth: Floats) -> str:
+    from matplotlib.image import imsave
+
+    png = io.BytesIO()
+    opacity = np.where(np.isnan(depth), 0, 255).astype(np.uint8)
+    pixels = np.dstack([_shades(depth, DEPTH_COLOURS), opacity])
+    imsave(png, pixels, format="png", origin="upper", metadata={"Software": "owfdesign"})
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+
+
+def _position(point: Point) -> str:
+    return f"x {point[0]:,.0f} m, y {point[1]:,.0f} m"
+
+
+def _turbines(design: DesignRecord, frame: Frame) -> list[Marker]:
+    figures, names = turbine_figures(design), design.node_names
+    shades = _shades(np.array(figures.get("aep_gwh") or [0.0] * len(design.turbines)), ENERGY_COLOURS)
+    markers = []
+    for index, point in enumerate(design.turbines):
+        tip = [names[index], *(FIGURE_TEXTS[key].format(values[index]) for key, values in figures.items())]
+        markers.append(Marker(_svg_points([point], frame), f"#{bytes(shades[index]).hex()}", [*tip, _position(point)]))
+    return markers
+
+
+def _substations(design: DesignRecord, frame: Frame) -> list[Marker]:
+    names = design.node_names[len(design.turbines) :]
+    markers = []
+    for point, name, load in zip(design.substations, names, turbines_collected(design), strict=True):
+        role = f"Substation, collecting {counted(load, 'turbine')}" if load else "Substation, unused"
+        markers.append(
+            Marker(_svg_points([point], frame), "#ffd23f" if load else "#fff", [name, role, _position(point)])
+        )
+    return markers
+
+
+def _cable_tip(cable: Cable, names: list[str]) -> list[str]:
+    bends = f", with {counted(len(cable.route) - 2, 'bend')}" if len(cable.route) > 2 else ""
+    optional = {
+        "Cost: {:,.0f} EUR": cable.cost_eur,
+        "Current: {:,.0f} A": cable.current_a,
+        "Loading: {:.1f}%": cable.loading_percent,
+        "Loss: {:,.1f} kW": cable.loss_kw,
+    }
+    return [
+        f"{names[cable.source]} → {names[cable.target]}",
+        f"Type: {cable.type}",
+        f"Load: {counted(cable.load, 'turbine')}",
+        f"Length: {cable_length_m(cable):,.0f} m{bends}",
+        *(text.format(value) for text, value in optional.items() if value is not None),
+    ]

@@ -1,0 +1,105 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+from report.sample_designs import HOSTILE, SAMPLES, full, hostile
+
+from owfdesign.report.page import report_html
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not executable:
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up("no Chromium is on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a design's report. The test fails on any error, dialog or request for anything but the page."""
+    page = browser.new_page(viewport={"width": 1280, "height": 1200}, offline=True)
+    path, faults = tmp_path / "report.html", []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
+
+    def open_report(design):
+        path.write_text(report_html(design), encoding="utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert faults == []
+
+
+def centre(page, selector, index):
+    box = page.locator(selector).nth(index).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def tip_at(page, selector, index):
+    page.locator(selector).nth(index).scroll_into_view_if_needed()
+    page.mouse.move(*centre(page, selector, index))
+    assert page.locator("#tip").is_visible()
+    return page.locator("#tip").text_content().splitlines()
+
+
+def view_width(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return float(page.locator(".map svg").get_attribute("viewBox").split()[2])
+
+
+def test_hovering_shows_energy_and_cable_details(show):
+    page = show(full())
+    assert tip_at(page, ".map .turbine", 0)[:2] == ["T0", "Energy: 50.00 GWh a year"]
+    assert tip_at(page, ".map .cable", 9)[:4] == ["T9 → T8", "Type: 240mm2", "Load: 3 turbines", "Length: 1,000 m"]
+    assert tip_at(page, ".map .substation", 1)[1] == "Substation, unused"
+    page.mouse.move(2, 2)
+    assert page.locator("#tip").is_hidden()
+
+
+def test_the_map_zooms_about_the_pointer_pans_and_resets(show):
+    page = show(full())
+    whole, (x, y) = view_width(page), centre(page, ".map .turbine", 8)
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -500)
+    assert view_width(page) < whole / 2
+    assert centre(page, ".map .turbine", 8) == pytest.approx((x, y), abs=4)
+
+    x, y = centre(page, ".map .turbine", 8)
+    page.mouse.down()
+    page.mouse.move(x + 90, y - 40, steps=3)
+    page.mouse.up()
+    assert centre(page, ".map .turbine", 8) == pytest.approx((x + 90, y - 40), abs=2)
+    assert tip_at(page, ".map .turbine", 8)[0] == "T8"
+
+    page.get_by_role("button", name="Reset").click()
+    assert view_width(page) == pytest.approx(whole)
+    page.get_by_role("button", name="Zoom in").click()
+    page.locator(".map svg").press("+")
+    assert view_width(page) == pytest.approx(whole / 4)
+
+
+def test_hostile_names_stay_text(show):
+    page = show(hostile())
+    assert [tip_at(page, ".map .turbine", index)[0] for index in range(3)] == HOSTILE[:3]
+    assert page.locator("#notes li").all_text_contents() == HOSTILE
+    assert page.locator("h1").text_content() == " ".join(HOSTILE)
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 1)
+
+
+def test_every_kind_of_design_opens(show):
+    for sample in SAMPLES.values():
+        design = sample()
+        page = show(design)
+        assert page.locator(".map .turbine").count() == len(design.turbines)
+        assert page.locator(".scale").text_content().endswith("m")
