@@ -33,16 +33,14 @@ def _search_chart(design: DesignRecord, field: str, name: str, unit: str, factor
 
 
 def _solver_chart(design: DesignRecord) -> Chart | None:
-    by_length = design.case and design.case.cables and design.case.cables.objective == "length"
-    unit, factor = ("km", 1e-3) if by_length else ("MEUR", 1e-6)
     series = []
     for field, name, colour in (("objective_eur", "Network", BLUE), ("bound_eur", "Lower bound", AMBER)):
         samples = [
-            Sample(number, value * factor, [step.stage, f"{name}: {value * factor:,.3f} {unit}"])
+            Sample(number, value / 1e6, [step.stage, f"{name}: {value / 1e6:,.3f} MEUR"])
             for number, step in enumerate(design.solver_rounds)
             if (value := getattr(step, field)) is not None
         ]
         series.append(Series(name, colour, samples))
     if not any(len(each.samples) > 1 for each in series):
         return None
-    return Chart("Cable solver", "Round", f"Objective ({unit})", series, whole_x=True)
+    return Chart("Cable solver", "Round", "Objective (MEUR)", series, whole_x=True)

@@ -5,10 +5,12 @@ import json
 import pytest
 import shapely
 from report.sample_designs import HOSTILE, cable_only, foreign, full, hostile
+from support import REPOSITORY
 
 from owfdesign.io.writers.design_json import design_json
 from owfdesign.io.writers.geojson import design_geojson
 from owfdesign.io.writers.tables import cables_csv, turbines_csv
+from owfdesign.record import Cable, DesignRecord, PowerFlow, Progress, SolverRound
 
 # The first turbine is 8.5 km west of the central meridian of UTM zone 31, which is 3 degrees east.
 FIRST_TURBINE_DEG = pytest.approx((2.877, 51.631), abs=1e-3)
@@ -73,3 +75,10 @@ def test_geojson_is_in_degrees_with_closed_anticlockwise_rings():
 
 def test_there_is_no_geojson_without_a_crs():
     assert design_geojson(cable_only()) is None
+
+
+def test_the_docs_name_every_key_of_design_json():
+    page = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
+    models = (DesignRecord, Cable, PowerFlow, Progress, SolverRound)
+    keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    assert {key for key in keys if f"`{key}`" not in page} == set()
