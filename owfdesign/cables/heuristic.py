@@ -3,7 +3,6 @@
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from owfdesign.arrays import Ints
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import RULES, CableProblem
-from owfdesign.cables.site_choice import first_network, promising_substations
+from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations
 from owfdesign.cables.solver import Limits, Solution
 from owfdesign.cables.tree.handle import Tree, compile_rules
 
@@ -54,23 +53,14 @@ def untangle(problem: CableProblem, network: Network, seed: int = 0) -> Network 
     return choice.widen(best) if (best := tree.best()) else None
 
 
-class _Choice:
-    """One set of substations, and the best network that is known for it."""
+class _Choice(SubstationChoice):
+    """With the best network that is known for it."""
 
     def __init__(self, problem: CableProblem, chosen: Ints) -> None:
-        self.fixed = problem.with_substations(chosen)
+        super().__init__(problem, chosen)
         self.rules = compile_rules(self.fixed)
         self.best: Network | None = None
         self.cost = np.inf
-        sites = len(problem.turbines)
-        self._numbers = np.concatenate([np.arange(sites), sites + chosen, [-1]])
-
-    def widen(self, network: Network) -> Network:
-        return replace(network, parents=self._numbers[network.parents])
-
-    def narrow(self, network: Network) -> Network:
-        parents = np.where(network.parents < 0, -1, np.searchsorted(self._numbers[:-1], network.parents))
-        return replace(network, parents=parents)
 
 
 class _Restarts:
@@ -81,9 +71,7 @@ class _Restarts:
         self.found: list[tuple[float, Network]] = []
         self._lock, self._numbers = threading.Lock(), itertools.count()
         self._fresh_costs: list[float] = []
-        sets = [np.arange(len(problem.substations))]
-        if problem.chooses_substations:
-            sets = promising_substations(problem, limits.part(limits.remaining / 4), SUBSTATION_CHOICES)
+        sets = promising_substations(problem, limits.part(limits.remaining / 4), SUBSTATION_CHOICES)
         self._choices = [_Choice(problem, chosen) for chosen in sets]
         if start is not None:
             if problem.chooses_substations:

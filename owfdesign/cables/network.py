@@ -57,6 +57,13 @@ class Network:
             sources, at = sources[onward], self.parents[at][onward]
         return totals
 
+    def without_unused_sites(self) -> "Network":
+        """Numbered as `CableProblem.with_turbines(self.turbines)` is."""
+        built, parents = self.turbines, self.parents[self.turbines]
+        renumbered = np.searchsorted(built, parents) + np.maximum(parents - len(self.parents), 0)
+        bends = {int(np.searchsorted(built, turbine)): points for turbine, points in self.bends.items()}
+        return Network(renumbered, bends, None if self.curtailed_mw is None else self.curtailed_mw[built])
+
     def route(self, turbine: int, nodes: Floats) -> Floats:
         return np.vstack([nodes[turbine], *self.bends.get(turbine, ()), nodes[self.parents[turbine]]])
 

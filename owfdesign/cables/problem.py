@@ -51,6 +51,14 @@ class CableProblem:
         fixed = self.placement.model_copy(update={"placement": "fixed", "cost_eur": None})
         return replace(self, substations=self.substations[chosen], placement=fixed)
 
+    def with_turbines(self, built: Ints) -> Self:
+        """The problem that is left once the turbine sites are chosen."""
+        cuts = tuple(
+            cut.model_copy(update={"turbines": tuple(np.flatnonzero(np.isin(built, cut.turbines)).tolist())})
+            for cut in self.cables.cut_limits
+        )
+        return replace(self, turbines=self.turbines[built], cables=self.cables.model_copy(update={"cut_limits": cuts}))
+
     @cached_property
     def nodes(self) -> Floats:
         return np.vstack([self.turbines, self.substations])

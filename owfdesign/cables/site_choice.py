@@ -1,6 +1,7 @@
 """A first choice of substation and turbine sites, for the annealing to start from."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,21 @@ from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.solver import Limits
 from owfdesign.cables.tree.handle import unusable_sites
 from owfdesign.geometry.areas import distances
+
+
+class SubstationChoice:
+    """The problem with some of the substations alone, and the renumbering of networks to and from it."""
+
+    def __init__(self, problem: CableProblem, chosen: Ints) -> None:
+        self.chosen, self.fixed = chosen, problem.with_substations(chosen)
+        self._numbers = np.append(np.arange(len(problem.turbines)), len(problem.turbines) + chosen)
+
+    def widen(self, network: Network) -> Network:
+        return replace(network, parents=np.append(self._numbers, UNUSED)[network.parents])
+
+    def narrow(self, network: Network) -> Network:
+        parents = np.searchsorted(self._numbers, network.parents)
+        return replace(network, parents=np.where(network.parents == UNUSED, UNUSED, parents))
 
 
 def first_network(problem: CableProblem) -> Network:
@@ -32,6 +48,8 @@ def usable_substations(problem: CableProblem) -> list[int]:
 
 def promising_substations(problem: CableProblem, limits: Limits, most: int) -> list[Ints]:
     """Sets of sites, best first by their Esau-Williams cost, from a local search that adds, drops and swaps."""
+    if not problem.chooses_substations:
+        return [np.arange(len(problem.substations))]
     usable = usable_substations(problem)
     fewest = math.ceil(problem.turbine_count / (problem.max_feeders * problem.capacity))
     regions = problem.barrier.regions(problem.nodes)

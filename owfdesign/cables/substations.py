@@ -1,6 +1,8 @@
 """Where the substations go, for a given layout."""
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from owfdesign.arrays import Floats
 from owfdesign.case import Substations
@@ -37,7 +39,10 @@ def cluster_centres(turbines: Floats, count: int) -> Floats:
     return fuzzy_centres(turbines, turbines[chosen] + np.random.default_rng(0).normal(size=(count, 2)))
 
 
-def keep_clear(centres: Floats, turbines: Floats, clearance_m: float, barrier: Barrier, reach_m: float) -> Floats:
+def keep_clear(
+    centres: Floats, turbines: Floats, clearance_m: float, barrier: Barrier, reach_m: float,
+    within: BaseGeometry | None = None,
+) -> Floats:
     """Each centre, or else the nearest point within reach that is clear of turbines, the barrier and the others."""
     gap_m = max(clearance_m, LEAST_GAP_M)
     # The bearings avoid the axes, along which a grid's turbines would stand in line with the substation.
@@ -49,6 +54,7 @@ def keep_clear(centres: Floats, turbines: Floats, clearance_m: float, barrier: B
         others = np.vstack([turbines, placed[:index]])
         for points in np.array_split(centre + offsets, [1, 1500, 3000]):
             clear = (distances(points, others).min(axis=1) >= gap_m) & ~barrier.contains(points)
+            clear &= within is None or shapely.intersects_xy(within, *points.T)
             if clear.any():
                 placed[index] = points[clear.argmax()]
                 break

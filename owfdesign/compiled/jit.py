@@ -40,7 +40,11 @@ _CACHE_FOLDER = _cache_folder()
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    resolve = dispatcher.get_call_template
+    # Left alone, Numba compiles a kernel again for every constant that it is called with.
+    dispatcher.get_call_template = lambda args, kwargs: resolve([numba.types.unliteral(arg) for arg in args], kwargs)
+    return cast(F, dispatcher)
 
 
 def entry(function: F) -> F:

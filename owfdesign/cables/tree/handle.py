@@ -16,6 +16,8 @@ from owfdesign.geometry.barrier import MAX_BENDS
 MARGIN_M = 0.02
 # The least penalty for each kind of broken rule, in typical links.
 LEAST_WEIGHTS = np.array([0.1, 0.3, 0.3, 0.1])
+# With these steps of its penalty, a rule is broken about a fifth of the time.
+WEIGHT_RISE, WEIGHT_FALL = 1.04, 0.99
 
 
 def compile_rules(problem: CableProblem, eur_per_m: Floats | None = None) -> Record:
@@ -58,12 +60,12 @@ class Tree:
     def __init__(self, problem: CableProblem, rules: Record, *seed: int) -> None:
         self.problem, self.rules, self.record = problem, rules, new_record(TREE_RECORD)
         self.record.random_state = seed_state(*seed)
+        self.record.weight_rise, self.record.weight_fall = WEIGHT_RISE, WEIGHT_FALL
         self._count = problem.turbine_count
 
-    def load(self, network: Network, nodes: Floats | None = None) -> None:
-        """Start from a network, which may break rules, at the problem's own nodes or others."""
-        record, count, sites = self.record, self._count, len(self.problem.turbines)
-        nodes = self.problem.nodes if nodes is None else nodes
+    def load(self, network: Network) -> None:
+        """Start from a network, which may break rules."""
+        record, count, sites, nodes = self.record, self._count, len(self.problem.turbines), self.problem.nodes
         standing = np.append(network.turbines, np.arange(sites, len(nodes)))
         record.x[: len(standing)], record.y[: len(standing)] = nodes[standing].T
         record.site[:count] = network.turbines

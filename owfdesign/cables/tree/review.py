@@ -9,8 +9,7 @@ from owfdesign.compiled.random import uniform
 
 MAX_DETOURS = 6
 DETOUR_SHARE = 0.5
-# With these steps a rule is broken about a fifth of the time.
-WEIGHT_RISE, WEIGHT_FALL, WEIGHT_RANGE = 1.04, 0.99, 1e4
+WEIGHT_RANGE = 1e4
 
 
 @kernel
@@ -88,5 +87,5 @@ def is_valid(tree: Record) -> bool:
 def adapt_weights(tree: Record) -> None:
     for kind in range(KINDS):
         weight, least = tree.weight[kind], tree.least_weight[kind]
-        weight *= WEIGHT_RISE if tree.excess[kind] > 0 else WEIGHT_FALL
+        weight *= tree.weight_rise if tree.excess[kind] > 0 else tree.weight_fall
         tree.weight[kind] = min(max(weight, least), WEIGHT_RANGE * least)

@@ -1,0 +1,210 @@
+"""The compiled estimate of wake losses, which moves one turbine in a time proportional to the number of turbines.
+
+Each turbine keeps its summed deficit for each direction, and a polynomial for that direction turns it into lost
+energy. A pair's deficits come from a table over distance and bearing, and one look-up serves both turbines, half a
+turn apart. The sums are integers, so taking a wake away undoes adding it exactly, and nothing drifts.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from owfdesign.case import MAX_TURBINES
+from owfdesign.compiled.jit import Record, entry, kernel, record_type
+from owfdesign.compiled.lanes import WIDTH, add_whole, clipped_root, load, splat, store, total
+from owfdesign.geometry.segments import XY
+
+MAX_DIRECTIONS = 720
+MAX_RINGS = 200
+MAX_PHASES = 256
+# A row of directions is padded at both ends, so that lanes may overhang. The padding loses no energy.
+ROW = MAX_DIRECTIONS + 2 * WIDTH
+# The bits of a float are its logarithm, piecewise linear. These many low bits of a squared distance span one ring.
+RING_BITS = 20
+DEGREE = 4
+CELL = 4 * WIDTH
+single = np.float32
+
+TABLE_RECORD = record_type(
+    # For each ring, phase and run of directions: the value, and its steps to the next ring, the next phase, and both.
+    cell=(single, MAX_RINGS * MAX_PHASES * CELL),
+    coefficient=(single, DEGREE * ROW),
+    ring_start=(np.int32, MAX_RINGS),
+    ring_reach=(np.int32, MAX_RINGS),  # directions before the bearing
+    ring_width=(np.int32, MAX_RINGS),
+    first_ring_bits=np.int32,
+    last_ring_bits=np.int32,
+    directions=np.int64,
+    stride=np.int64,
+    phases=np.int64,  # steps of the bearing between two directions
+    first_direction=single,  # in turns
+    squared=np.bool_,
+    ceiling=single,
+)
+
+WAKES_RECORD = record_type(
+    summed=(np.int32, MAX_TURBINES * ROW),
+    lost=(single, MAX_TURBINES * ROW),
+    own=(single, 2 * ROW),
+    own_whole=(np.int32, 2 * ROW),
+    x=(single, MAX_TURBINES),
+    y=(single, MAX_TURBINES),
+    ring=(np.int32, MAX_TURBINES),
+    outward=(single, MAX_TURBINES),
+    direction=(np.int32, MAX_TURBINES),
+    phase=(single, MAX_TURBINES),
+    standing=(np.uint8, MAX_TURBINES),
+    turbines=np.int64,
+    origin_x=np.float64,
+    origin_y=np.float64,
+)
+
+
+@kernel
+def _turns(east: Any, north: Any) -> Any:
+    """The bearing for east >= 0, from 0 to half a turn, within 0.001 degrees. Unlike atan2 it vectorises."""
+    ratio = min(east, abs(north)) / (max(east, abs(north)) + single(1e-9))
+    square = ratio * ratio
+    series = single(0.02867125) + square * (single(-0.01354934) + square * single(0.00331601))
+    turns = ratio * (single(0.15913362) + square * (single(-0.05256880) + square * series))
+    turns = single(0.25) - turns if east > abs(north) else turns
+    return single(0.5) - turns if north < 0 else turns
+
+
+@kernel
+def _locate(wakes: Record, table: Record, x: Any, y: Any) -> None:
+    """Each turbine's ring around the point, and the wind direction that puts it in the point's wake."""
+    count, first = np.int32(table.directions), table.first_direction
+    half, phases, lowest, highest = np.int32(count // 2), single(table.phases), table.first_ring_bits, table.last_ring_bits
+    for other in range(wakes.turbines):
+        east, north = x - wakes.x[other], y - wakes.y[other]
+        bits = np.int32(min(max(single(east * east + north * north).view(np.int32), lowest), highest) - lowest)
+        wakes.ring[other] = bits >> RING_BITS
+        wakes.outward[other] = single(np.int32(bits & (2**RING_BITS - 1))) * single(2.0**-RING_BITS)
+        # Both turbines of a pair must get the same phase to the last bit, so both work in one half plane.
+        flipped = (east < 0) | ((east == 0) & (north < 0))
+        bearing = (_turns(abs(east), -north if flipped else north) - first + single(1)) * single(count)
+        whole = np.int32(bearing)
+        wakes.phase[other] = (bearing - single(whole)) * phases * single(0.999999)
+        direction = np.int32(whole + half) if flipped else whole
+        direction = np.int32(direction - count) if direction >= count else direction
+        wakes.direction[other] = np.int32(direction - count) if direction >= count else direction
+
+
+@kernel
+def _loss(table: Record, slot: int, summed: Any) -> Any:
+    deficit, factors = clipped_root(summed, table.ceiling, table.squared), table.coefficient
+    higher = load(factors, 2 * ROW + slot) + deficit * load(factors, 3 * ROW + slot)
+    return deficit * (load(factors, slot) + deficit * (load(factors, ROW + slot) + deficit * higher))
+
+
+@kernel
+def _window(wakes: Record, table: Record, other: int) -> tuple[int, int, int, Any]:
+    """For one pair: its first direction, how many follow, their first cell, and the fraction of a phase."""
+    ring, phase = np.uint32(wakes.ring[other]), np.int32(wakes.phase[other])
+    width, start = int(table.ring_width[ring]), int(wakes.direction[other]) - table.ring_reach[ring]
+    cell = table.ring_start[ring] + phase * ((width + WIDTH - 1) >> 4) * CELL
+    return start + table.directions if start < 0 else start, width, cell, wakes.phase[other] - single(phase)
+
+
+@kernel
+def _deficits(table: Record, cell: int, outward: Any, onward: Any) -> Any:
+    here = load(table.cell, cell) + outward * load(table.cell, cell + WIDTH)
+    return here + onward * (load(table.cell, cell + 2 * WIDTH) + outward * load(table.cell, cell + 3 * WIDTH))
+
+
+@kernel
+def probe(wakes: Record, table: Record, point: XY) -> float:
+    """The GWh that the farm would lose to wakes, in addition, with one more turbine at the point."""
+    _locate(wakes, table, single(point[0] - wakes.origin_x), single(point[1] - wakes.origin_y))
+    count, own, extra = table.directions, wakes.own, splat(0)
+    for slot in range(0, count + 2 * WIDTH, WIDTH):
+        store(own, slot, splat(0))
+    for other in range(wakes.turbines):
+        if wakes.standing[other]:
+            start, width, cell, onward = _window(wakes, table, other)
+            row = other * table.stride
+            while width > 0:
+                deficits, slot = _deficits(table, cell, wakes.outward[other], onward), start + WIDTH
+                while True:
+                    after = _loss(table, slot, load(wakes.summed, row + slot) + deficits)
+                    extra = extra + (after - load(wakes.lost, row + slot))
+                    store(own, slot, load(own, slot) + deficits)
+                    if slot - WIDTH + min(width, WIDTH) <= count:
+                        break
+                    slot -= count  # the run passes north, and goes on at the start of the row
+                start, width, cell = start + WIDTH - (count if start + WIDTH >= count else 0), width - WIDTH, cell + CELL
+    # The point's own deficits are the same ones, half a turn on. Repeating the first half makes them one run.
+    for slot in range(WIDTH, WIDTH + count // 2, WIDTH):
+        store(own, count + slot, load(own, slot))
+    for slot in range(WIDTH, WIDTH + count, WIDTH):
+        extra = extra + _loss(table, slot, load(own, slot + count // 2))
+    return total(extra)
+
+
+@kernel
+def _revalue(wakes: Record, table: Record, row: int, slot: int) -> Any:
+    before, after = load(wakes.lost, row + slot), _loss(table, slot, load(wakes.summed, row + slot))
+    store(wakes.lost, row + slot, after)
+    return after - before
+
+
+@kernel
+def _exchange_wakes(wakes: Record, table: Record, turbine: int, sign: float) -> float:
+    """Add or take away all wakes between this turbine and those that stand. Returns the change in GWh lost."""
+    _locate(wakes, table, wakes.x[turbine], wakes.y[turbine])
+    count, own, change = table.directions, wakes.own_whole, splat(0)
+    for slot in range(count + 2 * WIDTH):
+        own[slot] = 0
+    for other in range(wakes.turbines):
+        if wakes.standing[other]:
+            start, width, cell, onward = _window(wakes, table, other)
+            row = other * table.stride
+            while width > 0:
+                deficits, slot = _deficits(table, cell, wakes.outward[other], onward) * sign, start + WIDTH
+                while True:
+                    add_whole(wakes.summed, row + slot, deficits)
+                    add_whole(own, slot, deficits)
+                    change = change + _revalue(wakes, table, row, slot)
+                    if slot - WIDTH + min(width, WIDTH) <= count:
+                        break
+                    slot -= count
+                start, width, cell = start + WIDTH - (count if start + WIDTH >= count else 0), width - WIDTH, cell + CELL
+    row, half = turbine * table.stride, count // 2
+    first, second = wakes.summed[row + WIDTH : row + WIDTH + half], wakes.summed[row + WIDTH + half :]
+    from_first, from_second = own[WIDTH:], own[WIDTH + half :]
+    for slot in range(half):
+        first[slot] += from_second[slot]
+        second[slot] += from_first[slot]
+    for slot in range(WIDTH, WIDTH + count, WIDTH):
+        change = change + _revalue(wakes, table, row, slot)
+    return total(change)
+
+
+@kernel
+def lift(wakes: Record, table: Record, turbine: int) -> float:
+    """Take a turbine out of the farm. Returns what `probe` would give for putting it back."""
+    wakes.standing[turbine] = False
+    return -_exchange_wakes(wakes, table, turbine, -1.0)
+
+
+@kernel
+def put_down(wakes: Record, table: Record, turbine: int, point: XY) -> float:
+    wakes.x[turbine], wakes.y[turbine] = point[0] - wakes.origin_x, point[1] - wakes.origin_y
+    change = _exchange_wakes(wakes, table, turbine, 1.0)
+    wakes.standing[turbine] = True
+    return change
+
+
+@entry
+def place_all(wakes: Record, table: Record, positions: np.ndarray) -> None:
+    """Start afresh from a layout."""
+    wakes.turbines = len(positions)
+    wakes.origin_x, wakes.origin_y = math.floor(positions[0, 0]), math.floor(positions[0, 1])
+    for slot in range(wakes.turbines * table.stride):
+        wakes.summed[slot] = wakes.lost[slot] = 0
+    for turbine in range(wakes.turbines):
+        wakes.standing[turbine] = False
+    for turbine in range(wakes.turbines):
+        put_down(wakes, table, turbine, (positions[turbine, 0], positions[turbine, 1]))

@@ -1,0 +1,95 @@
+"""An area that compiled code can test and project onto in constant time, however many corners it has."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.compiled.jit import Record, kernel, new_record, record_type
+from owfdesign.compiled.random import below, uniform
+from owfdesign.errors import InputError
+from owfdesign.geometry.areas import edges
+from owfdesign.geometry.barrier import MAX_EDGES
+from owfdesign.geometry.segments import XY, cross, nearest_on
+
+CELLS = 64
+MAX_ENTRIES = 8_000_000
+
+AREA_RECORD = record_type(
+    west=np.float64,
+    south=np.float64,
+    cell_x=np.float64,
+    cell_y=np.float64,
+    edges=np.int64,
+    edge=(np.float64, (MAX_EDGES, 4)),
+    perimeter=(np.float64, MAX_EDGES),  # up to the end of each edge
+    anchor=(np.float64, (CELLS * CELLS, 2)),
+    anchor_inside=(np.uint8, CELLS * CELLS),
+    # For each cell that is not wholly inside, the edges that can be the nearest to a point in it.
+    entry_start=(np.int64, CELLS * CELLS + 1),
+    entry=(np.int32, MAX_ENTRIES),
+    open_cells=np.int64,
+    open_cell=(np.int64, CELLS * CELLS),
+)
+
+
+def index_area(area: BaseGeometry) -> Record:
+    index, outline = new_record(AREA_RECORD), edges(area)
+    west, south, east, north = area.bounds
+    size = np.array([east - west, north - south]) / CELLS
+    # Off the cells' middles, where the edges of a symmetric site would run through them.
+    anchors = [west, south] + (np.indices((CELLS, CELLS)).reshape(2, -1).T + np.array([0.5013, 0.4971])) * size
+    points, lines = shapely.points(anchors), shapely.STRtree(shapely.linestrings(outline.reshape(-1, 2, 2)))
+    inside, diagonal = shapely.contains(area, points), 1.02 * math.hypot(*size)
+    gap = lines.query_nearest(points, return_distance=True, all_matches=False)[1]
+    listed = np.flatnonzero(~inside | (gap < diagonal / 2))
+    cell, edge = lines.query(points[listed], predicate="dwithin", distance=gap[listed] + diagonal)
+    if len(outline) > MAX_EDGES or len(edge) > MAX_ENTRIES:
+        raise InputError(f"has too many corners ({len(outline):,}). Simplify the polygons.", "site.boundary")
+    index.west, index.south, (index.cell_x, index.cell_y) = west, south, size
+    index.edges, index.edge[: len(outline)] = len(outline), outline
+    index.perimeter[: len(outline)] = np.hypot(*(outline[:, 2:] - outline[:, :2]).T).cumsum()
+    index.anchor[:], index.anchor_inside[:] = anchors, inside
+    index.entry_start[1:] = np.bincount(listed[cell], minlength=CELLS * CELLS).cumsum()
+    index.entry[: len(edge)] = edge[np.argsort(cell, kind="stable")]
+    touched = np.flatnonzero(inside | (gap < diagonal / 2))
+    index.open_cells, index.open_cell[: len(touched)] = len(touched), touched
+    return index
+
+
+@kernel
+def project(area: Record, point: XY) -> XY:
+    """The point itself if it is inside, and otherwise the nearest point of the outline."""
+    column = min(max((point[0] - area.west) / area.cell_x, -1e-6), CELLS + 1e-6)
+    row = min(max((point[1] - area.south) / area.cell_y, -1e-6), CELLS + 1e-6)
+    point = area.west + column * area.cell_x, area.south + row * area.cell_y
+    cell = min(int(column), CELLS - 1) * CELLS + min(int(row), CELLS - 1)
+    anchor, inside = (area.anchor[cell, 0], area.anchor[cell, 1]), area.anchor_inside[cell] > 0
+    nearest, least = point, math.inf
+    for slot in range(area.entry_start[cell], area.entry_start[cell + 1]):
+        edge = area.edge[area.entry[slot]]
+        a, b = (edge[0], edge[1]), (edge[2], edge[3])
+        inside ^= cross(anchor, point, a, b)
+        foot = nearest_on(a, b, point)
+        gap = (foot[0] - point[0]) ** 2 + (foot[1] - point[1]) ** 2
+        if gap < least:
+            nearest, least = foot, gap
+    return point if inside else nearest
+
+
+@kernel
+def random_point(area: Record, owner: Record) -> XY:
+    cell = area.open_cell[below(owner, area.open_cells)]
+    x = area.west + (cell // CELLS + uniform(owner)) * area.cell_x
+    return project(area, (x, area.south + (cell % CELLS + uniform(owner)) * area.cell_y))
+
+
+@kernel
+def random_outline_point(area: Record, owner: Record) -> XY:
+    along, low, high = uniform(owner) * area.perimeter[area.edges - 1], 0, area.edges - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if area.perimeter[middle] < along else (low, middle)
+    edge, share = area.edge[low], uniform(owner)
+    return edge[0] + share * (edge[2] - edge[0]), edge[1] + share * (edge[3] - edge[1])

@@ -1,0 +1,1 @@
+"""Moves, annealing, and the random search of the 2022 paper."""

@@ -1,0 +1,15 @@
+"""What a search hands to the full model."""
+
+from dataclasses import dataclass
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`substations` has every site where the case chooses among them. `network` is None if cables are left for later."""
+
+    turbines: Floats
+    substations: Floats
+    network: Network | None = None
