@@ -1,5 +1,6 @@
 """Where things may stand: the site and the turbines' layout."""
 
+import re
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from owfdesign.case.fields import MAX_TURBINES, Count, Name, NonNegative, Number
 from owfdesign.errors import InputError
 
 MAX_SITES = 10_000
+UTM_ZONE = re.compile(r"EPSG:32[67](0[1-9]|[1-5][0-9]|60)")
 
 
 def _simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
@@ -63,6 +65,8 @@ class Site(Section):
     @field_validator("crs")
     @classmethod
     def _projected_in_metres(cls, text: str) -> str:
+        if UTM_ZONE.fullmatch(text):  # the usual answer, known without the time that pyproj takes to load
+            return text
         import pyproj
 
         try:

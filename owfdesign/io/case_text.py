@@ -1,0 +1,49 @@
+"""An imported case as YAML, with its defaults marked in comments."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import yaml
+
+from owfdesign.case import Case
+
+DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+WIDTH = 116
+MARK = "DEFAULT"
+
+
+def case_text(case: Case, heading: str, defaults: Mapping[str, str], notes: Sequence[str]) -> str:
+    keys = case.to_dict()
+    # What people edit goes first, and long runs of numbers last.
+    order = ["format", "name", "objective", "economics", "cables", "substations", "wake", "layout", "turbine", "wind"]
+    ordered = {name: keys.pop(name) for name in order if name in keys} | keys
+    lines = _comment(heading, "")
+    if defaults:
+        lines += _comment(f"The file did not give the values marked {MARK}. Check them before trusting a figure.", "")
+    for note in notes:
+        lines += _comment(f"Note: {note}", "")
+    return "\n".join([*lines, *_lines(ordered, "", defaults)]) + "\n"
+
+
+def _comment(text: str, indent: str) -> list[str]:
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return textwrap.wrap(printable, WIDTH, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}#   ")
+
+
+def _lines(keys: dict[str, Any], section: str, defaults: Mapping[str, str]) -> Iterator[str]:
+    indent = "  " if section else ""
+    for name, value in keys.items():
+        is_section = not section and isinstance(value, dict) and bool(value)
+        if is_section:
+            yield ""
+        if reason := defaults.get(f"{section}.{name}".lstrip(".")):
+            yield from _comment(f"{MARK}: {reason}", indent)
+        if is_section:
+            yield f"{name}:"
+            yield from _lines(value, name, defaults)
+        else:
+            style = None if isinstance(value, list | dict) else False
+            options = {"default_flow_style": style, "sort_keys": False, "allow_unicode": True, "width": WIDTH - 6}
+            text = yaml.dump({name: value}, Dumper=DUMPER, **options)
+            yield from (indent + line for line in text.rstrip("\n").split("\n"))

@@ -1,0 +1,136 @@
+"""An input file: its size limits, its text, and errors that say where in it they are."""
+
+import codecs
+import re
+import stat
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from owfdesign.case.validation import did_you_mean
+from owfdesign.errors import InputError
+
+MAX_FILE_MB = 200
+MAX_TEXT_MB = 32  # for formats that are parsed whole, and take many times their size in memory
+
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+FALLBACK_ENCODING = "cp1252"
+
+
+class FileError(InputError):
+    """Bad input whose `place`, a file and perhaps a line, is known."""
+
+    def __init__(self, message: str, key: str | None = None, place: str = "") -> None:
+        super().__init__(message, key)
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {super().__str__()}"
+
+
+def give_option(name: str, example: str) -> str:
+    return f"Give --{name} {example} to `owfdesign import`, or {{file: ..., {name}: {example}}} in a case."
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the user's answers to what it leaves open. Readers add what they assume to `notes`."""
+
+    path: Path
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    column: str | None = None
+    crs: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower()
+
+    def error(self, message: str, line: int | None = None, key: str | None = None) -> FileError:
+        unit = "row" if self.suffix.startswith(".xls") else "line"
+        return FileError(message, key, f"{self.path}, {unit} {line}" if line else str(self.path))
+
+    def note(self, message: str) -> None:
+        if (note := f"{self.path.name}: {message}") not in self.notes:
+            self.notes.append(note)
+
+    def check(self, limit_mb: int = MAX_FILE_MB) -> int:
+        """The file's size, once it is known to be an ordinary file within the limit."""
+        try:
+            status = self.path.stat()
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            raise self.error(f"there is no such file. {self._similar_file() or 'Check the path.'}") from None
+        except OSError as error:
+            raise self.error(f"cannot be read ({error.strerror}). Check the path.") from None
+        if not stat.S_ISREG(status.st_mode):
+            raise self.error("is a folder, pipe or device. Name an ordinary file.")
+        size_mb = status.st_size / 1e6
+        if size_mb > MAX_FILE_MB:
+            raise self.error(f"is {size_mb:,.0f} MB, over the limit of {MAX_FILE_MB} MB. Crop it to the farm.")
+        if size_mb > limit_mb:
+            raise self.error(
+                f"is {size_mb:,.0f} MB, over the limit of {limit_mb} MB for this format. "
+                "Keep only what the farm needs, or move grids and wind series to NetCDF."
+            )
+        return status.st_size
+
+    def read_bytes(self, limit_mb: int = MAX_TEXT_MB, first: int | None = None) -> bytes:
+        size = self.check(limit_mb)
+        try:
+            with self.path.open("rb") as file:
+                return file.read(first or size)
+        except OSError as error:
+            raise self.error(f"cannot be read ({error.strerror}). Check its permissions.") from None
+
+    def read_text(self, limit_mb: int = MAX_TEXT_MB) -> str:
+        """The text, with plain newlines and no byte-order mark."""
+        text = self._decode(self.read_bytes(limit_mb))
+        if "\0" in text:
+            raise self.error("is not a text file. Save it as text, in UTF-8.")
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _decode(self, content: bytes) -> str:
+        known = marked_encoding(content) or self.encoding
+        try:
+            return content.decode(known or "utf-8")
+        except LookupError:
+            raise self.error(f"{known!r} is not a text encoding. Use one such as utf-8 or cp1252.") from None
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            remedy = f"Save it as UTF-8, or name its encoding. {give_option('encoding', 'cp1251')}"
+            if known:
+                raise self.error(f"is not valid {known}. {remedy}", line) from None
+        except UnicodeError:
+            raise self.error(f"is not valid {known}. Save it as UTF-8.") from None
+        # Western words have an accent here and there. Other scripts, and UTF-8 with a stray byte, have runs of them.
+        if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
+            raise self.error(f"is not UTF-8, and its code page cannot be told. {remedy}", line)
+        if re.search(rb"[\xc0-\xff]", content):
+            self.note(f"line {line} is not UTF-8, so the file was read as Windows-1252. Check accented names.")
+        return content.decode(FALLBACK_ENCODING)
+
+    def _similar_file(self) -> str:
+        try:
+            return did_you_mean(self.path.name, [path.name for path in self.path.parent.iterdir()][:2000])
+        except (OSError, ValueError):
+            return ""
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, or that the zero bytes of unmarked UTF-16 betray."""
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:200:2], content[1:200:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and not odd.count(0):
+        return "utf-16-be"
+    return None
