@@ -1,1 +1,20 @@
-"""Cable problems, networks, their rules and their solvers."""
+"""Cable problems, networks, their rules and their solvers. These names are the public API for solver plugins."""
+
+from owfdesign.cables.check import broken_rules
+from owfdesign.cables.heuristic import anneal_networks, untangle
+from owfdesign.cables.network import Network
+from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.solver import CableSolver, Limits, Round, Solution
+
+__all__ = [
+    "RULES",
+    "CableProblem",
+    "CableSolver",
+    "Limits",
+    "Network",
+    "Round",
+    "Solution",
+    "anneal_networks",
+    "broken_rules",
+    "untangle",
+]

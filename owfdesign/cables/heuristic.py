@@ -66,8 +66,8 @@ class _Choice(SubstationChoice):
 class _Restarts:
     """Runs from scratch, in turn with runs that reheat the best network. Threads share it."""
 
-    def __init__(self, problem: CableProblem, limits: Limits, start: Network | None) -> None:
-        self.problem, self.limits = problem, limits
+    def __init__(self, problem: CableProblem, limits: Limits, start: Network | None, runs: int | None) -> None:
+        self.problem, self.limits, self._runs = problem, limits, runs
         self.found: list[tuple[float, Network]] = []
         self._lock, self._numbers = threading.Lock(), itertools.count()
         self._fresh_costs: list[float] = []
@@ -82,6 +82,8 @@ class _Restarts:
     def work(self) -> None:
         while self._choices and not self.limits.expired and not self._converged():
             number = next(self._numbers)
+            if self._runs and number >= self._runs + len(self._choices) - 1:
+                return
             choice, moves = self._plan(number)
             tree = Tree(choice.fixed, choice.rules, self.limits.seed, number)
             reheated = choice.best if number % 3 != 1 else None
@@ -118,9 +120,14 @@ class _Restarts:
         return sum(cost <= best * (1 + 2e-5) < np.inf for cost in self._fresh_costs) >= AGREEING_RUNS
 
 
-def anneal_networks(problem: CableProblem, limits: Limits, start: Network | None = None) -> list[Network]:
-    """The valid networks that the runs ended on, and a valid start, cheapest first."""
-    restarts = _Restarts(problem, limits, start)
+def anneal_networks(
+    problem: CableProblem, limits: Limits, start: Network | None = None, runs: int | None = None
+) -> list[Network]:
+    """The valid networks that the runs ended on, and a valid start, cheapest first.
+
+    It stops at the time limit, after that many `runs`, or when enough runs from scratch agree on the best.
+    """
+    restarts = _Restarts(problem, limits, start, runs)
     with ThreadPoolExecutor(limits.jobs) as pool:
         for worker in [pool.submit(restarts.work) for _ in range(limits.jobs)]:
             worker.result()

@@ -73,6 +73,24 @@ class Barrier:
         direct = np.where(self.blocks(points[:, None], points[None]), np.inf, distances(points, points))
         return shortest_path(direct, directed=False, return_predecessors=True)
 
+    def shortest_routes(self, points: Floats, pairs: np.ndarray) -> dict[int, Floats]:
+        """The bends between each pair of points, by row, for the pairs that are blocked and have a way round."""
+        blocked, corners = np.flatnonzero(self.blocks(points[pairs[:, 0]], points[pairs[:, 1]])), self.corners[:, :2]
+        if not len(blocked) or not len(corners):
+            return {}
+        (between, before), routes = self.corner_paths, {}
+        sight = np.where(self.blocks(points[:, None], corners[None]), np.inf, distances(points, corners))
+        onward = ((start, sight[start][:, None] + between) for start in np.unique(pairs[blocked, 0]))
+        entries = {start: (lengths.argmin(axis=0), lengths.min(axis=0)) for start, lengths in onward}
+        for row in blocked.tolist():
+            first, reached = entries[pairs[row, 0]]
+            path = [int((reached + sight[pairs[row, 1]]).argmin())]
+            if np.isfinite(reached[path[0]] + sight[pairs[row, 1], path[0]]):
+                while path[-1] != first[path[0]]:
+                    path.append(before[first[path[0]], path[-1]])
+                routes[row] = corners[path[::-1]]
+        return routes
+
     def _convex_corners(self, area: BaseGeometry) -> Floats:
         rows = [np.empty((0, 8))]
         for ring in rings(area):

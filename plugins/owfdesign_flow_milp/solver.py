@@ -1,0 +1,64 @@
+"""The `flow-milp` solver: candidate links by range, then the flow model, with crossings added as they turn up."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, anneal_networks
+from owfdesign_flow_milp.model import FlowModel
+from owfdesign_milp.backend import Backend
+from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.links import Links
+
+RANGE_IN_NEAREST_GAPS = 1.8
+MOST_NEIGHBOURS = 16
+START_SHARE = 0.15
+
+
+class FlowMilpSolver:
+    """A flow and voltage model over the links within a range. It alone can curtail power."""
+
+    rules = RULES - {"choose", "sites"}
+
+    def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
+        options = limits.read_options(backend="highs", range_m=0.0, radiality=True, heuristic=True)
+        with Backend(options["backend"]) as backend:
+            backend.check_available()
+            ledger = Ledger(problem, limits)
+            if (start is None or not ledger.offer(start)) and options["heuristic"]:
+                for network in anneal_networks(problem, limits.part(START_SHARE * limits.remaining), runs=4):
+                    ledger.offer(network)
+                ledger.record("annealing")
+            links, first = Links(problem, MOST_NEIGHBOURS), ledger.best
+            known = links.of(first) if first else np.empty(0, int)
+            candidates = np.union1d(_within_range(links, options["range_m"]), known)
+            model, finished = FlowModel(links, candidates, options["radiality"]), False
+            while not limits.expired:
+                conflicts = np.vstack([links.crossing(candidates, candidates), links.known_conflicts()])
+                program = model.program(conflicts[~np.isin(conflicts, known).all(axis=1)])
+                outcome = backend.solve(program, model.values(first) if first else None, limits)
+                if outcome.values is None:
+                    break
+                network, chosen = model.network(outcome.values)
+                valid = ledger.offer(network) is network
+                ledger.candidate_bound = max(ledger.candidate_bound, outcome.bound * model.unit_eur)
+                ledger.record("flow model", ledger.candidate_bound, len(candidates))
+                finished = valid and outcome.finished
+                if valid or not links.learn_conflicts(chosen):
+                    break
+        message = "no valid network on the candidate links. Raise --time-limit, or --solver-option range_m."
+        solution = ledger.solution(Solution(None, "not found", message=message))
+        return replace(solution, status="optimal") if finished else solution
+
+
+def _within_range(links: Links, range_m: float) -> np.ndarray:
+    """A substation's own candidates reach further, to three times as many turbines as it needs feeders."""
+    problem, count = links.problem, len(links.problem.turbines)
+    nearest_m = np.partition(links.gap_m, 1, axis=1)[:, 1]
+    start, end = links.ends.T
+    reach_m = np.full(len(problem.nodes), range_m or RANGE_IN_NEAREST_GAPS * np.quantile(nearest_m, 0.9))
+    feeders = min(3 * math.ceil(count / problem.capacity / len(problem.substations)), count - 1)
+    reach_m[count:] = np.maximum(reach_m[count:], np.sort(links.gap_m[:, count:], axis=0)[feeders])
+    lonely_m = 0 if range_m else RANGE_IN_NEAREST_GAPS * nearest_m[start]
+    return np.flatnonzero(links.gap_m[start, end] <= np.maximum(reach_m[end], lonely_m))

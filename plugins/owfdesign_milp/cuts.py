@@ -1,0 +1,90 @@
+"""Rounded extended capacity cuts (Uchoa et al. 2008), which close most of the gap that (21) leaves.
+
+For a set S of turbines, the loads that leave less those that enter are |S|. Multiplied by any r and rounded,
+`sum(ceil(r k) y leaving) - sum(floor(r k) y entering) >= ceil(r |S|)`.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from owfdesign.cables import CableProblem
+from owfdesign_milp.arcs import Arcs
+
+LEAST_VIOLATION = 0.03
+LARGEST_DENOMINATOR = 16
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """By cut: the nodes in S, the factors by load, and the right-hand side."""
+
+    inside: np.ndarray
+    leaving: np.ndarray
+    entering: np.ndarray
+    least: np.ndarray
+
+    @classmethod
+    def none(cls, problem: CableProblem) -> "Cuts":
+        by_load = np.empty((0, problem.capacity + 1), np.int16)
+        return cls(np.empty((0, len(problem.nodes)), bool), by_load, by_load, np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.least)
+
+    def __getitem__(self, which: np.ndarray) -> "Cuts":
+        return Cuts(self.inside[which], self.leaving[which], self.entering[which], self.least[which])
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        return Cuts(*(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def matrix(self, arcs: Arcs) -> sparse.coo_array:
+        cut, arc = np.nonzero(self.inside[:, arcs.tail] != self.inside[:, arcs.head])
+        load = arcs.load[arc]
+        factors = np.where(self.inside[cut, arcs.tail[arc]], self.leaving[cut, load], -self.entering[cut, load])
+        kept = factors != 0
+        return sparse.coo_array((factors[kept].astype(float), (cut[kept], arc[kept])), shape=(len(self), len(arcs)))
+
+    def priced(self, duals: np.ndarray, arcs: Arcs) -> np.ndarray:
+        """`duals @ matrix(arcs)`, without the matrix, which is dense over all arcs."""
+        cuts, duals = self[duals != 0], duals[duals != 0]
+        inside, prices = cuts.inside.astype(float), np.zeros(len(arcs))
+        for load in range(1, self.leaving.shape[1]):
+            leaving, entering = ((inside.T * duals * side[:, load]) @ (1 - inside) for side in (cuts.leaving, cuts.entering))
+            these = arcs.load == load
+            prices[these] = (leaving - entering.T)[arcs.tail[these], arcs.head[these]]
+        return prices
+
+
+def violated_cuts(problem: CableProblem, arcs: Arcs, values: np.ndarray, rng: np.random.Generator) -> Cuts:
+    """For each turbine, the most violated cut among the sets that grow from it along the strongest links."""
+    count, nodes, capacity = len(problem.turbines), len(problem.nodes), problem.capacity
+    arcs, values = arcs[values > 1e-6], values[values > 1e-6]
+    strength = np.zeros((nodes, nodes))
+    np.add.at(strength, (arcs.tail, arcs.head), values * rng.uniform(0.7, 1.3, len(values)))
+    strength = (strength + strength.T)[:count, :count]
+    by_load = sparse.csr_array((values, (np.arange(len(arcs)), arcs.load)), shape=(len(arcs), capacity + 1))
+    denominators = [*range(2, min(capacity, LARGEST_DENOMINATOR) + 1), capacity]
+    top, bottom = np.array([r.as_integer_ratio() for r in sorted({Fraction(a, b) for b in denominators for a in range(1, b + 1)})]).T
+    scaled = np.outer(top, np.arange(capacity + 1))
+    up, down = -(-scaled // bottom[:, None]), scaled // bottom[:, None]
+    inside, pull, seeds = np.eye(count, nodes, dtype=bool), strength.copy(), np.arange(count)
+    best = Cuts(inside.copy(), *np.zeros((2, count, capacity + 1), np.int16), np.zeros(count))
+    worst = np.zeros(count)
+    for size in range(1, min(count, 4 * capacity + 1) + 1):
+        tail_in, head_in = inside[:, arcs.tail], inside[:, arcs.head]
+        least = -(-size * top // bottom)
+        violation = least - ((tail_in & ~head_in) @ by_load) @ up.T + ((head_in & ~tail_in) @ by_load) @ down.T
+        # Small sets and multipliers give sparser rows, which the solver handles better.
+        score = np.where(violation > LEAST_VIOLATION, violation / np.sqrt(up[:, -1] * (4 + size)), 0)
+        ratio, better = score.argmax(axis=1), score.max(axis=1) > worst
+        worst[better], best.inside[better] = score.max(axis=1)[better], inside[better]
+        ratio = ratio[better]
+        best.leaving[better], best.entering[better], best.least[better] = up[ratio], down[ratio], least[ratio]
+        joining = np.where(inside[:, :count], -1, pull).argmax(axis=1)
+        inside[seeds, joining] = True
+        pull += strength[joining]
+    best = best[worst > 0]
+    return best[np.unique(np.hstack([best.inside, best.leaving]), axis=0, return_index=True)[1]]

@@ -1,0 +1,74 @@
+"""The best network and the best bounds so far, shared by the solver's threads."""
+
+import math
+import threading
+from dataclasses import replace
+
+from owfdesign.cables import CableProblem, Limits, Network, Round, Solution, broken_rules, untangle
+
+POOL_SIZE = 8
+
+
+class Ledger:
+    """Costs and bounds here include the substation sites."""
+
+    def __init__(self, problem: CableProblem, limits: Limits) -> None:
+        self.problem, self._limits, self._lock = problem, limits, threading.RLock()
+        self.pool: list[tuple[float, Network]] = []
+        self.bound = self.candidate_bound = -math.inf
+        self._rounds: list[Round] = []
+
+    @property
+    def best(self) -> Network | None:
+        return self.pool[0][1] if self.pool else None
+
+    @property
+    def cost(self) -> float:
+        return self.pool[0][0] if self.pool else math.inf
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bound is within the gap of the best network, or proves that there is none."""
+        return self.bound >= self.cost * (1 - self._limits.gap - 1e-9)
+
+    def offer(self, network: Network) -> Network | None:
+        """Keep a network if it is valid, or can be bent so that it is. Returns what was kept."""
+        kept: Network | None = network
+        faults = broken_rules(self.problem, network)
+        if faults:
+            bendable = self.problem.cables.bends and not faults[0].startswith("tree")
+            kept = untangle(self.problem, network, self._limits.seed) if bendable else None
+        if kept is None or (faults and broken_rules(self.problem, kept)):
+            return None
+        cost = self.problem.objective_eur(kept)
+        with self._lock:
+            others = [entry for entry in self.pool if entry[0] != cost]
+            self.pool = sorted([*others, (cost, kept)], key=lambda entry: entry[0])[:POOL_SIZE]
+        return kept
+
+    def raise_bound(self, bound: float) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    def record(self, stage: str, bound: float = -math.inf, candidates: int | None = None) -> None:
+        with self._lock:
+            cost, bound = (money - self._site_cost if math.isfinite(money) else None for money in (self.cost, bound))
+            self._rounds.append(Round(stage, self._limits.elapsed, cost, bound, candidates))
+
+    def solution(self, failure: Solution) -> Solution:
+        best = self.best
+        if best is None:
+            return replace(failure, rounds=tuple(self._rounds))
+        solution = Solution(best, "optimal" if self.is_closed else "feasible", rounds=tuple(self._rounds))
+        bound = self.bound if self.bound > 0 else self.candidate_bound
+        if not bound > 0:
+            return solution
+        # Only a network with bends may be cheaper than the bound by more than the solver's tolerance.
+        bound = min(bound, self.cost) if bound < self.cost * (1 + 1e-6) or bound == math.inf else bound
+        scope = "all straight links" if self.bound > 0 else "candidate links"
+        return replace(solution, lower_bound_eur=max(bound - self._site_cost, 0), bound_scope=scope)  # type: ignore[arg-type]
+
+    @property
+    def _site_cost(self) -> float:
+        best = self.best
+        return float(self.problem.site_cost_eur[self.problem.built_substations(best)].sum()) if best else 0.0

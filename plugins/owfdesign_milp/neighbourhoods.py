@@ -1,0 +1,61 @@
+"""Improve the best network piece by piece: exactly over a few neighbouring feeders, and by annealing it again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from owfdesign.cables import Limits, Network, anneal_networks
+from owfdesign_milp.arcs import Arcs
+from owfdesign_milp.backend import Backend
+from owfdesign_milp.cuts import Cuts
+from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.restricted import solve_restricted
+from owfdesign_milp.rounds import Rounds
+
+FIRST_FREE_TURBINES = 24
+ARCS_PER_FREE_TURBINE = 50
+SUBPROBLEM_S = 5.0
+
+
+def improve(rounds: Rounds, ledger: Ledger, backend: Backend, limits: Limits, seed: int) -> Iterator[None]:
+    """Yields after every step. The two methods get equal time, and sub-problems grow for as long as they are solved."""
+    rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
+    while True:
+        before, began, best = ledger.cost, limits.elapsed, ledger.best
+        if best is None or rounds.relaxation is None or annealing_ahead_s <= 0:
+            stage, part = "annealing", limits.part(limits.remaining, seed=int(rng.integers(2**31)), jobs=1)
+            for network in anneal_networks(ledger.problem, part, best if rng.random() < 0.6 else None, runs=1):
+                ledger.offer(network)
+            annealing_ahead_s += limits.elapsed - began
+        else:
+            stage, free = "neighbouring feeders", _neighbouring_feeders(rounds, best, size, rng)
+            arcs, cuts = _subproblem(rounds, ledger, best, free)
+            verdict = solve_restricted(rounds.links, arcs, cuts, ledger, backend, limits.part(SUBPROBLEM_S, gap=1e-6))
+            size = min(size * (1.08 if verdict.finished else 0.8), len(free))
+            annealing_ahead_s -= limits.elapsed - began
+        if ledger.cost < before * (1 - 1e-7):
+            ledger.record(stage)
+        yield
+
+
+def _neighbouring_feeders(rounds: Rounds, network: Network, size: float, rng: np.random.Generator) -> np.ndarray:
+    """A mask over the nodes: the turbines of the feeders nearest a random turbine, unused sites, and the substations."""
+    heads, gaps = network.feeder_heads, rounds.links.gap_m[rng.choice(network.turbines)]
+    free = heads < 0
+    for turbine in np.argsort(gaps[: len(heads)] * rng.uniform(0.7, 1.3, len(heads))):
+        if free[network.turbines].sum() < size:
+            free |= heads == heads[turbine]
+    return np.append(free, np.ones(len(gaps) - len(heads), bool))
+
+
+def _subproblem(rounds: Rounds, ledger: Ledger, network: Network, free: np.ndarray) -> tuple[Arcs, Cuts]:
+    assert rounds.relaxation is not None
+    links, arcs, relaxation = rounds.links, rounds.arcs, rounds.relaxation
+    present = Arcs.of(links, network)
+    useful = np.flatnonzero(free[arcs.tail] & free[arcs.head] & (relaxation.reduced_costs < ledger.cost - relaxation.bound))
+    cheapest = useful[np.argsort(relaxation.reduced_costs[useful])[: ARCS_PER_FREE_TURBINE * free.sum()]]
+    arcs = rounds.with_pool(arcs[cheapest])
+    blocked = links.crossing(np.unique(arcs.link), present.link[~free[present.tail]])[:, 0]
+    arcs = arcs[free[arcs.tail] & free[arcs.head] & ~np.isin(arcs.link, blocked)]
+    cuts = relaxation.cuts
+    return Arcs.union(arcs, present), cuts[(cuts.inside & free).any(axis=1)]

@@ -1,0 +1,120 @@
+"""The linear relaxation over all links, by generating columns and cuts. It gives a true bound, and reduced costs."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from owfdesign.cables import Limits
+from owfdesign_milp.arcs import Arcs
+from owfdesign_milp.cuts import Cuts, violated_cuts
+from owfdesign_milp.formulation import add_tree_model
+from owfdesign_milp.links import Links
+from owfdesign_milp.program import Builder
+
+FIRST_NEIGHBOURS = 4
+NEW_ARCS_PER_TURBINE = 12
+SLICE_S = 0.5
+# Cutting stops when this many rounds have raised the bound by less than this share.
+STALL_ROUNDS, STALL_SHARE = 4, 2e-4
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A network that uses an arc costs at least `bound` plus that arc's reduced cost."""
+
+    bound: float
+    reduced_costs: np.ndarray
+    cuts: Cuts
+
+
+def relax(links: Links, arcs: Arcs, limits: Limits) -> Relaxation | None:
+    """The best bound within the limits, or None if they end before the first solution."""
+    master, best, history = _Master(links, arcs), None, []
+    rng = np.random.default_rng(limits.seed)
+    while master.solve(limits):
+        relaxation = master.price()
+        best = relaxation if best is None or relaxation.bound > best.bound else best
+        nearly_priced_out = relaxation.bound > master.objective * (1 - 5 * STALL_SHARE)
+        history += [master.objective] if nearly_priced_out else []
+        stalled = len(history) > STALL_ROUNDS and history[-1] < history[-1 - STALL_ROUNDS] * (1 + STALL_SHARE)
+        cutting = nearly_priced_out and not stalled and not links.problem.chooses_turbines
+        added_cuts = cutting and master.add_cuts(rng)
+        if not master.add_arcs() and not added_cuts:
+            break
+    return best
+
+
+class _Master:
+    """The arcs and cuts taken in so far. It uses HiGHS directly, to keep the basis from one round to the next."""
+
+    def __init__(self, links: Links, arcs: Arcs) -> None:
+        self._problem, self._arcs, builder = links.problem, arcs, Builder()
+        add_tree_model(builder, self._problem, arcs)
+        program, count = builder.build(), len(links.problem.turbines)
+        self._unit = max(float(np.median(arcs.cost)) / 10, 1e-9)
+        self._columns, self._rows = program.matrix.tocsc(), len(program.low)
+        self._cuts, self._idle = Cuts.none(self._problem), np.empty(0, int)
+        self._highs = highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.addRows(self._rows, program.low, program.high, 0, np.zeros(self._rows, np.int32), [], [])
+        # A dear stand-in for each row that demands something keeps every round feasible.
+        needy = np.flatnonzero(program.low > 0)
+        stand_ins = sparse.eye_array(self._rows, format="csc")[:, needy]
+        self._add_columns(np.full(len(needy), 10 * (arcs.cost.max() + program.cost.max())), np.inf, stand_ins)
+        self._add_columns(program.cost[len(arcs) :], 1, self._columns[:, len(arcs) :])
+        self._first_arc, self._taken = highs.getNumCol(), np.empty(0, int)
+        near = links.rank[arcs.tail, np.minimum(arcs.head, count - 1)] <= FIRST_NEIGHBOURS
+        self._take(np.flatnonzero(np.where(arcs.head < count, near, arcs.load % 3 == self._problem.capacity % 3)))
+
+    def solve(self, limits: Limits) -> bool:
+        """In slices, so that a request to stop is noticed."""
+        while not limits.expired:
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(SLICE_S, limits.remaining))
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+                return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            self._highs.setOptionValue("presolve", "off")
+        return False
+
+    def price(self) -> Relaxation:
+        solution, arcs = self._highs.getSolution(), self._arcs
+        self.objective = self._highs.getObjectiveValue() * self._unit
+        self._values = np.array(solution.col_value)[self._first_arc :]
+        duals, cut_duals = np.split(np.array(solution.row_dual) * self._unit, [self._rows])
+        self._idle = np.where(cut_duals == 0, self._idle + 1, 0)
+        self._reduced = arcs.cost - (duals @ self._columns)[: len(arcs)] - self._cuts.priced(cut_duals, arcs)
+        # Each turbine has one arc at most, so its cheapest is all that the arcs outside could still gain.
+        gain = np.zeros(len(self._problem.turbines))
+        np.minimum.at(gain, arcs.tail, self._reduced)
+        return Relaxation(self.objective + gain.sum(), self._reduced - gain[arcs.tail], self._cuts[cut_duals != 0])
+
+    def add_arcs(self) -> bool:
+        promising = np.setdiff1d(np.flatnonzero(self._reduced < -1e-5 * self._unit), self._taken)
+        promising = promising[np.lexsort((self._reduced[promising], self._arcs.tail[promising]))]
+        tails = self._arcs.tail[promising]
+        self._take(promising[np.arange(len(tails)) - np.searchsorted(tails, tails) < NEW_ARCS_PER_TURBINE])
+        return len(promising) > 0
+
+    def add_cuts(self, rng: np.random.Generator) -> bool:
+        stale = np.flatnonzero(self._idle > 2)
+        self._highs.deleteRows(len(stale), (self._rows + stale).astype(np.int32))
+        taken = self._arcs[self._taken]
+        new = violated_cuts(self._problem, taken, self._values, rng)
+        rows = new.matrix(taken).tocsr()
+        self._highs.addRows(
+            len(new), new.least, np.full(len(new), np.inf), rows.nnz, rows.indptr, rows.indices + self._first_arc, rows.data
+        )
+        self._cuts = self._cuts[self._idle <= 2] + new
+        self._idle = np.append(self._idle[self._idle <= 2], np.zeros(len(new), int))
+        return len(new) > 0
+
+    def _take(self, new: np.ndarray) -> None:
+        columns = sparse.vstack([self._columns[:, new], self._cuts.matrix(self._arcs[new])], format="csc")
+        self._add_columns(self._arcs.cost[new], np.inf, columns)
+        self._taken = np.append(self._taken, new)
+
+    def _add_columns(self, cost: np.ndarray, upper: float, columns: sparse.csc_array) -> None:
+        bounds = np.zeros(len(cost)), np.full(len(cost), float(upper))
+        self._highs.addCols(len(cost), cost / self._unit, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data)

@@ -1,0 +1,98 @@
+"""Algorithm 1 of Pérez-Rúa et al. 2020: solve over ever more candidate arcs, each time from the best network."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from owfdesign.cables import Limits
+from owfdesign_milp.arcs import Arcs
+from owfdesign_milp.backend import Backend
+from owfdesign_milp.cuts import Cuts
+from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.links import Links
+from owfdesign_milp.relaxation import Relaxation, relax
+from owfdesign_milp.restricted import solve_restricted
+
+NEIGHBOUR_STEP = 5
+FIRST_ARCS_PER_TURBINE = 15
+MOST_ARCS = 60_000
+RELAXATION_SHARE = 0.7
+
+
+class Rounds:
+    """Each method that yields does so after every solve, so that one core can take turns between jobs."""
+
+    def __init__(self, links: Links, ledger: Ledger, limits: Limits) -> None:
+        self.links, self._ledger, self._limits = links, ledger, limits
+        self.arcs = Arcs.along(links, np.arange(len(links.ends)))
+        self.relaxation: Relaxation | None = None
+        self.proved_infeasible = False
+
+    def relax(self) -> None:
+        if len(self.arcs):
+            self.relaxation = relax(self.links, self.arcs, self._limits.part(RELAXATION_SHARE * self._limits.remaining))
+        if self.relaxation:
+            self._note_bound(self.relaxation.bound, self.relaxation.bound)
+            self._ledger.record("relaxation", self.relaxation.bound, len(self.arcs))
+
+    def with_pool(self, arcs: Arcs) -> Arcs:
+        """Plus the arcs of the good networks that are known, which the solver can then recombine."""
+        return Arcs.union(arcs, *(Arcs.of(self.links, network) for _, network in self._ledger.pool))
+
+    def by_reduced_cost(self, backend: Backend) -> Iterator[None]:
+        """Arcs that are left out cannot give less than the bound plus their reduced cost, so each round bounds all."""
+        if (relaxation := self.relaxation) is None:
+            yield from self.by_distance(backend)
+            return
+        order, size = np.argsort(relaxation.reduced_costs), FIRST_ARCS_PER_TURBINE * len(self.links.problem.turbines)
+        floors = np.append(relaxation.bound + relaxation.reduced_costs[order], math.inf)
+        while True:
+            useful = int(np.searchsorted(floors, self._ledger.cost * (1 - self._limits.gap)))
+            size = min(useful, MOST_ARCS, size if 2 * size < useful else useful)
+            last = size in (useful, MOST_ARCS)
+            limits = self._limits.part(self._limits.remaining * (1 if last else 0.5))
+            self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size])
+            yield
+            if last:
+                return
+            size *= 2
+
+    def by_distance(self, backend: Backend) -> Iterator[None]:
+        """The paper's own rule: the nearest turbines, and a stop when a round uses no arc that is new."""
+        count, arcs, known = len(self.links.problem.turbines), self.arcs, np.empty(0, int)
+        rank = np.where(arcs.head < count, self.links.rank[arcs.tail, np.minimum(arcs.head, count - 1)], 0)
+        for neighbours in range(NEIGHBOUR_STEP, count + NEIGHBOUR_STEP, NEIGHBOUR_STEP):
+            whole = bool((rank <= neighbours).all())
+            limits = self._limits.part(self._limits.remaining * (1 if whole else 0.5))
+            cuts = Cuts.none(self.links.problem)
+            self._solve(arcs[rank <= neighbours], cuts, backend, limits, math.inf if whole else -math.inf)
+            yield
+            if (best := self._ledger.best) is None:
+                continue
+            used = Arcs.of(self.links, best).keys
+            if whole or np.isin(used, known).all():
+                return
+            known = np.append(arcs[rank <= neighbours].keys, used)
+
+    def _solve(self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float) -> None:
+        arcs, ledger = self.with_pool(arcs), self._ledger
+        if ledger.best is None:  # any network will do for a start
+            verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, replace(limits, gap=1.0))
+            ledger.record("feasibility", candidates=len(arcs))
+        if ledger.best is not None:
+            verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, limits)
+            ledger.record("optimisation", verdict.bound, len(arcs))
+        self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
+        # The model's voltages err on the safe side, so with a limit only the relaxation bounds the real problem.
+        if not self.links.problem.cables.max_voltage_pu:
+            self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
+
+    def _note_bound(self, for_all_arcs: float, for_candidates: float) -> None:
+        problem = self.links.problem
+        # With fewer substations built, `balance` allows each more than the model does.
+        if self.links.complete and not {"balance", "choose"} <= problem.rules:
+            self._ledger.raise_bound(for_all_arcs)
+        if math.isfinite(for_candidates):
+            self._ledger.candidate_bound = for_candidates

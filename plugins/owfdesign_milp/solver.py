@@ -1,0 +1,109 @@
+"""The `milp` solver's schedule: a strong start, the relaxation, then rounds and sub-problems side by side."""
+
+import threading
+from collections.abc import Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import replace
+
+from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, anneal_networks
+from owfdesign.errors import InputError
+from owfdesign_milp.backend import POLL_S, Backend
+from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.links import Links
+from owfdesign_milp.neighbourhoods import improve
+from owfdesign_milp.rounds import Rounds
+
+# The relaxation holds a matrix over all its arcs. Beyond this many, it keeps to each turbine's nearest neighbours.
+MOST_ARCS = 1_000_000
+ARCS_PER_SECOND = 50_000
+MOST_THREADS = 8
+
+
+class MilpSolver:
+    """The exact load-indexed model, on HiGHS or another solver that Pyomo reaches. It gives a bound."""
+
+    rules = RULES
+
+    def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
+        options = limits.read_options(backend="highs", candidates="reduced-cost", heuristic=True)
+        if options["candidates"] not in ("reduced-cost", "nearest"):
+            raise InputError("candidates is reduced-cost or nearest.", "--solver-option")
+        with ExitStack() as stack:
+            backends = [stack.enter_context(Backend(options["backend"])) for _ in range(min(max(limits.jobs, 2), MOST_THREADS))]
+            backends[0].check_available()
+            ledger = Ledger(problem, limits)
+            if start is not None and ledger.offer(start):
+                ledger.record("start")
+            elif options["heuristic"]:
+                _find_a_start(ledger, limits)
+            neighbours = _affordable_neighbours(problem, limits)
+            if neighbours is None:
+                for network in anneal_networks(problem, limits, ledger.best):
+                    ledger.offer(network)
+                return ledger.solution(Solution(None, "not found"))
+            # The tracks have a stop of their own, which closing the gap sets too.
+            inner = replace(limits, stop=threading.Event())
+            rounds = Rounds(Links(problem, neighbours), ledger, inner)
+            tracks = [_main_track(rounds, backends[0], options["candidates"])]
+            if options["heuristic"]:
+                tracks += [improve(rounds, ledger, backend, inner, seed) for seed, backend in enumerate(backends[1:])]
+            _run(tracks, ledger, limits, inner)
+            return ledger.solution(_failure(problem, rounds))
+
+
+def _find_a_start(ledger: Ledger, limits: Limits) -> None:
+    for network in anneal_networks(ledger.problem, limits.part(limits.remaining / 3), runs=max(limits.jobs, 2)):
+        ledger.offer(network)
+    ledger.record("annealing")
+
+
+def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
+    """How many neighbours of each turbine the model can take in, or None if it cannot take in enough to matter."""
+    arcs = min(MOST_ARCS, ARCS_PER_SECOND * limits.remaining)
+    neighbours = int(arcs / (len(problem.turbines) * problem.capacity)) - len(problem.substations)
+    return neighbours if neighbours >= min(8, len(problem.turbines)) else None
+
+
+def _main_track(rounds: Rounds, backend: Backend, candidates: str) -> Iterator[None]:
+    if candidates == "reduced-cost":
+        rounds.relax()
+        yield
+    yield from rounds.by_reduced_cost(backend)
+
+
+def _run(tracks: list[Iterator[None]], ledger: Ledger, limits: Limits, inner: Limits) -> None:
+    """Until the time is up, the gap is closed, or the first track has nothing left to try."""
+
+    def take_turns(mine: list[Iterator[None]]) -> None:
+        while not inner.expired:
+            for track in mine:
+                if next(track, StopIteration) is StopIteration or ledger.is_closed:
+                    inner.stop.set()
+                    return
+
+    with ThreadPoolExecutor(len(tracks)) as pool:
+        threads = [pool.submit(take_turns, mine) for mine in ([tracks] if limits.jobs == 1 else [[t] for t in tracks])]
+        try:
+            while True:
+                done, running = wait(threads, POLL_S, FIRST_EXCEPTION)
+                if not running or limits.stop.is_set() or any(thread.exception() for thread in done):
+                    break
+        finally:
+            inner.stop.set()
+        for thread in threads:
+            thread.result()
+
+
+def _failure(problem: CableProblem, rounds: Rounds) -> Solution:
+    cables = problem.cables
+    if cables.curtailment_eur_per_mw:
+        return Solution(None, "not found", message="no network without curtailment. Use flow-milp, which can curtail.")
+    if not rounds.proved_infeasible or {"balance", "choose"} <= problem.rules:
+        return Solution(None, "not found")
+    if cables.max_voltage_pu:
+        return Solution(None, "not found", message="no network meets cables.max_voltage_pu by the linear model. Raise it.")
+    if cables.bends and (problem.forbids_crossings or problem.barrier):
+        message = "no network of straight links meets the rules, and none with bends was found. Relax a rule."
+        return Solution(None, "not found", message=message)
+    return Solution(None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one.")

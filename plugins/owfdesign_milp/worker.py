@@ -1,0 +1,149 @@
+"""The process that runs Pyomo. It reads programs from standard input, and writes outcomes as they improve."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from owfdesign_milp.program import Outcome, Program
+
+Report = Callable[[Outcome], None]
+# For the solvers that Pyomo reaches by name: their options for the time limit and the relative gap.
+OPTION_NAMES = {
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "scip": ("limits/time", "limits/gap"),
+    "cbc": ("seconds", "ratioGap"),
+    "glpk": ("tmlim", "mipgap"),
+    "highs": ("time_limit", "mip_rel_gap"),
+}
+
+
+def pyomo_model(program: Program, start: np.ndarray | None) -> Any:
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(len(program.cost)))
+    x = list(model.x.values())
+    for index, variable in enumerate(x):
+        variable.domain = pyo.Integers if program.integer[index] else pyo.Reals
+        variable.bounds = 0, float(program.upper[index])
+        if start is not None:
+            variable.set_value(float(start[index]), skip_validation=True)
+
+    def linear(factors: np.ndarray, columns: np.ndarray) -> Any:
+        pairs = zip(factors.tolist(), columns.tolist(), strict=True)
+        return LinearExpression([MonomialTermExpression((factor, x[column])) for factor, column in pairs])
+
+    model.cost = pyo.Objective(expr=linear(program.cost, np.arange(len(x))))
+    model.rows, matrix = pyo.ConstraintList(), program.matrix
+    for row in np.flatnonzero(np.diff(matrix.indptr)):
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        low, high = (float(side) if np.isfinite(side) else None for side in (program.low[row], program.high[row]))
+        model.rows.add((low, linear(matrix.data[span], matrix.indices[span]), high))
+    return model
+
+
+def _values(model: Any) -> np.ndarray:
+    return np.array([variable.value or 0 for variable in model.x.values()])
+
+
+def solve_with_highs(model: Any, warm: bool, deadline: float, gap: float, report: Report) -> Outcome:
+    from pyomo.contrib.appsi.base import TerminationCondition
+    from pyomo.contrib.appsi.solvers import Highs
+
+    solver = Highs()  # a reused one can drop the start
+    solver.config.load_solution, solver.config.warmstart, solver.config.mip_gap = False, warm, gap
+    solver.highs_options = {"threads": 1, "output_flag": False}
+    solver.set_instance(model)
+    _report_progress(solver, model, report)
+    solver.config.time_limit = max(deadline - time.monotonic(), 0.01)
+    result = solver.solve(model)
+    if result.best_feasible_objective is not None:
+        result.solution_loader.load_vars()
+    ends = (TerminationCondition.optimal, TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+    values = None if result.best_feasible_objective is None else _values(model)
+    bound = -np.inf if result.best_objective_bound is None else result.best_objective_bound
+    return Outcome(values, bound, result.termination_condition in ends)
+
+
+def _report_progress(solver: Any, model: Any, report: Report) -> None:
+    """So that nothing is lost when this process is killed for overrunning. Pyomo has no public way to ask for it."""
+    highs, columns = getattr(solver, "_solver_model", None), getattr(solver, "_pyomo_var_to_solver_var_map", None)
+    if highs is None or columns is None:
+        return
+    order, reported_at = [columns[id(variable)] for variable in model.x.values()], time.monotonic()
+
+    def on_poll(event: Any) -> None:
+        nonlocal reported_at
+        if time.monotonic() > reported_at + 1:
+            reported_at = time.monotonic()
+            report(Outcome(bound=event.data_out.mip_dual_bound))
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: report(Outcome(np.array(event.data_out.mip_solution)[order])))
+    highs.cbMipInterrupt.subscribe(on_poll)
+
+
+def solve_by_name(backend: str, model: Any, warm: bool, deadline: float, gap: float) -> Outcome:
+    solver = pyo.SolverFactory(backend)
+    names = next(names for family, names in OPTION_NAMES.items() if family in backend)
+    for name, value in zip(names, (max(int(deadline - time.monotonic()), 1), gap), strict=True):
+        solver.options[name] = value
+    if backend.endswith("_persistent"):
+        solver.set_instance(model)
+    capable = warm and getattr(solver, "warm_start_capable", bool)()
+    result = solver.solve(model, load_solutions=False, **({"warmstart": True} if capable else {}))
+    condition = result.solver.termination_condition
+    infeasible = condition in (pyo.TerminationCondition.infeasible, pyo.TerminationCondition.infeasibleOrUnbounded)
+    if infeasible or len(result.solution) == 0:
+        return Outcome(finished=infeasible)
+    model.solutions.load_from(result)
+    bound = result.problem.lower_bound
+    return Outcome(_values(model), -np.inf if bound is None else bound, condition == pyo.TerminationCondition.optimal)
+
+
+def _is_available(backend: str) -> bool:
+    known = backend in pyo.SolverFactory and any(family in backend for family in OPTION_NAMES)
+    return backend == "highs" or (known and bool(pyo.SolverFactory(backend).available(exception_flag=False)))
+
+
+def main(backend: str) -> None:
+    # Solvers print. The pipe to the parent gets a descriptor of its own.
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests: queue.Queue[Any] = queue.Queue()
+
+    def send(kind: str, content: Any) -> None:
+        pickle.dump((kind, content), pipe)
+        pipe.flush()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # the parent has gone
+
+    threading.Thread(target=listen, daemon=True).start()
+    send("ready", _is_available(backend))
+    while True:
+        program, start, seconds, gap = requests.get()
+        deadline, warm = time.monotonic() + seconds, start is not None
+        try:
+            model = pyomo_model(program, start)
+            if backend == "highs":
+                send("done", solve_with_highs(model, warm, deadline, gap, lambda outcome: send("progress", outcome)))
+            else:
+                send("done", solve_by_name(backend, model, warm, deadline, gap))
+        except Exception as error:  # the parent reports it under the solver's name
+            send("failed", f"{type(error).__name__}: {error}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,1 @@
+"""The `optiwindnet` cable solver: a thin plugin around that package."""

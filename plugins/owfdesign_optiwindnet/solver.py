@@ -1,0 +1,88 @@
+"""Ask OptiWindNet for the shortest network, and give its routes the clearance that it does not know of."""
+
+import threading
+from concurrent.futures import Future, wait
+from typing import Any
+
+import numpy as np
+import shapely
+
+from owfdesign.cables import CableProblem, Limits, Network, Solution, broken_rules, untangle
+from owfdesign.errors import InputError, some
+
+try:
+    from optiwindnet.api import EWRouter, HGSRouter, MILPRouter, WindFarmNetwork
+    from optiwindnet.constraints import NetworkConstraints
+except ImportError as error:
+    raise ImportError('it needs an extra. From the source folder, run: pip install ".[optiwindnet]"') from error
+
+GRACE_S = 5.0
+HGS_S = 2.0
+
+
+class OptiWindNetSolver:
+    """DTU's OptiWindNet. It minimises length, and the network is priced afterwards."""
+
+    rules = frozenset({"max_feeders", "balance", "crossings", "clearance_m", "obstacles"})
+
+    def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
+        router = limits.read_options(router="milp")["router"]
+        if router not in ("milp", "hgs", "ew"):
+            raise InputError("router is milp, hgs or ew.", "--solver-option")
+        answer: Future[None] = Future()
+        found: list[Network] = []
+
+        def route() -> None:
+            try:
+                _route(problem, limits, router, found)
+                answer.set_result(None)
+            except Exception as error:
+                answer.set_exception(error)
+
+        # Its routers cannot be interrupted, so one that overruns is left behind.
+        threading.Thread(target=route, daemon=True).start()
+        while not answer.done() and not limits.stop.is_set() and limits.elapsed < limits.seconds + GRACE_S:
+            wait([answer], timeout=0.05)
+        if answer.done() and not found:
+            answer.result()
+        drawn = [untangle(problem, network, limits.seed) for network in list(found)]
+        valid = [network for network in [*drawn, start] if network and not broken_rules(problem, network)]
+        if valid:
+            return Solution(min(valid, key=problem.objective_eur))
+        faults = broken_rules(problem, found[-1]) if found else []
+        return Solution(None, "not found", message=f"its network breaks {some(faults, 3)}." if faults else "")
+
+
+def _route(problem: CableProblem, limits: Limits, router: str, found: list[Network]) -> None:
+    limited = {"max_feeders": problem.max_feeders, "balance": problem.max_collected()}
+    feeders, loads = (limit if rule in problem.rules and router != "ew" else None for rule, limit in limited.items())
+    obstacles = [part.exterior for part in shapely.get_parts(problem.barrier.area) if not part.is_empty]
+    border = shapely.geometrycollections([*obstacles, shapely.multipoints(problem.nodes)]).convex_hull.buffer(500, 1)
+    outlines = [shapely.get_coordinates(ring)[:-1] for ring in (border, *obstacles)]
+    farm = WindFarmNetwork(
+        cables=problem.capacity, turbinesC=problem.turbines, substationsC=problem.substations,
+        constraints=NetworkConstraints(max_substation_feeders=feeders, max_substation_loads=loads),
+        **({"borderC": outlines[0], "obstacleC_": outlines[1:]} if obstacles else {}),
+    )  # fmt: skip
+    farm.optimize(router=EWRouter() if router == "ew" else HGSRouter(min(HGS_S, limits.remaining / 3), seed=limits.seed))
+    found.append(_network(farm.G, problem))
+    if router == "milp" and limits.remaining > 1:
+        farm.optimize(router=MILPRouter("highs", 0.9 * limits.remaining, limits.gap))
+        found.append(_network(farm.G, problem))
+
+
+def _network(graph: Any, problem: CableProblem) -> Network:
+    """Its substations count up from -R to -1, and its bends are extra nodes at the places of others."""
+    import networkx as nx
+
+    count, stations = len(problem.turbines), len(problem.substations)
+    onward = {node: nearer for root in range(-stations, 0) for nearer, node in nx.bfs_edges(graph, root)}
+    parents, bends = np.zeros(count, int), {}
+    for turbine in range(count):
+        node, points = onward[turbine], []
+        while node >= count:
+            points.append(graph.graph["VertexC"][graph.graph["fnT"][node]])
+            node = onward[node]
+        parents[turbine] = node if node >= 0 else count + stations + node
+        bends |= {turbine: np.array(points)} if points else {}
+    return Network(parents, bends)
