@@ -20,7 +20,7 @@ Rate = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, lt=1)]
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Coordinate = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1e8, lt=1e8)]
 Point = tuple[Coordinate, Coordinate]
-Points = Annotated[tuple[Point, ...], Field(min_length=1)]
+Points = Annotated[tuple[Point, ...], Field(min_length=1, fail_fast=True)]
 
 T = TypeVar("T")
 

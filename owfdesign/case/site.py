@@ -26,7 +26,7 @@ def _simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
     return points
 
 
-Polygon = Annotated[tuple[Point, ...], AfterValidator(_simple_polygon)]
+Polygon = Annotated[tuple[Point, ...], Field(fail_fast=True), AfterValidator(_simple_polygon)]
 
 
 class DepthGrid(Section):

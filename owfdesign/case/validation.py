@@ -80,6 +80,8 @@ def _bad_value(error: ErrorDetails) -> str:
         return f"{found} {guess} Use {context['expected']}.".replace("  ", " ")
     if kind == "too_long" and context["max_length"] == 2:
         return f"{found} Give a point as [x, y], with decimal points and no height."
+    if kind == "too_long":
+        return f"has more than the limit of {context['max_length']:,} entries. Give fewer."
     if kind in ("too_short", "string_too_short"):
         return f"{found} Give at least {context['min_length']} {'value' if kind == 'too_short' else 'character'}(s)."
     for bound, words in BOUNDS.items():

@@ -12,6 +12,9 @@ from owfdesign.io.source import Source
 from owfdesign.io.yaml_lines import located
 from owfdesign.record import DesignRecord
 
+MOST_ENTRIES = {"turbines": MAX_TURBINES, "cables": 2 * MAX_TURBINES, "substations": MAX_SUBSTATIONS}
+MOST_OTHER_ENTRIES = 50_000
+
 
 def read_design(path: str | Path) -> DesignRecord:
     """The design in a file, or in a results folder. Whether it keeps a case's rules is not checked here."""
@@ -22,13 +25,9 @@ def read_design(path: str | Path) -> DesignRecord:
             raise InputError("is not a design. Give the design.json of a run, an object with turbines and cables.")
         given = {key: value for key, value in data.items() if value is not None}
         check_format(given.get("format", 1))
-        for key, limit in {
-            "turbines": MAX_TURBINES,
-            "cables": 2 * MAX_TURBINES,
-            "substations": MAX_SUBSTATIONS,
-        }.items():
-            if isinstance(given.get(key), list) and len(given[key]) > limit:
-                raise InputError(f"has {len(given[key]):,} entries, over the limit of {limit:,}. Split the farm.", key)
+        for key, value in given.items():
+            if isinstance(value, list) and len(value) > (limit := MOST_ENTRIES.get(key, MOST_OTHER_ENTRIES)):
+                raise InputError(f"has {len(value):,} entries, over the limit of {limit:,}. Give fewer.", key)
         with explain_errors(DesignRecord):
             design = DesignRecord.model_validate(given)
         _check_numbering(design)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from owfdesign.case import Case, Site
+from owfdesign.case import Case
 from owfdesign.errors import InputError, some
 from owfdesign.io.cable_defaults import add_cable_defaults
 from owfdesign.io.case_text import case_text
@@ -12,7 +12,7 @@ from owfdesign.io.draft import Draft, Link
 from owfdesign.io.network import design_of, towards_substations
 from owfdesign.io.readers.contents import read_contents
 from owfdesign.io.readers.numerals import MARKS
-from owfdesign.io.readers.projection import Projector, parse_crs
+from owfdesign.io.readers.projection import Projector, suits_a_case
 from owfdesign.io.source import FileError, Source
 from owfdesign.record import DesignRecord
 
@@ -46,7 +46,7 @@ def import_file(
     """
     if decimal not in (None, *MARKS):
         raise InputError(f"the decimal mark is {decimal!r}. Give point or comma.")
-    projector = Projector(crs if crs and _suits_a_case(crs) else None)
+    projector = Projector(crs if crs and suits_a_case(crs) else None)
     source = Source(Path(path), encoding, sheet, decimal, crs=None if projector.crs else crs)
     try:
         draft = read_contents(source, projector, layout=layout)
@@ -66,15 +66,6 @@ def import_file(
         _note_overloads(case, design, source)
     notes = tuple(note.removeprefix(f"{source.path.name}: ") for note in source.notes)
     return Imported(source.path, case, design, draft.defaults, notes)
-
-
-def _suits_a_case(crs: str) -> bool:
-    parse_crs(crs)
-    try:
-        Site(crs=crs)
-    except ValueError:
-        return False
-    return True
 
 
 def _network(draft: Draft, source: Source) -> list[Link]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from owfdesign.io.source import Source
 
-MAX_VALUES = 1_500_000
+MAX_VALUES = 600_000
 
 
 def read_json(source: Source) -> Any:

@@ -60,7 +60,7 @@ def design_of(case: Case, ordered: Sequence[Link], stated: dict[str, Any]) -> De
     nodes, loads, power = [*turbines, *stations], loads_of(ordered), case.turbine.rated_power_mw
     cables: list[dict[str, Any]] = []
     for link in sorted(ordered, key=lambda link: link.first):
-        route, load = link.route or [nodes[link.first], nodes[link.second]], loads[link.first]
+        route, load = link.route or [list(nodes[link.first]), list(nodes[link.second])], loads[link.first]
         kind = next((kind for kind in rules.types if kind.name == link.type), None) or _cheapest(rules, load, power)
         length = polyline_length(np.array(route))
         cost = length * (rules.supply_eur_per_m(kind, power) + rules.installation_eur_per_m)

@@ -20,6 +20,10 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 FALLBACK_ENCODING = "cp1252"
+# Western words have an accent here and there. Other scripts, and UTF-8 with a stray byte, have rare bytes or runs.
+NOT_WESTERN = re.compile(
+    rb"[\x81-\x83\x86-\x89\x8d\x8f\x90\x98\x9d]|[\xa1-\xff]{3}|[\xa1-\xbf][\xa1-\xff]|[\xc0-\xdf][\xa1-\xbf]|\xc3[\x80-\xa0]"
+)
 
 
 class FileError(InputError):
@@ -109,10 +113,9 @@ class Source:
                 raise self.error(f"is not valid {known}. {remedy}", line) from None
         except UnicodeError:
             raise self.error(f"is not valid {known}. Save it as UTF-8.") from None
-        # Western words have an accent here and there. Other scripts, and UTF-8 with a stray byte, have runs of them.
-        if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
+        if NOT_WESTERN.search(content):
             raise self.error(f"is not UTF-8, and its code page cannot be told. {remedy}", line)
-        if re.search(rb"[\xc0-\xff]", content):
+        if re.search(rb"[^\x00-\x7f\xa0\xb0]", content):
             self.note(f"line {line} is not UTF-8, so the file was read as Windows-1252. Check accented names.")
         return content.decode(FALLBACK_ENCODING)
 

@@ -15,7 +15,8 @@ from owfdesign.io.source import MAX_TEXT_MB, FileError, Source
 
 MAX_DEPTH = 40
 MAX_INCLUDES = 100
-MAX_VALUES = 1_500_000
+MAX_VALUES = 1_200_000
+TOO_DEEP = f"the YAML nests deeper than the limit of {MAX_DEPTH} levels. Flatten it."
 
 PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml is ten times faster, and in every wheel
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".grd")
@@ -152,7 +153,7 @@ class _Builder:
         if depth > self.deepest:
             self.deepest = depth
             if depth > MAX_DEPTH:
-                raise self._error(f"the YAML nests deeper than the limit of {MAX_DEPTH} levels. Flatten it.", event)
+                raise self._error(TOO_DEEP, event)
         if self.budget.values > self.budget.most_values:
             raise self._error(
                 f"the YAML expands to more than the limit of {self.budget.most_values:,} values. "
@@ -172,7 +173,9 @@ class _Builder:
         since = f", {context} from line {start.line + 1}" if start and start.line != mark.line else ""
         line_text = "".join(self.text.split("\n", mark.line + 1)[mark.line : mark.line + 1])
         remedy = "Indent with spaces, not tabs." if "\t" in line_text else "Check indentation, brackets and quotes."
-        problem = getattr(error, "problem", "")
+        problem = getattr(error, "problem", "") or ""
+        if "nesting" in problem:  # libyaml looks ahead, and can meet its own limit first
+            return self.source.error(TOO_DEEP, mark.line + 1)
         return self.source.error(f"is not valid YAML ({problem}{since}). {remedy}", mark.line + 1)
 
 

@@ -48,8 +48,11 @@ def survey_of_points(points: Floats, crs: str | None, is_elevation: bool = False
 def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Source) -> dict[str, Any]:
     """The keys of a `DepthGrid` that covers the `farm`'s points."""
     for axis in (survey.x, survey.y):
-        steps = np.diff(axis)
-        if not len(steps) or not (np.abs(axis) < 1e8).all() or not ((steps > 0).all() or (steps < 0).all()):
+        if (
+            len(axis) < 2
+            or not (np.abs(axis) < 1e8).all()
+            or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all())
+        ):
             raise InputError("the depths need two or more x and y, each in order. Export them as a regular grid.")
     to_survey = _transformation(survey, farm, projector)
     low, high = farm.min(axis=0), farm.max(axis=0)
@@ -153,11 +156,11 @@ def _as_depth(values: Floats, under_farm: Bools, is_elevation: bool, source: Sou
     if (share := gaps[under_farm].mean()) > MOST_UNUSABLE:
         raise InputError(f"{share:.0%} of the farm has no depth. Fill the gaps, or give one depth for the site.")
     if share:
-        source.note(f"{share:.1%} of the farm has no depth, and takes that of the nearest point that has.")
+        source.note(f"{100 * share:.2g}% of the farm has no depth, and takes that of the nearest point that has.")
     values = values[tuple(ndimage.distance_transform_edt(gaps, return_distances=False, return_indices=True))]
     depth = -values if is_elevation or np.median(values[under_farm]) < 0 else values
     if (share := (depth[under_farm] < 0).mean()) > MOST_UNUSABLE:
         raise InputError(f"{share:.0%} of the farm is above the water. Give depths below sea level, all of one sign.")
     if share:
-        source.note(f"{share:.1%} of the farm is above the water, and is given a depth of 0.")
+        source.note(f"{100 * share:.2g}% of the farm is above the water, and is given a depth of 0.")
     return depth.clip(0) + 0.0  # no negative zeros

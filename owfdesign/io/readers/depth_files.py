@@ -18,7 +18,7 @@ from owfdesign.io.readers.table import read_table, words
 from owfdesign.io.source import FileError, Source
 from owfdesign.io.yaml_file import NETCDF_SUFFIXES
 
-MAX_TABLE_ROWS = 400_000
+MAX_TABLE_ROWS = 250_000
 MAX_ESRI_CELLS = 8_000_000
 DEPTH_WORDS = {"depth", "depths", "bathymetry", "bathy", "elevation", "z", "height", "band", "topo", "tiefe", "seabed"}
 
@@ -154,7 +154,7 @@ def _plain_xyz(source: Source) -> Floats | None:
     """Three bare numbers a line, as survey software writes by the million. NumPy reads those far faster."""
     if source.suffix.startswith(".xls") or source.decimal:
         return None
-    text = source.read_text()
+    text = re.sub(r"(?i)\Ax[, \t]+y[, \t]+(z|depth|depth_m) *\n", "", source.read_text(), count=1)
     if not (first := re.match(r"\s*[-\d.e+]+([, \t]) *[-\d.e+]+[, \t] *[-\d.e+]+ *\n", text[:500])):
         return None
     if sum(map(text.count, "\n,")) > MAX_ESRI_CELLS // 2:

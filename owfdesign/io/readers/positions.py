@@ -68,14 +68,6 @@ def _with_assumed_header(table: Table, source: Source) -> Table:
 
 def _without_stray_rows(table: Table, header: Row, source: Source) -> Table:
     rows = table.rows
-    axes = [index for index, heading in enumerate(header.cells[:200]) if columns.coordinate_of(heading)]
-    units = {"m", "km", "deg", "degrees", "dd", ""}
-    if len(rows) > 1 and any(rows[0].cell(axis) for axis in axes):
-        found = ["".join(words(rows[0].cell(axis))) for axis in axes]
-        if units.issuperset(found):  # a row of units belongs to the header
-            for axis, unit in zip(axes, found, strict=True):
-                header.cells[axis] = f"{header.cells[axis]} ({unit})"
-            rows = rows[1:]
     # A last row of prose is a footnote. One with just a name is a turbine whose position was forgotten.
     while len(rows) > 1 and len(rows[-1].cells) == 1 and len(words(rows[-1].cells[0])) > 3:
         source.note(f"line {rows[-1].line} was taken for a footnote.")
@@ -87,8 +79,6 @@ def _without_stray_rows(table: Table, header: Row, source: Source) -> Table:
                 "Quote cells that hold the separator, or part the columns with semicolons if decimals have commas.",
                 row.line,
             )
-        if words(row.cells[0])[:1] in (["total"], ["sum"], ["average"], ["mean"]):
-            raise source.error(f"{row.cells[0]!r} looks like a summary, not a position. Remove the row.", row.line)
     return Table(header, rows, table.separator)
 
 

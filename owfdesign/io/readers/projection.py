@@ -33,7 +33,7 @@ class Projector:
         if origin.is_geographic:
             _check_degrees(points)
         if self.crs is None:
-            if origin.is_projected and origin.axis_info[0].unit_conversion_factor == 1 and not _is_web_map(origin):
+            if suits_a_case(crs):
                 self.crs = crs
                 return points
             self.crs, self.is_guess = utm_zone(transform(points, crs, WGS84)), True
@@ -77,9 +77,10 @@ def looks_like_degrees(points: Floats) -> bool:
     return bool(np.abs(points).max() <= 180 and np.ptp(points, axis=0).max() < WIDEST_FARM_DEG and points.any())
 
 
-def _is_web_map(crs: Any) -> bool:
-    """Web Mercator's metres are stretched by 1.7 in the North Sea, and so would every cable be."""
-    return "Pseudo-Mercator" in crs.name
+def suits_a_case(text: str) -> bool:
+    """Web Mercator does not: its metres are stretched by 1.7 in the North Sea, and so would every cable be."""
+    crs = parse_crs(text)
+    return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1 and "Pseudo-Mercator" not in crs.name
 
 
 def _check_degrees(points: Floats) -> None:

@@ -18,9 +18,12 @@ from owfdesign.io.source import Source, give_option
 SEPARATORS = ("\t", ";", "|", ",", " ")
 HEADER_WITHIN_ROWS = 50
 MAX_COLUMNS = 200
-MAX_CELLS = 3_000_000
-MAX_UNZIPPED_MB = 10
+MAX_CELLS = 1_000_000
+MAX_LINE = 100_000
+MAX_UNZIPPED_MB = 20
+MAX_WORKBOOK_ELEMENTS = 500_000  # of XML, about two to a cell
 MAX_SHEET_ROWS = 1_048_576
+UNITS = {"m", "km", "ft", "metres", "meters", "deg", "degrees", "dd", "mw", "kw", "w", "h", "utc", "text"}
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -69,9 +72,19 @@ def read_table(source: Source, is_header: HeaderTest, most_rows: int, too_many: 
     # A header is repeated where files were joined, or pages printed.
     rows = [row for row in rows if not header or row.cells != header.cells]
     rows = [row for row in rows if not _is_comment(row)]
+    if header and rows and _is_units(rows[0]):
+        headings = [f"{heading} ({rows[0].cell(i)})".removesuffix(" ()") for i, heading in enumerate(header.cells)]
+        header, rows = Row(header.line, headings), rows[1:]
     if not rows:
         raise source.error("has no rows of data. Check that it was saved whole.")
+    for row in rows[-5:]:
+        if words(row.cells[0]) in (["total"], ["sum"], ["average"], ["mean"]):
+            raise source.error(f"{row.cells[0]!r} looks like a summary, not data. Remove the row.", row.line)
     return Table(header, rows, separator)
+
+
+def _is_units(row: Row) -> bool:
+    return all(isinstance(cell, str) and UNITS.issuperset(words(cell)) for cell in row.cells)
 
 
 def _is_comment(row: Row) -> bool:
@@ -100,12 +113,12 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _text_rows(text: str, separator: str, source: Source) -> Iterator[Row]:
-    if text.count(separator) > MAX_CELLS * (4 if separator == " " else 1) or text.count("\n") > MAX_CELLS:
-        raise source.error(f"has more than the limit of {MAX_CELLS:,} cells. Keep only the columns and rows needed.")
-    lines = (line.lstrip(" ") for line in io.StringIO(text))
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    reader, line, total = csv.reader(_lines(text, source), delimiter=separator, skipinitialspace=True), 1, 0
     try:
         for raw in reader:
+            total += len(raw) or 1
+            if total > MAX_CELLS:
+                raise source.error(f"has more than the limit of {MAX_CELLS:,} cells. Keep only the columns needed.")
             if any(cell.count("\n") > 1 and cell.count(separator) > 1 for cell in raw):
                 raise source.error("a quote opens here and swallows the rows below. Close or remove it.", line)
             if (cells := _tidy(raw)) and not re.fullmatch("sep=.?", cells[0], re.IGNORECASE):
@@ -113,6 +126,13 @@ def _text_rows(text: str, separator: str, source: Source) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(f"cannot be read as a table ({error}). Check its quotes.", line) from None
+
+
+def _lines(text: str, source: Source) -> Iterator[str]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > MAX_LINE:
+            raise source.error(f"is longer than the limit of {MAX_LINE:,} characters. Give a row to each line.", number)
+        yield line.lstrip(" ")
 
 
 def _tidy(raw: Any) -> list[Any]:
@@ -133,10 +153,7 @@ def _sheet_rows(source: Source, is_header: HeaderTest, most_rows: int) -> list[R
 
     content = io.BytesIO(source.read_bytes())
     try:
-        with zipfile.ZipFile(content) as archive:
-            parts = [part for part in archive.infolist() if "/media/" not in part.filename]
-        if sum(part.file_size for part in parts) > MAX_UNZIPPED_MB * 1e6:
-            raise source.error(f"unpacks to over the limit of {MAX_UNZIPPED_MB} MB. Save the one sheet as CSV.")
+        _check_unpacked_size(content, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not bear on values
             book = openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False)
@@ -146,6 +163,16 @@ def _sheet_rows(source: Source, is_header: HeaderTest, most_rows: int) -> list[R
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise source.error(f"cannot be read as a workbook ({error!r:.100}). Save it again as .xlsx or CSV.") from None
+
+
+def _check_unpacked_size(content: io.BytesIO, source: Source) -> None:
+    with zipfile.ZipFile(content) as archive:
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > MAX_UNZIPPED_MB * 1e6:
+            raise source.error(f"unpacks to over the limit of {MAX_UNZIPPED_MB} MB. Save the one sheet as CSV.")
+        unpacked = (archive.open(part).read(part.file_size) for part in parts)
+        if sum(xml.count(b"</") + xml.count(b"/>") for xml in unpacked) > MAX_WORKBOOK_ELEMENTS:
+            raise source.error(f"is over the limit of {MAX_WORKBOOK_ELEMENTS // 2:,} cells. Save the one sheet as CSV.")
 
 
 def _choose_sheet(source: Source, sheets: dict[str, Any], is_header: HeaderTest) -> Any:

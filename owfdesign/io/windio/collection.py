@@ -110,7 +110,7 @@ def _edge_ends(edges: Node, draft: Draft) -> list[tuple[int, int]]:
     """Of the numberings in use, the one that gives a valid network, or the shortest where several do."""
     turbines, stations = draft.get("layout.positions") or [], draft.get("substations.positions") or []
     nodes, ends = [*turbines, *stations], [(_label(edge[0]), _label(edge[1])) for edge in edges.value]
-    readings = []
+    readings: list[tuple[bool, float, list[tuple[int, int]]]] = []
     for labels in _numberings(len(turbines), len(stations), draft):
         number = {str(label): index for index, label in enumerate(labels)}
         if all(a in number and b in number for a, b in ends):
@@ -120,13 +120,13 @@ def _edge_ends(edges: Node, draft: Draft) -> list[tuple[int, int]]:
                 invalid = False
             except InputError:
                 invalid = True
-            readings.append((invalid, sum(math.dist(nodes[a], nodes[b]) for a, b in pairs), len(readings), pairs))
+            readings.append((invalid, sum(math.dist(nodes[a], nodes[b]) for a, b in pairs), pairs))
     if not readings:
         raise edges.error(
             f"names nodes that {len(turbines)} turbines and {len(stations)} substation(s) do not have. "
             "Number the turbines from 0, and the substations after them or from -1 down."
         )
-    return min(readings)[-1]
+    return min(readings, key=lambda reading: reading[:2])[-1]
 
 
 def _numberings(turbines: int, stations: int, draft: Draft) -> Iterator[list[Any]]:

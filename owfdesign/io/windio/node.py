@@ -57,7 +57,7 @@ class Node:
 
     def number(self) -> float:
         if type(self.value) not in (int, float) or not abs(self.value) < 1e15:
-            raise self.error(f"is {self.value!r:.40}. Give a finite number.")
+            raise self.error(f"is {self.value!r:.40}. Give a finite number, without quotes.")
         return float(self.value)
 
     def positive(self) -> float:

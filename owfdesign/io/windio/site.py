@@ -31,7 +31,7 @@ def read_points(node: Node, draft: Draft, source: Source) -> Floats:
 
 def read_areas(site: Node, draft: Draft, source: Source) -> None:
     for key, node in (("boundary", site.get("boundaries")), ("exclusions", site.get("exclusions"))):
-        polygons = []
+        polygons: list[list[list[float]]] = []
         for group in node.items():
             outlines, circles = group.get("polygons", "polygon").items(), group.get("circle", "circles").items()
             if group.value and not group.get("polygons", "polygon") and not circles:

@@ -53,6 +53,7 @@ def _merge(keys: dict[str, Any], prefix: str, draft: Draft) -> None:
         key = prefix + name
         draft.defaults.pop(key, None)
         if isinstance(value, dict) and not prefix:
+            draft.set(key, draft.get(key) or {})
             _merge(value, f"{key}.", draft)
         elif value is None:
             draft.remove(key)

@@ -40,9 +40,8 @@ def read_wind(node: Node, hub_height_m: float | None, draft: Draft, source: Sour
 def _speed_up(resource: Resource) -> float:
     """From the height of the data to the hub."""
     node, hub = resource.node, resource.hub_height_m
-    heights = node.get(HEIGHT)
-    if heights and np.size(heights.value.get("data") if isinstance(heights.value, dict) else heights.items()) > 1:
-        return 1  # the profile is given, and interpolated
+    if node.get(HEIGHT) and np.ptp(resource.axis(HEIGHT)):
+        return 1  # a profile is given, and interpolated
     reference = next((key for key in ("reference_height", HEIGHT) if node.get(key)), None)
     height = float(resource.axis(reference)[0]) if reference else None
     if (shear := node.get("shear")) and hub:
@@ -94,8 +93,9 @@ def _weibull(resource: Resource, speed_up: float) -> dict[str, Any]:
             density = np.nan_to_num(k / scale[:, None] * ratio ** (k - 1) * np.exp(-(ratio**k)), posinf=0)
         values = resource.spread(TURBULENCE, wind_direction=len(given), wind_speed=len(speeds))[rows]
         turbulence = _one_turbulence(values, frequency[:, None] * (density if len(speeds) > 1 else 1), resource)
-    if not (0.9 < frequency.sum() < 1.1 or 90 < frequency.sum() < 110):
-        resource.source.note(f"sector_probability sums to {frequency.sum():.3g}, and is scaled to the whole year.")
+    if frequency.sum() < 0.9:
+        message = f"sums to {frequency.sum():.3g}, so part of the year is missing. Give sectors all around."
+        raise resource.node.get("sector_probability").error(message)
     if not _is_even(directions, 0):
         resource.source.note("the Weibull sectors are not equal and centred on north, so they are split into degrees.")
         nearest = _nearest(directions)
