@@ -1,1 +1,24 @@
-"""Design an offshore wind farm's turbine layout and array cables together."""
+"""Design an offshore wind farm's turbine layout and array cables together. docs/python.md lists the public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from owfdesign.api import Design, check, design, load_design, route_cables
+    from owfdesign.case import Case
+    from owfdesign.io.case_file import load_case
+
+__all__ = ["Case", "Design", "check", "design", "load_case", "load_design", "route_cables"]
+
+# Loaded on first use, so that the command line starts at once.
+_HOMES = {"Case": "owfdesign.case", "load_case": "owfdesign.io.case_file"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'owfdesign' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES.get(name, "owfdesign.api")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

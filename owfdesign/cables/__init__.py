@@ -1,9 +1,11 @@
 """Cable problems, networks, their rules and their solvers. These names are the public API for solver plugins."""
 
 from owfdesign.cables.check import broken_rules
-from owfdesign.cables.heuristic import anneal_networks, untangle
+from owfdesign.cables.cooling import untangle
+from owfdesign.cables.heuristic import anneal_networks
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.site_choice import SubstationChoice
 from owfdesign.cables.solver import CableSolver, Limits, Round, Solution
 
 __all__ = [
@@ -14,6 +16,7 @@ __all__ = [
     "Network",
     "Round",
     "Solution",
+    "SubstationChoice",
     "anneal_networks",
     "broken_rules",
     "untangle",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from owfdesign.arrays import Ints
 from owfdesign.cables.network import UNUSED, Network
 from owfdesign.cables.power_flow import solve_power_flow
 from owfdesign.cables.problem import CableProblem
@@ -14,15 +15,16 @@ from owfdesign.geometry.areas import TOLERANCE_M, distances
 TOUCHING_M = 1e-6
 
 
-def broken_rules(problem: CableProblem, network: Network) -> list[str]:
-    """One sentence for each fault, starting with the rule's name. Empty for a valid network."""
+def broken_rules(problem: CableProblem, network: Network, types: Ints | None = None) -> list[str]:
+    """One sentence for each fault, starting with the rule's name. `types` replaces the cheapest type for each load."""
     if fault := tree_fault(problem, network):
         return [f"tree: {fault}"]
+    types = problem.prices.type_index[network.loads] if types is None else types
     return [
-        *_load_faults(problem, network),
+        *_load_faults(problem, network, types),
         *_substation_faults(problem, network),
         *_route_faults(problem, network),
-        *_voltage_faults(problem, network),
+        *_voltage_faults(problem, network, types),
     ]
 
 
@@ -41,15 +43,16 @@ def tree_fault(problem: CableProblem, network: Network) -> str | None:
     return None
 
 
-def _load_faults(problem: CableProblem, network: Network) -> Iterator[str]:
+def _load_faults(problem: CableProblem, network: Network, types: Ints) -> Iterator[str]:
     built, carried, rated_mw = network.turbines, network.loads, problem.prices.rated_power_mw
     if (curtailed := network.curtailed_mw) is not None:
         allowed_mw = rated_mw if problem.cables.curtailment_eur_per_mw else 0
         if curtailed.min() < 0 or curtailed.max() > allowed_mw:
             yield f"curtailment: each turbine may give up from 0 to {allowed_mw:g} MW"
         carried = network.accumulate(1 - curtailed / rated_mw)
-    for turbine in np.flatnonzero(carried > problem.capacity + 1e-6):
-        yield f"capacity: the cable from turbine {turbine} carries {carried[turbine]:g}, over {problem.capacity}"
+    capacity = problem.prices.type_capacity[types]
+    for turbine in np.flatnonzero(carried > capacity + 1e-5):
+        yield f"capacity: the cable from turbine {turbine} carries {carried[turbine]:g}, over {capacity[turbine]}"
     incoming = np.bincount(network.parents[built], minlength=len(problem.nodes))[: len(problem.turbines)]
     for turbine in np.flatnonzero(incoming > problem.max_branches):
         yield f"max_branches: {incoming[turbine]} cables enter turbine {turbine}, over {problem.max_branches}"
@@ -109,9 +112,9 @@ def _contact_faults(problem: CableProblem, network: Network, routes: np.ndarray)
             yield f"separation_m: the cable from turbine {turbine} bends too near another cable or a node"
 
 
-def _voltage_faults(problem: CableProblem, network: Network) -> Iterator[str]:
+def _voltage_faults(problem: CableProblem, network: Network, types: Ints) -> Iterator[str]:
     if limit := problem.cables.max_voltage_pu:
-        flow = solve_power_flow(problem, network)
+        flow = solve_power_flow(problem, network, types)
         if flow is None:
             yield "max_voltage_pu: the power flow has no solution"
         elif flow.voltage_pu.max() > limit + 1e-9:

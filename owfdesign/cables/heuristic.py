@@ -1,6 +1,5 @@
 """The `heuristic` solver: repeated annealing of the cable tree, on all cores."""
 
-import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,49 +7,20 @@ import numpy as np
 
 from owfdesign.arrays import Ints
 from owfdesign.cables.check import broken_rules
+from owfdesign.cables.cooling import cool
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import RULES, CableProblem
-from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations
+from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations, usable_substations
 from owfdesign.cables.solver import Limits, Solution
 from owfdesign.cables.tree.handle import Tree, compile_rules
+from owfdesign.geometry.areas import distances
 
-# Temperatures, in typical links.
-HOT, WARM, COLD = 0.35, 0.15, 0.01
-STEPS = 100
+# Starting temperatures, in typical links.
+HOT, WARM = 0.35, 0.15
 MOVES_PER_SQUARED_TURBINE = 200
+TRIAL_SHARE = 1 / 16
+TRIALS_PER_RUN = 12
 AGREEING_RUNS = 8
-SUBSTATION_CHOICES = 12
-
-
-def cool(tree: Tree, hottest: float, moves: float, limits: Limits) -> None:
-    """Anneal once, in that many moves or in the time that is left, and then pull the best network's bends tight."""
-    scale, done, clock = tree.typical_link_eur, 0.0, limits.part(0.97 * limits.remaining)
-    batch = min(moves / STEPS, 20_000)
-    while (progress := max(done / moves, 1 - clock.remaining / (clock.seconds or 1))) < 1:
-        tree.anneal(int(batch) + 1, scale * hottest * (COLD / hottest) ** progress)
-        done += batch
-    if (best := tree.best()) and not limits.expired:
-        tree.load(best)
-        tree.record.least_weight[:] = tree.record.weight[:] = 100 * scale
-        tree.anneal(int(batch) + 1, 0)
-        _tighten(tree)
-
-
-def _tighten(tree: Tree) -> None:
-    if tree.record.bends.any():
-        for temperature in (1e-3, 1e-4, 0):
-            tree.anneal(300 * tree.problem.turbine_count, temperature * tree.typical_link_eur, only_routes=True)
-
-
-def untangle(problem: CableProblem, network: Network, seed: int = 0) -> Network | None:
-    """The same links, bent where needed to keep clear of each other and of nodes, or None if that fails."""
-    choice = _Choice(problem, problem.built_substations(network))
-    tree = Tree(choice.fixed, choice.rules, seed)
-    tree.load(choice.narrow(network))
-    for temperature in np.geomspace(0.05, 1e-3, 8):
-        tree.anneal(500 * problem.turbine_count, temperature * tree.typical_link_eur, only_routes=True)
-    _tighten(tree)
-    return choice.widen(best) if (best := tree.best()) else None
 
 
 class _Choice(SubstationChoice):
@@ -64,45 +34,76 @@ class _Choice(SubstationChoice):
 
 
 class _Restarts:
-    """Runs from scratch, in turn with runs that reheat the best network. Threads share it."""
+    """Runs from scratch, in turn with runs that reheat the best network. Threads share it.
+
+    Where substations are chosen, each run follows some short trials of other sets of sites.
+    """
 
     def __init__(self, problem: CableProblem, limits: Limits, start: Network | None, runs: int | None) -> None:
-        self.problem, self.limits, self._runs = problem, limits, runs
+        self.problem, self.limits, self._runs = problem, limits, np.inf if runs is None else runs
         self.found: list[tuple[float, Network]] = []
-        self._lock, self._numbers = threading.Lock(), itertools.count()
+        self._lock, self._begun = threading.Lock(), 0
         self._fresh_costs: list[float] = []
-        sets = promising_substations(problem, limits.part(limits.remaining / 4), SUBSTATION_CHOICES)
-        self._choices = [_Choice(problem, chosen) for chosen in sets]
+        self._moves = MOVES_PER_SQUARED_TURBINE * max(problem.turbine_count, 10) ** 2
+        self._choices: dict[tuple[int, ...], _Choice] = {}
+        self._untried: list[Ints] = []
         if start is not None:
-            if problem.chooses_substations:
-                self._choices.insert(0, _Choice(problem, problem.built_substations(start)))
-            self._choices[0].best = self._choices[0].narrow(start)
-            self._keep(self._choices[0], self._choices[0].best)
+            choice = self._choice(problem.built_substations(start))
+            choice.best = choice.narrow(start)
+            self._keep(choice, choice.best)
+        if start is None or not self.found:
+            self._untried = promising_substations(problem, limits.part(limits.remaining / 4), TRIALS_PER_RUN)
+        self._usable = np.array(usable_substations(problem) if problem.chooses_substations else [], int)
+        if self._untried:
+            self._choice(self._untried[0])
 
     def work(self) -> None:
         while self._choices and not self.limits.expired and not self._converged():
-            number = next(self._numbers)
-            if self._runs and number >= self._runs + len(self._choices) - 1:
+            with self._lock:
+                number, self._begun = self._begun, self._begun + 1
+            if number >= self._runs:
                 return
-            choice, moves = self._plan(number)
-            tree = Tree(choice.fixed, choice.rules, self.limits.seed, number)
+            rng = np.random.default_rng([self.limits.seed, number])
+            for _ in range(TRIALS_PER_RUN if self.problem.chooses_substations else 0):
+                if trial := self._next_trial(rng):
+                    self._run(trial, None, TRIAL_SHARE * self._moves, rng)
+            choice = self._pick(rng)
             reheated = choice.best if number % 3 != 1 else None
-            tree.load(reheated or first_network(choice.fixed))
-            hottest = WARM * np.random.default_rng([self.limits.seed, number]).uniform(0.4, 1.4) if reheated else HOT
-            cool(tree, hottest, moves, self.limits)
-            if best := tree.best():
-                cost = self._keep(choice, best)
-                if not reheated and number >= len(self._choices):
-                    self._fresh_costs.append(cost)
+            cost = self._run(choice, reheated, self._moves, rng)
+            self._fresh_costs += [] if reheated else [cost]
 
-    def _plan(self, number: int) -> tuple[_Choice, float]:
-        """Each set of substations gets one short run, and then the better sets get the long ones."""
-        moves = MOVES_PER_SQUARED_TURBINE * max(self.problem.turbine_count, 10) ** 2
-        if number < len(self._choices) > 1:
-            return self._choices[number], moves / 8
-        ranked = sorted(self._choices, key=lambda choice: choice.cost)
-        rank = np.random.default_rng(number).geometric(0.5) - 1
-        return ranked[min(rank, len(ranked) - 1)], moves
+    def _run(self, choice: _Choice, start: Network | None, moves: float, rng: np.random.Generator) -> float:
+        if self.limits.expired and self.found:
+            return np.inf
+        tree = Tree(choice.fixed, choice.rules, int(rng.integers(2**62)))
+        tree.load(start or first_network(choice.fixed))
+        cool(tree, WARM * rng.uniform(0.4, 1.4) if start else HOT, moves, self.limits)
+        return self._keep(choice, best) if (best := tree.best()) else np.inf
+
+    def _choice(self, chosen: Ints) -> _Choice:
+        if tuple(chosen) not in self._choices:
+            self._choices[tuple(chosen)] = _Choice(self.problem, chosen)
+        return self._choices[tuple(chosen)]
+
+    def _pick(self, rng: np.random.Generator) -> _Choice:
+        """One of the best few."""
+        ranked = sorted(self._choices.copy().values(), key=lambda choice: choice.cost)
+        return ranked[min(rng.geometric(0.5), len(ranked)) - 1]
+
+    def _next_trial(self, rng: np.random.Generator) -> _Choice | None:
+        """A promising set of sites or, once those are tried, a good one with a site swapped, added or dropped."""
+        with self._lock:
+            if self._untried:
+                return self._choice(self._untried.pop(0))
+            for _ in range(20):
+                chosen = set(self._pick(rng).chosen.tolist())
+                leaving, sites = rng.choice(sorted(chosen)), self.problem.substations
+                nearest = self._usable[distances(sites[[leaving]], sites[self._usable])[0].argsort()]
+                chosen -= {leaving} if rng.random() < 0.9 else set()
+                chosen |= {nearest[rng.geometric(0.2) % len(nearest)]} if rng.random() < 0.9 else set()
+                if 0 < len(chosen) <= self.problem.max_substations and tuple(sorted(chosen)) not in self._choices:
+                    return self._choice(np.array(sorted(chosen)))
+        return None
 
     def _keep(self, choice: _Choice, network: Network) -> float:
         wide = choice.widen(network)
@@ -116,7 +117,7 @@ class _Restarts:
         return cost
 
     def _converged(self) -> bool:
-        best = min(choice.cost for choice in self._choices)
+        best = min(choice.cost for choice in self._choices.copy().values())
         return sum(cost <= best * (1 + 2e-5) < np.inf for cost in self._fresh_costs) >= AGREEING_RUNS
 
 
@@ -140,6 +141,6 @@ class HeuristicSolver:
     rules = RULES
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
-        limits.read_options()
-        networks = anneal_networks(problem, limits, start)
+        runs = limits.read_options(runs=0)["runs"]
+        networks = anneal_networks(problem, limits, start, runs or None)
         return Solution(networks[0]) if networks else Solution(None, "not found")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
 
@@ -20,12 +20,15 @@ class Flow:
     loss_w: Floats
 
 
-def solve_power_flow(problem: CableProblem, network: Network) -> Flow | None:
+def solve_power_flow(problem: CableProblem, network: Network, types: Ints | None = None) -> Flow | None:
     """At rated power and unit power factor, with substations at 1 pu. None without data, or if voltage collapses."""
     lines, count, built = problem.prices.lines, len(problem.turbines), network.turbines
     if lines is None:
         return None
-    kind, length = problem.prices.type_index[network.loads], network.lengths_m(problem.nodes)
+    kind, length = (
+        problem.prices.type_index[network.loads] if types is None else types,
+        network.lengths_m(problem.nodes),
+    )
     impedance, half_shunt = lines.impedance_per_m[kind] * length, lines.admittance_per_m[kind] * length / 2
     shunt = np.append(half_shunt, np.zeros(len(problem.substations)))
     np.add.at(shunt, network.parents[built], half_shunt[built])

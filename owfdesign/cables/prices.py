@@ -19,13 +19,15 @@ CHARGED_M_PER_TURBINE = 2500.0
 class Prices:
     """Its arrays are indexed by load, from 0 to the number of turbines. An overload is priced as a full cable."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, supply_eur_per_m: ArrayLike | None = None) -> None:
+        """`supply_eur_per_m`, by type, replaces the case's prices."""
         cables, count = required(case.cables, "cables", "cable routing"), case.layout.turbine_count
         self.rated_power_mw = power = case.turbine.rated_power_mw
         self.names = tuple(kind.name for kind in cables.types)
         self.type_capacity = np.array([cables.capacity(kind, power) for kind in cables.types])
-        self.type_eur_per_m = np.array([cables.supply_eur_per_m(kind, power) for kind in cables.types])
-        self.type_eur_per_m += cables.installation_eur_per_m
+        listed = [cables.supply_eur_per_m(kind, power) for kind in cables.types]
+        self.supply_eur_per_m = np.array(listed if supply_eur_per_m is None else supply_eur_per_m, float)
+        self.type_eur_per_m = self.supply_eur_per_m + cables.installation_eur_per_m
         self.capacity = min(int(self.type_capacity.max()), count)
         self.lines = Lines.of(cables) if cables.has_electrical_data else None
         self.losses = LossModel(case, cables.losses, self.lines) if cables.losses and self.lines else None

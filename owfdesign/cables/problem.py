@@ -130,10 +130,16 @@ class CableProblem:
 
     def cable_objective_eur(self, network: Network) -> float:
         """The objective without the substation sites. Bounds refer to this."""
-        curtailed_mw = 0 if network.curtailed_mw is None else network.curtailed_mw.sum()
         cables_eur = self.prices.objective_eur(network.lengths_m(self.nodes), network.loads).sum()
-        return float(cables_eur + curtailed_mw * (self.cables.curtailment_eur_per_mw or 0))
+        return float(cables_eur) + self.curtailment_eur(network)
+
+    def curtailment_eur(self, network: Network) -> float:
+        curtailed_mw = 0 if network.curtailed_mw is None else network.curtailed_mw.sum()
+        return float(curtailed_mw * (self.cables.curtailment_eur_per_mw or 0))
+
+    def sites_eur(self, network: Network) -> float:
+        return float(self.site_cost_eur[self.built_substations(network)].sum())
 
     def objective_eur(self, network: Network) -> float:
         """What a solver minimises."""
-        return self.cable_objective_eur(network) + float(self.site_cost_eur[self.built_substations(network)].sum())
+        return self.cable_objective_eur(network) + self.sites_eur(network)

@@ -44,6 +44,11 @@ class Limits:
     def expired(self) -> bool:
         return self.remaining == 0
 
+    @property
+    def progress(self) -> float:
+        """The share of the time that is gone."""
+        return 1.0 if self.expired else self.elapsed / self.seconds
+
     def part(self, seconds: float, **changes: Any) -> Self:
         """Limits for a step that starts now, and ends when these do at the latest."""
         return replace(self, seconds=min(seconds, self.remaining), started=time.monotonic(), **changes)

@@ -40,7 +40,11 @@ def cluster_centres(turbines: Floats, count: int) -> Floats:
 
 
 def keep_clear(
-    centres: Floats, turbines: Floats, clearance_m: float, barrier: Barrier, reach_m: float,
+    centres: Floats,
+    turbines: Floats,
+    clearance_m: float,
+    barrier: Barrier,
+    reach_m: float,
     within: BaseGeometry | None = None,
 ) -> Floats:
     """Each centre, or else the nearest point within reach that is clear of turbines, the barrier and the others."""

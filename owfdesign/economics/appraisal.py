@@ -16,6 +16,7 @@ class Plant:
     water_depth_m: Floats
     energy_price_eur_per_mwh: float
     site_cost_eur: float = 0.0
+    curtailment_cost_eur: float = 0.0
 
 
 @dataclass(frozen=True)

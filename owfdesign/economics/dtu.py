@@ -59,8 +59,13 @@ class DtuCostModel:
         )
 
         def by_input(capex: float, energy: float, price: float) -> dict[str, float | Floats]:
-            investments = {"cable_cost_eur": capex, "site_cost_eur": capex, "water_depth_m": capex * per_depth}
-            return {**investments, "energy_sold_gwh": energy, "energy_price_eur_per_mwh": price}
+            investments = dict.fromkeys(["cable_cost_eur", "site_cost_eur", "curtailment_cost_eur"], capex)
+            return {
+                **investments,
+                "water_depth_m": capex * per_depth,
+                "energy_sold_gwh": energy,
+                "energy_price_eur_per_mwh": price,
+            }
 
         def npv_slopes(factors: Floats) -> Floats:
             annuity_k = 1e3 * factors[1:].sum()
@@ -90,6 +95,7 @@ class DtuCostModel:
             "array_cables": plant.cable_cost_eur,
             "substation": rates.substation_eur + rates.substation_eur_per_mw1_5 * capacity_mw**1.5,
             "substation_sites": plant.site_cost_eur,
+            **({"curtailment": plant.curtailment_cost_eur} if plant.curtailment_cost_eur else {}),
             "export_cable": rates.export_cable_eur_per_km * self._economics.distance_to_shore_km,
             "onshore_works": capacity_mw * (rates.onshore_eur_per_mw + rates.onshore_eur_per_mw2 * capacity_mw),
         }

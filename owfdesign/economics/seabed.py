@@ -16,6 +16,7 @@ class Seabed:
         if not isinstance(depth, DepthGrid):
             depth = DepthGrid(x_m=(0, 1), y_m=(0, 1), depth_m=((depth, depth), (depth, depth)))
         self._axes, self._depth = (np.array(depth.x_m), np.array(depth.y_m)), np.array(depth.depth_m)
+        self.depth_range_m = float(self._depth.min()), float(self._depth.max())
 
     def depth_m(self, points: Floats) -> Floats:
         return self._interpolate(points)[0]

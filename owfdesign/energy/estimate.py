@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import least_squares
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.compiled.jit import Record, new_record
 from owfdesign.compiled.lanes import WIDTH
 from owfdesign.energy import wakes
@@ -32,7 +32,8 @@ class EnergyEstimate:
         table.phases = min(math.ceil(360 / table.directions / FINEST_ANGLE_DEG), wakes.MAX_PHASES)
         angles = np.arange(table.directions * table.phases // 4 + 1) * 2 * np.pi / (table.directions * table.phases)
         self._pair_deficits = self.sampler.pair_deficits(self._lay_out_rings(closest_m, widest_m), angles)
-        energy = self._binned(self.sampler.energy_gwh(DEFICITS).T).T
+        by_direction = self.sampler.energy_gwh(DEFICITS)
+        self.free_gwh_by_direction, energy = by_direction[:, 0], self._binned(by_direction.T).T
         self._free_gwh, self._lost_gwh = energy[:, 0], energy[:, :1] - energy
         self._scratch = new_record(wakes.WAKES_RECORD)
         self._set_superposition("Squared" in type(getattr(model.wind_farm_model, "superpositionModel", None)).__name__)
@@ -47,16 +48,17 @@ class EnergyEstimate:
     def aep_gwh(self, state: Record) -> float:
         return float(state.turbines * self._free_gwh.sum() - self.wake_loss_gwh(state))
 
-    def correct(self, positions: Floats, energy_gwh: Floats) -> None:
-        """Fit the depth of combined wakes to the real energy by turbine and direction. States need `place_all` after."""
+    def correct(self, positions: Floats, directions: Ints, efficiency: Floats) -> None:
+        """Fit the depth of combined wakes to the model's efficiency in some of its directions.
+
+        Every state needs `place_all` afterwards.
+        """
         wakes.place_all(self._scratch, self.table, np.ascontiguousarray(positions, float))
         squared = bool(self.table.squared)
         deficits = (self._rows(self._scratch, self._scratch.summed).clip(0) / WHOLE[squared]) ** (0.5 if squared else 1)
-        energy = self._binned(energy_gwh)
-        # A site may give some turbines more wind than others, which is no wake.
-        gain = self.sampler.free_energy_gwh(positions)
-        lost = self._free_gwh - energy * (gain.mean() / gain.clip(1e-12))[:, None]
-        factors = _fit_polynomials(self._lost_gwh)
+        bins = self._bins[directions]
+        deficits, lost = deficits[:, bins], self._free_gwh[bins] * (1 - efficiency)
+        factors = _fit_polynomials(self._lost_gwh[bins])
 
         def misfit(warp: Floats) -> Floats:
             error = (_powers(_warped(deficits.clip(max=DEEPEST_DEFICIT), warp)) * factors).sum(axis=2) - lost
@@ -82,7 +84,9 @@ class EnergyEstimate:
             lanes = np.arange(math.ceil(width / WIDTH) * WIDTH)
             off_axis = np.abs((lanes - reach) * phases - np.arange(phases + 1)[:, None]).clip(max=values.shape[1] - 1)
             inner, outer = values[ring : ring + 2, off_axis] * (lanes < width)
-            corners = np.stack([inner[:-1], (outer - inner)[:-1], np.diff(inner, axis=0), np.diff(outer - inner, axis=0)])
+            corners = np.stack(
+                [inner[:-1], (outer - inner)[:-1], np.diff(inner, axis=0), np.diff(outer - inner, axis=0)]
+            )
             cells = corners.reshape(4, phases, len(lanes) // WIDTH, WIDTH).transpose(1, 2, 0, 3).ravel()
             table.ring_start[ring], table.ring_reach[ring], table.ring_width[ring] = start, reach, width
             table.cell[start : start + len(cells)] = cells

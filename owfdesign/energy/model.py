@@ -60,18 +60,30 @@ class EnergyModel:
 
     def energy_gwh(self, positions: Floats) -> Floats:
         """Annual energy by turbine and direction."""
+        return self._simulate(positions)[0]
+
+    def efficiency(self, positions: Floats) -> Floats:
+        """The share of its energy that each turbine keeps in the farm's wakes, by direction."""
+        energy, wind = self._simulate(positions)
+        free_w = np.reshape(self.wind_farm_model.windTurbines.power(np.ravel(wind.WS_ilk)), wind.WS_ilk.shape)
+        free = self._annual_gwh(free_w, wind)
+        return np.where(free > 0, energy / free.clip(1e-30), 1)
+
+    def _annual_gwh(self, power_w: Floats, wind: Any) -> Floats:
+        # Some models divide by the wind speed, which leaves NaN in a bin at 0 m/s.
+        return (np.where(self.speeds_m_s > 0, power_w, 0) * wind.P_ilk).sum(axis=2) * 8760e-9
+
+    def _simulate(self, positions: Floats) -> tuple[Floats, Any]:
         x, y = _apart(positions).T
         with np.errstate(divide="ignore", invalid="ignore"):
             _, _, power_w, _, wind, _ = self.wind_farm_model(
                 x, y, wd=self.directions_deg, ws=self.speeds_m_s, wd_chunks=self._chunks(len(x)),
                 return_simulationResult=False,
             )  # fmt: skip
-        # Some models divide by the wind speed, which leaves NaN in a bin at 0 m/s.
-        power_w = np.where(self.speeds_m_s > 0, power_w, 0)
-        energy = (power_w * wind.P_ilk).sum(axis=2) * 8760e-9
+        energy = self._annual_gwh(power_w, wind)
         if not np.isfinite(energy).all():
             raise InputError("PyWake gives no finite energy. Check the options, and that ct is under 1.", "wake.model")
-        return energy
+        return energy, wind
 
     def aep_gradient(self, positions: Floats) -> Floats:
         """GWh per metre, by turbine and axis, from PyWake's automatic differentiation."""

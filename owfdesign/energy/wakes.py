@@ -76,7 +76,12 @@ def _turns(east: Any, north: Any) -> Any:
 def _locate(wakes: Record, table: Record, x: Any, y: Any) -> None:
     """Each turbine's ring around the point, and the wind direction that puts it in the point's wake."""
     count, first = np.int32(table.directions), table.first_direction
-    half, phases, lowest, highest = np.int32(count // 2), single(table.phases), table.first_ring_bits, table.last_ring_bits
+    half, phases, lowest, highest = (
+        np.int32(count // 2),
+        single(table.phases),
+        table.first_ring_bits,
+        table.last_ring_bits,
+    )
     for other in range(wakes.turbines):
         east, north = x - wakes.x[other], y - wakes.y[other]
         bits = np.int32(min(max(single(east * east + north * north).view(np.int32), lowest), highest) - lowest)
@@ -134,7 +139,11 @@ def probe(wakes: Record, table: Record, point: XY) -> float:
                     if slot - WIDTH + min(width, WIDTH) <= count:
                         break
                     slot -= count  # the run passes north, and goes on at the start of the row
-                start, width, cell = start + WIDTH - (count if start + WIDTH >= count else 0), width - WIDTH, cell + CELL
+                start, width, cell = (
+                    start + WIDTH - (count if start + WIDTH >= count else 0),
+                    width - WIDTH,
+                    cell + CELL,
+                )
     # The point's own deficits are the same ones, half a turn on. Repeating the first half makes them one run.
     for slot in range(WIDTH, WIDTH + count // 2, WIDTH):
         store(own, count + slot, load(own, slot))
@@ -170,7 +179,11 @@ def _exchange_wakes(wakes: Record, table: Record, turbine: int, sign: float) -> 
                     if slot - WIDTH + min(width, WIDTH) <= count:
                         break
                     slot -= count
-                start, width, cell = start + WIDTH - (count if start + WIDTH >= count else 0), width - WIDTH, cell + CELL
+                start, width, cell = (
+                    start + WIDTH - (count if start + WIDTH >= count else 0),
+                    width - WIDTH,
+                    cell + CELL,
+                )
     row, half = turbine * table.stride, count // 2
     first, second = wakes.summed[row + WIDTH : row + WIDTH + half], wakes.summed[row + WIDTH + half :]
     from_first, from_second = own[WIDTH:], own[WIDTH + half :]
@@ -201,7 +214,8 @@ def put_down(wakes: Record, table: Record, turbine: int, point: XY) -> float:
 def place_all(wakes: Record, table: Record, positions: np.ndarray) -> None:
     """Start afresh from a layout."""
     wakes.turbines = len(positions)
-    wakes.origin_x, wakes.origin_y = math.floor(positions[0, 0]), math.floor(positions[0, 1])
+    if wakes.turbines:
+        wakes.origin_x, wakes.origin_y = math.floor(positions[0, 0]), math.floor(positions[0, 1])
     for slot in range(wakes.turbines * table.stride):
         wakes.summed[slot] = wakes.lost[slot] = 0
     for turbine in range(wakes.turbines):

@@ -6,7 +6,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.check import broken_rules
-from owfdesign.cables.heuristic import cool
+from owfdesign.cables.cooling import cool
 from owfdesign.cables.network import Network
 from owfdesign.cables.site_choice import SubstationChoice, first_network
 from owfdesign.cables.solver import Limits
@@ -16,14 +16,24 @@ from owfdesign.cables.tree.handle import Tree, compile_rules
 from owfdesign.cables.tree.state import NETWORK_FIELDS, NONE, RULES_RECORD, TREE_RECORD
 from owfdesign.compiled.jit import new_record
 from owfdesign.compiled.random import seed_state
-from owfdesign.energy.wakes import WAKES_RECORD, place_all
+from owfdesign.energy.wakes import TABLE_RECORD, WAKES_RECORD, place_all
+from owfdesign.geometry.area_index import AREA_RECORD
 from owfdesign.geometry.areas import distances
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.ground import Ground
 from owfdesign.search.moves import sweep
-from owfdesign.search.state import CHAIN_RECORD
+from owfdesign.search.state import CHAIN_RECORD, GROUND_RECORD
 
-TUNE = [float(v) for v in os.environ.get("TUNE", "6,10,0.25,10,0.4,2,4").split(",")]
+TUNE = [float(v) for v in os.environ.get("TUNE", "6,10,0.1,10,0.4,2,4").split(",")]
+MENDING_MOVES = 200_000
+
+
+def compile_kernels() -> None:
+    """Ahead of a time limit, which compiling would eat into."""
+    kinds = TREE_RECORD, CHAIN_RECORD, WAKES_RECORD, RULES_RECORD, GROUND_RECORD, TABLE_RECORD, AREA_RECORD, AREA_RECORD
+    records = [new_record(kind) for kind in kinds]
+    sweep(*records, 0, 0.0)
+    place_all(records[2], records[5], np.zeros((0, 2)))
 
 
 class Chain:
@@ -40,7 +50,9 @@ class Chain:
             self._rules.turbines, self._rules.nodes = self._count, self._nodes
             self._tree.parent[:] = self._tree.first_child[:] = NONE
             self._tree.weight[:], self._tree.random_state = 1, seed_state(*seed)
-            self._tree.x[: self._nodes], self._tree.y[: self._nodes] = np.vstack([start.turbines, start.substations[chosen]]).T
+            self._tree.x[: self._nodes], self._tree.y[: self._nodes] = np.vstack(
+                [start.turbines, start.substations[chosen]]
+            ).T
         if (sites := ground.space.sites) is not None:
             self._rules.sites, self._rules.site_xy[: len(sites)] = len(sites), sites
         self._tree.site[: self._count] = ground.space.site_numbers(start.turbines)
@@ -70,7 +82,13 @@ class Chain:
     def cost_eur(self) -> float:
         """All that the chain minimises. Broken rules count at their present weights."""
         penalty = float(self._tree.excess @ self._tree.weight)
-        return self.wake_cost_eur + self.cable_cost_eur + self._site_cost_eur + self.ground.siting_eur(self.turbines) + penalty
+        return (
+            self.wake_cost_eur
+            + self.cable_cost_eur
+            + self._site_cost_eur
+            + self.ground.siting_eur(self.turbines)
+            + penalty
+        )
 
     @property
     def is_valid(self) -> bool:
@@ -91,7 +109,11 @@ class Chain:
         twin = Chain(self.ground, self._start, self.chosen, *seed)
         for field in (*NETWORK_FIELDS, "weight", "least_weight"):
             twin._tree[field][: self._nodes] = self._tree[field][: self._nodes]
-        twin.record.step[:], twin.record.target[:], twin.record.pull[:] = self.record.step, self.record.target, self.record.pull
+        twin.record.step[:], twin.record.target[:], twin.record.pull[:] = (
+            self.record.step,
+            self.record.target,
+            self.record.pull,
+        )
         twin.refresh()
         return twin
 
@@ -108,7 +130,7 @@ class Chain:
         shared = self._rules, ground.record, ground.table, ground.area, ground.station_area
         sweep(self._tree, record, self._wakes, *shared, visits, temperature)
 
-    def candidate(self, limits: Limits) -> Candidate | None:
+    def candidate(self, seed: int) -> Candidate | None:
         """The present design with its substations exactly by their rule, if that is valid or soon mended."""
         space, turbines, stations = self.ground.space, self.turbines, self._start.substations.copy()
         stations[self.chosen] = self.nodes[self._count :]
@@ -123,9 +145,9 @@ class Chain:
         bends = {int(i): tree.bend[i, : tree.bends[i]].copy() for i in np.flatnonzero(tree.bends[: self._count])}
         network: Network | None = Network(tree.parent[: self._count], bends)
         if network and broken_rules(problem, choice.widen(network)):
-            mending = Tree(choice.fixed, compile_rules(choice.fixed), limits.seed)
+            mending = Tree(choice.fixed, compile_rules(choice.fixed), seed)
             mending.load(network)
-            cool(mending, 0.03, 2000 * self._count, limits)
+            cool(mending, 0.03, MENDING_MOVES, Limits(np.inf))
             network = mending.best()
         if network is None or broken_rules(problem, choice.widen(network)):
             return None
@@ -135,13 +157,16 @@ class Chain:
         problem = self.ground.cables_at(start.turbines, start.substations)
         choice = SubstationChoice(problem, self.chosen)
         # Cut limits go by site, so the rules keep the case's own numbering.
-        self._rules = compile_rules(self.ground.cables.at(start.turbines, start.substations).with_substations(self.chosen))
+        self._rules = compile_rules(
+            self.ground.cables.at(start.turbines, start.substations).with_substations(self.chosen)
+        )
         self._rules.clearance += self.ground.snap_margin_m
         self._rules.separation += self.ground.snap_margin_m
         if os.environ.get("NOBEND"):
             self._rules.may_bend = False
         tree = Tree(choice.fixed, self._rules, *seed)
         tree.load(first_network(choice.fixed))
+        tree.record.weight_fall = 1  # a rule that is broken again and again would drag the layout along
         self._tree, self._site_cost_eur = tree.record, float(problem.site_cost_eur[self.chosen].sum())
 
     _site_cost_eur = 0.0

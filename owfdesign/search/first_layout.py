@@ -40,7 +40,7 @@ def reachable_area(space: LayoutSpace) -> BaseGeometry:
 def first_layout(space: LayoutSpace, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Turbines and substations. A given start is kept, as far as it is valid."""
     if space.area is None and space.sites is None and space.start is not None:
-        return space.start, _first_substations(space, space.start)
+        return space.start, first_substations(space, space.start)
     area = reachable_area(space)
     if space.area is not None and (most := most_turbines(area, space.spacing_m)) < space.count:
         raise InfeasibleError(
@@ -53,10 +53,12 @@ def first_layout(space: LayoutSpace, rng: np.random.Generator) -> tuple[Floats, 
     for attempt in range(ATTEMPTS):
         pool = _pool(space, area, attempt, rng)
         for _ in range(3):
-            turbines = _pick(space, pool[distances(pool, kept_clear).min(axis=1, initial=np.inf) > _room(space)], attempt)
+            turbines = _pick(
+                space, pool[distances(pool, kept_clear).min(axis=1, initial=np.inf) > _room(space)], attempt
+            )
             if len(turbines) < space.count:
                 break
-            stations = _first_substations(space, turbines)
+            stations = first_substations(space, turbines)
             if space.admits(turbines, stations):
                 return turbines, stations
             if space.placement != "fixed":
@@ -71,7 +73,7 @@ def _room(space: LayoutSpace) -> float:
     return space.station_clearance_m * (1.3 if space.placement in ("centroid", "cluster") else 1)
 
 
-def _first_substations(space: LayoutSpace, turbines: Floats) -> Floats:
+def first_substations(space: LayoutSpace, turbines: Floats) -> Floats:
     if space.stations is None or space.placement != "optimize":
         return space.place_substations(turbines)
     given = space.stations.positions
@@ -86,13 +88,19 @@ def _first_substations(space: LayoutSpace, turbines: Floats) -> Floats:
 def _pool(space: LayoutSpace, area: BaseGeometry, attempt: int, rng: np.random.Generator) -> Floats:
     """Places in order of preference: at random, or for a crowded site its outline and a close-packed lattice."""
     if space.sites is not None:
-        return rng.permutation(space.sites) if attempt % 2 == 0 else space.sites[np.argsort(space.sites @ rng.normal(size=2))]
+        return (
+            rng.permutation(space.sites)
+            if attempt % 2 == 0
+            else space.sites[np.argsort(space.sites @ rng.normal(size=2))]
+        )
     if attempt % 3 == 0:
         pool = _scatter(area, 20 * space.count + 200, rng)
     else:
         pool = _lattice(area, space.spacing_m * (1 + 1e-6), rng)
         outline = np.vstack([*rings(area), *rings(area.segmentize(space.spacing_m / 8))])
-        pool = np.vstack([pool, outline] if attempt % 3 == 1 else [outline, pool, _scatter(area, 20 * space.count, rng)])
+        pool = np.vstack(
+            [pool, outline] if attempt % 3 == 1 else [outline, pool, _scatter(area, 20 * space.count, rng)]
+        )
     if attempt > 5 and space.placement in ("centroid", "cluster") and space.barrier:
         # A lopsided layout takes the centroid off an obstacle.
         lean = pool @ rng.normal(size=2)

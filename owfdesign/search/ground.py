@@ -1,14 +1,13 @@
 """What all chains of one layout search share: the tables, the areas, and what things are worth."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.cables.problem import CableProblem
 from owfdesign.compiled.jit import Record, new_record
+from owfdesign.economics.worth import Worth
 from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.wakes import TABLE_RECORD
@@ -20,14 +19,6 @@ from owfdesign.search.state import GROUND_RECORD, MAP_POINTS
 # Room for the last small step of a substation onto the place that its rule gives it.
 SNAP_MARGIN_M = 0.25
 WIND_MAP_STRIDE = 8
-
-
-@dataclass(frozen=True)
-class Worth:
-    """The objective near a design, as a sum in euros of cable. `foundation_eur` maps points to what they cost."""
-
-    eur_per_gwh: float = 1e6
-    foundation_eur: Callable[[Floats], Floats] | None = None
 
 
 class Ground:
@@ -70,7 +61,9 @@ class Ground:
         frame = self.record.map_frame
         if not self.record.has_map:
             return 0.0
-        return float(map_coordinates(self.record.map_eur, ((turbines - frame[:2]) / frame[2:]).T, order=1, mode="nearest").sum())
+        return float(
+            map_coordinates(self.record.map_eur, ((turbines - frame[:2]) / frame[2:]).T, order=1, mode="nearest").sum()
+        )
 
     def cables_at(self, turbines: Floats, substations: Floats) -> CableProblem:
         assert self.cables is not None

@@ -75,7 +75,9 @@ def _wander(state: State, turbine: int, temperature: float) -> None:
     for _ in range(int(chain.tune[0])):
         origin, point = position(tree, turbine), project(area, _step_from(state, turbine))
         accepted = False
-        if abs(point[0] - origin[0]) + abs(point[1] - origin[1]) > 1e-3 and has_room(tree, rules, ground, turbine, point):
+        if abs(point[0] - origin[0]) + abs(point[1] - origin[1]) > 1e-3 and has_room(
+            tree, rules, ground, turbine, point
+        ):
             cost = _placing_cost(state, point)
             allowance = temperature * exponential(tree) + before - cost - _centroid_cost(state, origin, point)
             move_node(tree, rules, turbine, point)

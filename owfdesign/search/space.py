@@ -1,7 +1,7 @@
 """Where turbines and substations may stand, and the check that they do."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -51,9 +51,17 @@ class LayoutSpace:
             barrier=Barrier(site.obstacles, site.boundary if case.cables and case.cables.within_boundary else ()),
         )
 
+    def starting_at(self, turbines: Floats) -> Self:
+        return replace(self, start=turbines) if self.area is not None else self
+
     @property
     def placement(self) -> str | None:
         return self.stations.placement if self.stations else None
+
+    @property
+    def station_count(self) -> int:
+        """With every site, where the case chooses among them."""
+        return len(self.stations.positions or ()) or self.stations.most_built if self.stations else 0
 
     @property
     def turbines_move(self) -> bool:

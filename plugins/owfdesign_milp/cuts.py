@@ -52,7 +52,9 @@ class Cuts:
         cuts, duals = self[duals != 0], duals[duals != 0]
         inside, prices = cuts.inside.astype(float), np.zeros(len(arcs))
         for load in range(1, self.leaving.shape[1]):
-            leaving, entering = ((inside.T * duals * side[:, load]) @ (1 - inside) for side in (cuts.leaving, cuts.entering))
+            leaving, entering = (
+                (inside.T * duals * side[:, load]) @ (1 - inside) for side in (cuts.leaving, cuts.entering)
+            )
             these = arcs.load == load
             prices[these] = (leaving - entering.T)[arcs.tail[these], arcs.head[these]]
         return prices
@@ -67,7 +69,9 @@ def violated_cuts(problem: CableProblem, arcs: Arcs, values: np.ndarray, rng: np
     strength = (strength + strength.T)[:count, :count]
     by_load = sparse.csr_array((values, (np.arange(len(arcs)), arcs.load)), shape=(len(arcs), capacity + 1))
     denominators = [*range(2, min(capacity, LARGEST_DENOMINATOR) + 1), capacity]
-    top, bottom = np.array([r.as_integer_ratio() for r in sorted({Fraction(a, b) for b in denominators for a in range(1, b + 1)})]).T
+    top, bottom = np.array(
+        [r.as_integer_ratio() for r in sorted({Fraction(a, b) for b in denominators for a in range(1, b + 1)})]
+    ).T
     scaled = np.outer(top, np.arange(capacity + 1))
     up, down = -(-scaled // bottom[:, None]), scaled // bottom[:, None]
     inside, pull, seeds = np.eye(count, nodes, dtype=bool), strength.copy(), np.arange(count)

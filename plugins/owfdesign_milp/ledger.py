@@ -71,4 +71,4 @@ class Ledger:
     @property
     def _site_cost(self) -> float:
         best = self.best
-        return float(self.problem.site_cost_eur[self.problem.built_substations(best)].sum()) if best else 0.0
+        return self.problem.sites_eur(best) if best else 0.0

@@ -81,7 +81,9 @@ class Links:
         standing = np.unique(self.ends[chosen])
         points = shapely.STRtree(shapely.points(self.problem.nodes[standing]))
         near = points.query(self.routes[chosen], predicate="dwithin", distance=self._clearance_m).T
-        passing = [(chosen[link], standing[node]) for link, node in near if standing[node] not in self.ends[chosen[link]]]
+        passing = [
+            (chosen[link], standing[node]) for link, node in near if standing[node] not in self.ends[chosen[link]]
+        ]
         grazing = [(link, other) for link, node in passing for other in chosen[(self.ends[chosen] == node).any(axis=1)]]
         if self._learn([*self.crossing(chosen, chosen), *grazing]):
             return True
@@ -110,7 +112,9 @@ class Links:
     def _is_clear(self, pairs: np.ndarray) -> np.ndarray:
         problem, nodes = self.problem, self.problem.nodes
         clear = ~problem.barrier.blocks(nodes[pairs[:, 0]], nodes[pairs[:, 1]])
-        optional = np.repeat([problem.chooses_turbines, problem.chooses_substations], [len(problem.turbines), len(problem.substations)])
+        optional = np.repeat(
+            [problem.chooses_turbines, problem.chooses_substations], [len(problem.turbines), len(problem.substations)]
+        )
         certain = np.flatnonzero(~optional & problem.forbids_crossings)
         points = shapely.STRtree(shapely.points(nodes[certain]))
         link, node = points.query(shapely.linestrings(nodes[pairs]), predicate="dwithin", distance=self._clearance_m)

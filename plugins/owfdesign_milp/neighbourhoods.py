@@ -52,7 +52,9 @@ def _subproblem(rounds: Rounds, ledger: Ledger, network: Network, free: np.ndarr
     assert rounds.relaxation is not None
     links, arcs, relaxation = rounds.links, rounds.arcs, rounds.relaxation
     present = Arcs.of(links, network)
-    useful = np.flatnonzero(free[arcs.tail] & free[arcs.head] & (relaxation.reduced_costs < ledger.cost - relaxation.bound))
+    useful = np.flatnonzero(
+        free[arcs.tail] & free[arcs.head] & (relaxation.reduced_costs < ledger.cost - relaxation.bound)
+    )
     cheapest = useful[np.argsort(relaxation.reduced_costs[useful])[: ARCS_PER_FREE_TURBINE * free.sum()]]
     arcs = rounds.with_pool(arcs[cheapest])
     blocked = links.crossing(np.unique(arcs.link), present.link[~free[present.tail]])[:, 0]

@@ -46,7 +46,11 @@ class Builder:
         return np.arange(self.variables - np.size(cost), self.variables)
 
     def add_rows(
-        self, count: int, *terms: tuple[ArrayLike, ArrayLike, ArrayLike], low: ArrayLike = -np.inf, high: ArrayLike = np.inf
+        self,
+        count: int,
+        *terms: tuple[ArrayLike, ArrayLike, ArrayLike],
+        low: ArrayLike = -np.inf,
+        high: ArrayLike = np.inf,
     ) -> Self:
         """Each term is rows, variables and factors, broadcast together. Entries for rows outside the block are dropped."""
         for term in terms:

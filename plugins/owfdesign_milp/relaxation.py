@@ -104,7 +104,13 @@ class _Master:
         new = violated_cuts(self._problem, taken, self._values, rng)
         rows = new.matrix(taken).tocsr()
         self._highs.addRows(
-            len(new), new.least, np.full(len(new), np.inf), rows.nnz, rows.indptr, rows.indices + self._first_arc, rows.data
+            len(new),
+            new.least,
+            np.full(len(new), np.inf),
+            rows.nnz,
+            rows.indptr,
+            rows.indices + self._first_arc,
+            rows.data,
         )
         self._cuts = self._cuts[self._idle <= 2] + new
         self._idle = np.append(self._idle[self._idle <= 2], np.zeros(len(new), int))
@@ -117,4 +123,6 @@ class _Master:
 
     def _add_columns(self, cost: np.ndarray, upper: float, columns: sparse.csc_array) -> None:
         bounds = np.zeros(len(cost)), np.full(len(cost), float(upper))
-        self._highs.addCols(len(cost), cost / self._unit, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data)
+        self._highs.addCols(
+            len(cost), cost / self._unit, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
+        )

@@ -69,7 +69,9 @@ def _formulate(
     used = np.isin(arcs.keys, known.keys)
     if best is None or used.sum() < len(known):
         return builder.build(), None
-    return builder.build(), np.concatenate([used, *_other_values(problem, best), np.isin(present, known.link)], dtype=float)
+    return builder.build(), np.concatenate(
+        [used, *_other_values(problem, best), np.isin(present, known.link)], dtype=float
+    )
 
 
 def _other_values(problem: CableProblem, network: Network) -> list[np.ndarray]:

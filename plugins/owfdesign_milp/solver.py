@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import replace
 
-from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, anneal_networks
+from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, SubstationChoice, anneal_networks
 from owfdesign.errors import InputError
 from owfdesign_milp.backend import POLL_S, Backend
 from owfdesign_milp.ledger import Ledger
@@ -18,6 +18,7 @@ from owfdesign_milp.rounds import Rounds
 MOST_ARCS = 1_000_000
 ARCS_PER_SECOND = 50_000
 MOST_THREADS = 8
+CHOICE_RUNS = 24
 
 
 class MilpSolver:
@@ -30,13 +31,17 @@ class MilpSolver:
         if options["candidates"] not in ("reduced-cost", "nearest"):
             raise InputError("candidates is reduced-cost or nearest.", "--solver-option")
         with ExitStack() as stack:
-            backends = [stack.enter_context(Backend(options["backend"])) for _ in range(min(max(limits.jobs, 2), MOST_THREADS))]
+            backends = [
+                stack.enter_context(Backend(options["backend"])) for _ in range(min(max(limits.jobs, 2), MOST_THREADS))
+            ]
             backends[0].check_available()
             ledger = Ledger(problem, limits)
             if start is not None and ledger.offer(start):
                 ledger.record("start")
             elif options["heuristic"]:
                 _find_a_start(ledger, limits)
+            if problem.chooses_substations and options["heuristic"]:
+                self._solve_best_choice(ledger, limits)
             neighbours = _affordable_neighbours(problem, limits)
             if neighbours is None:
                 for network in anneal_networks(problem, limits, ledger.best):
@@ -50,6 +55,17 @@ class MilpSolver:
                 tracks += [improve(rounds, ledger, backend, inner, seed) for seed, backend in enumerate(backends[1:])]
             _run(tracks, ledger, limits, inner)
             return ledger.solution(_failure(problem, rounds))
+
+    def _solve_best_choice(self, ledger: Ledger, limits: Limits) -> None:
+        """The relaxation is weak while the sites are open, so the best ones known are first solved as if fixed."""
+        problem = ledger.problem
+        for network in anneal_networks(problem, limits.part(limits.remaining / 5), ledger.best, runs=CHOICE_RUNS):
+            ledger.offer(network)
+        if best := ledger.best:
+            choice = SubstationChoice(problem, problem.built_substations(best))
+            solution = self.solve(choice.fixed, limits.part(limits.remaining / 2), choice.narrow(best))
+            ledger.offer(choice.widen(solution.network) if solution.network else best)
+            ledger.record("best sites")
 
 
 def _find_a_start(ledger: Ledger, limits: Limits) -> None:
@@ -102,8 +118,12 @@ def _failure(problem: CableProblem, rounds: Rounds) -> Solution:
     if not rounds.proved_infeasible or {"balance", "choose"} <= problem.rules:
         return Solution(None, "not found")
     if cables.max_voltage_pu:
-        return Solution(None, "not found", message="no network meets cables.max_voltage_pu by the linear model. Raise it.")
+        return Solution(
+            None, "not found", message="no network meets cables.max_voltage_pu by the linear model. Raise it."
+        )
     if cables.bends and (problem.forbids_crossings or problem.barrier):
         message = "no network of straight links meets the rules, and none with bends was found. Relax a rule."
         return Solution(None, "not found", message=message)
-    return Solution(None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one.")
+    return Solution(
+        None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one."
+    )

@@ -64,7 +64,9 @@ def _route(problem: CableProblem, limits: Limits, router: str, found: list[Netwo
         constraints=NetworkConstraints(max_substation_feeders=feeders, max_substation_loads=loads),
         **({"borderC": outlines[0], "obstacleC_": outlines[1:]} if obstacles else {}),
     )  # fmt: skip
-    farm.optimize(router=EWRouter() if router == "ew" else HGSRouter(min(HGS_S, limits.remaining / 3), seed=limits.seed))
+    farm.optimize(
+        router=EWRouter() if router == "ew" else HGSRouter(min(HGS_S, limits.remaining / 3), seed=limits.seed)
+    )
     found.append(_network(farm.G, problem))
     if router == "milp" and limits.remaining > 1:
         farm.optimize(router=MILPRouter("highs", 0.9 * limits.remaining, limits.gap))

@@ -79,7 +79,11 @@ def go_around_barrier(tree: Record, rules: Record, cable: int, segment: int, noi
 @kernel
 def _is_spent(tree: Record, cable: int, index: int, old_neighbour: XY, ahead: int, gap: float) -> bool:
     """Whether a new bend next to this one has taken over its job, or turned it the other way."""
-    here, new, beyond = vertex(tree, cable, index), vertex(tree, cable, index + ahead), vertex(tree, cable, index - ahead)
+    here, new, beyond = (
+        vertex(tree, cable, index),
+        vertex(tree, cable, index + ahead),
+        vertex(tree, cable, index - ahead),
+    )
     return distance(here, new) < 2 * gap or side(beyond, here, old_neighbour) * side(beyond, here, new) < 0
 
 

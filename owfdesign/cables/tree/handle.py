@@ -3,6 +3,7 @@
 import numpy as np
 
 from owfdesign.arrays import Floats
+from owfdesign.cables.esau_williams import esau_williams
 from owfdesign.cables.network import UNUSED, Network
 from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.tree import annealing
@@ -46,6 +47,15 @@ def compile_rules(problem: CableProblem, eur_per_m: Floats | None = None) -> Rec
         known = np.s_[: rules.corners, : rules.corners]
         rules.corner_distance[known], rules.corner_before[known] = barrier.corner_paths
     return rules
+
+
+def compile_kernels() -> None:
+    """Ahead of a time limit, which compiling would eat into."""
+    tree, rules = new_record(TREE_RECORD), new_record(RULES_RECORD)
+    annealing.rebuild(tree, rules)
+    annealing.anneal(tree, rules, 0, 0.0, False)
+    annealing.route_around_barrier(tree, rules, 0)
+    esau_williams(np.zeros((1, 2)), np.ones((1, 2)), 1)
 
 
 def unusable_sites(problem: CableProblem) -> np.ndarray:

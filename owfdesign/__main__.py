@@ -1,0 +1,3 @@
+from owfdesign.cli import main
+
+main()

@@ -1,0 +1,111 @@
+"""The main jobs as Python functions, from a case file or a `Case` to a `Design` that can save itself."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from owfdesign.case import Case
+from owfdesign.economics import CostModel
+from owfdesign.energy.model import EnergyModel
+from owfdesign.io.case_file import load_case, naming_the_file
+from owfdesign.io.design_file import read_design
+from owfdesign.record import DesignRecord, Progress
+from owfdesign.report.folder import prepare_folder, save_design
+from owfdesign.report.summary import summary_rows
+from owfdesign.workflow.audit import Audit, audit_design
+from owfdesign.workflow.run import Extras
+from owfdesign.workflow.settings import Settings
+
+CaseSource = Case | Mapping[str, Any] | str | Path
+
+
+class Design(DesignRecord):
+    """The fields of `design.json`. It prints as a summary, and shows as a picture in Jupyter."""
+
+    @classmethod
+    def of(cls, record: DesignRecord) -> "Design":
+        return cls.model_construct(record.model_fields_set, **dict(record))
+
+    def save(self, folder: str | Path, force: bool = False) -> list[Path]:
+        """Write `design.json`, the report and all other outputs. Earlier results are replaced only with `force`."""
+        prepare_folder(Path(folder), force)
+        return save_design(self, Path(folder))
+
+    def __str__(self) -> str:
+        return "\n".join([*(f"{label}: {value}" for label, value in summary_rows(self)), *self.notes])
+
+    def __repr__(self) -> str:
+        return f"<Design of {len(self.turbines)} turbines>"
+
+    def _repr_png_(self) -> bytes:
+        from owfdesign.report.picture import layout_png
+
+        return layout_png(self)
+
+
+def design(case: CaseSource = "borssele", **options: Any) -> Design:
+    """Place the turbines and route the cables. Ctrl-C ends the run early, with the best design so far.
+
+    The options are the command's flags: `time_limit`, `evaluations`, `seed`, `jobs`, `approach`, `search`, `solver`,
+    `gap` and `solver_options`. A PyWake `wind_farm_model`, `site` or `turbine`, and a `cost_model`, take the place of
+    the case's own. Setting the event `stop` ends the run, and `on_progress` is called with each better design.
+    """
+    from owfdesign.workflow.designing import design_farm
+
+    with opened(case) as loaded:
+        return Design.of(design_farm(loaded, *_split(loaded, **options)))
+
+
+def route_cables(case: CaseSource, **options: Any) -> Design:
+    """Route the cables of the case's layout. It takes the options of `design`."""
+    from owfdesign.workflow.routing import route_farm
+
+    with opened(case) as loaded:
+        return Design.of(route_farm(loaded, *_split(loaded, **options)))
+
+
+def check(case: CaseSource, design: DesignRecord | str | Path, **options: Any) -> Audit:
+    """Recompute a design's figures and list the rules that it breaks. It takes the models that `design` takes."""
+    record = design if isinstance(design, DesignRecord) else read_design(Path(design))
+    with opened(case) as loaded:
+        return audit_design(loaded, record, _split(loaded, **options)[1])
+
+
+def load_design(path: str | Path) -> Design:
+    return Design.of(read_design(Path(path)))
+
+
+@contextmanager
+def opened(case: CaseSource) -> Iterator[Case]:
+    """Within the block, an error about a key names the file and line that the key came from."""
+    if isinstance(case, str | Path):
+        loaded = load_case(case)
+        with naming_the_file(case):
+            yield loaded
+    else:
+        yield case if isinstance(case, Case) else Case.from_dict(case)
+
+
+def _split(
+    case: Case,
+    *,
+    wind_farm_model: Any = None,
+    site: Any = None,
+    turbine: Any = None,
+    cost_model: CostModel | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_stage: Callable[[str], None] | None = None,
+    **settings: Any,
+) -> tuple[Settings, Extras]:
+    energy = None
+    if wind_farm_model is not None:
+        energy = (
+            wind_farm_model if isinstance(wind_farm_model, EnergyModel) else EnergyModel.from_pywake(wind_farm_model)
+        )
+    elif site is not None or turbine is not None:
+        energy = EnergyModel.from_case(case, site, turbine)
+    extras = Extras(energy, cost_model, stop or threading.Event(), on_stage or (lambda stage: None), on_progress)
+    return Settings.of(**settings), extras

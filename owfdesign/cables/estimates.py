@@ -1,0 +1,30 @@
+"""Networks that are quick enough to make for every layout that a driver tries."""
+
+from typing import Literal
+
+import numpy as np
+
+from owfdesign.cables.cooling import cool
+from owfdesign.cables.network import Network
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations
+from owfdesign.cables.solver import Limits
+from owfdesign.cables.tree.handle import Tree, compile_rules
+
+Estimate = Literal["heuristic", "esau-williams"]
+MOVES_PER_TURBINE = 2000
+HOTTEST = 0.3
+
+
+def estimate_network(problem: CableProblem, method: Estimate) -> Network:
+    """The same network for the same problem. It may break rules, and never fails for that."""
+    unhurried = Limits(np.inf)
+    choices = promising_substations(problem, unhurried, 1) or [np.arange(problem.max_substations)]
+    choice = SubstationChoice(problem, choices[0])
+    network = first_network(choice.fixed)
+    if method == "heuristic":
+        tree = Tree(choice.fixed, compile_rules(choice.fixed), 0)
+        tree.load(network)
+        cool(tree, HOTTEST, MOVES_PER_TURBINE * problem.turbine_count, unhurried)
+        network = tree.best() or tree.current()
+    return choice.widen(network)

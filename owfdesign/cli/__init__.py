@@ -1,0 +1,44 @@
+"""The command line. Commands import what they need when they run, so that `--help` is instant."""
+
+import logging
+import sys
+
+import typer
+
+from owfdesign.cli import inputs, jobs
+from owfdesign.cli.options import BAD_INPUT, INTERRUPTED, NO_DESIGN
+from owfdesign.errors import InputError, OwfDesignError
+
+app = typer.Typer(
+    help="Design an offshore wind farm's turbine layout and array cables together.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("design")(jobs.design_command)
+app.command("cables")(jobs.cables_command)
+app.command("check")(jobs.check_command)
+app.command("import")(inputs.import_command)
+app.command("init")(inputs.init_command)
+app.command("schema")(inputs.schema_command)
+app.command("solvers")(jobs.solvers_command)
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+def main() -> None:
+    logger = logging.getLogger("owfdesign")
+    logger.handlers, logger.propagate = [_StandardError()], False
+    try:
+        app()
+    except OwfDesignError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_DESIGN)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,102 @@
+"""The commands that make or check one design."""
+
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from owfdesign.cli import options as o
+from owfdesign.errors import InputError, NoDesignError, SolverError
+
+
+def design_command(
+    case: o.CaseName = "borssele",
+    out: o.Out = None,
+    force: o.Force = False,
+    time_limit: o.TimeLimit = None,
+    evaluations: o.Evaluations = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    approach: o.Approach = "simultaneous",
+    search: o.Search = "anneal",
+    solver: o.Solver = "milp",
+    gap: o.Gap = 1e-4,
+    solver_options: o.SolverOptions = None,
+) -> None:
+    """Place the turbines and route the cables."""
+    _run("design", **locals())
+
+
+def cables_command(
+    case: o.CaseName,
+    out: o.Out = None,
+    force: o.Force = False,
+    time_limit: o.TimeLimit = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    solver: o.Solver = "milp",
+    gap: o.Gap = 1e-4,
+    solver_options: o.SolverOptions = None,
+) -> None:
+    """Route the cables of a given layout."""
+    _run("route_cables", **locals())
+
+
+def _run(job: str, case: str, out: Path | None, force: bool, solver_options: list[str] | None, **flags: Any) -> None:
+    from owfdesign import api
+    from owfdesign.cli.terminal import ProgressBar, print_table
+    from owfdesign.report.folder import prepare_folder, save_design
+    from owfdesign.report.summary import summary_rows
+    from owfdesign.workflow.interrupts import stop_on_interrupt
+
+    flags["solver_options"], stop = o.key_values(solver_options, "--solver-option"), threading.Event()
+    seconds = o.checked_settings(flags).seconds
+    with api.opened(case) as loaded:
+        folder = o.results_folder(out, loaded.name)
+        prepare_folder(folder, force)
+        try:
+            with ProgressBar(seconds if seconds < 1e9 else None) as bar:
+                design = getattr(api, job)(loaded, **flags, stop=stop, on_stage=bar.stage, on_progress=bar.improved)
+        except (KeyboardInterrupt, NoDesignError) as error:
+            if isinstance(error, NoDesignError) and not stop.is_set():
+                raise
+            print("Interrupted before there was a valid design. Nothing is saved.", file=sys.stderr)
+            raise typer.Exit(o.INTERRUPTED) from None
+    with stop_on_interrupt(stop):
+        save_design(design, folder)
+    print_table([*summary_rows(design), ("Results", str(folder))])
+    for note in design.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    if design.interrupted:
+        print("Interrupted. The best valid design so far is saved.", file=sys.stderr)
+        raise typer.Exit(o.INTERRUPTED)
+
+
+def check_command(case: o.CaseName, design: Annotated[Path, typer.Argument(metavar="DESIGN.json")]) -> None:
+    """Recompute a design's figures and list the rules that it breaks."""
+    from owfdesign import api
+    from owfdesign.cli.terminal import print_table
+    from owfdesign.report.summary import summary_rows
+
+    audit = api.check(case, design)
+    print_table(summary_rows(audit.design))
+    print("\n".join(f"Broken: {fault}" for fault in audit.faults) or "All rules hold.")
+    raise typer.Exit(o.BROKEN_RULE if audit.faults else 0)
+
+
+def solvers_command() -> None:
+    """List the installed cable solvers and the rules that each honours."""
+    from owfdesign.cables import RULES
+    from owfdesign.cables.registry import load_solver, solver_names
+    from owfdesign.cli.terminal import print_table
+
+    rows = []
+    for name in solver_names():
+        try:
+            solver = load_solver(name)
+            rows.append((name, ", ".join(sorted(RULES & set(solver.rules))) or "tree and capacity alone"))
+        except (InputError, SolverError) as error:
+            rows.append((name, f"unavailable. {error}"))
+    print_table(rows, "Solver", "Rules honoured")

@@ -1,0 +1,69 @@
+"""The progress bar on standard error, and tables on standard output."""
+
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from owfdesign import record
+
+TICK_S = 0.25
+
+
+def print_table(rows: Iterable[Sequence[str]], *header: str) -> None:
+    table = Table(*header, show_header=bool(header), box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(cell) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+class ProgressBar:
+    """Fills over `seconds` from the first stage. Where standard error is no terminal, it prints a line for each change."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._console, self._over = Console(stderr=True), threading.Event()
+        columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[best]}")
+        self._bar = Progress(*columns, console=self._console, transient=True, disable=not self._console.is_terminal)
+        self._task = self._bar.add_task("Starting", total=seconds, start=False, best="")
+        self._began: float | None = None
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        threading.Thread(target=self._tick, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+        if self._console.is_terminal:
+            self._bar.stop()
+
+    def stage(self, name: str) -> None:
+        self._began = self._began or time.monotonic()
+        self._bar.start_task(self._task)
+        self._show(f"{name}...", description=name)
+
+    def improved(self, best: record.Progress) -> None:
+        text = f"best AEP {best.aep_gwh:,.1f} GWh"
+        if best.irr_percent is not None:
+            text = f"best IRR {best.irr_percent:.3f}%{' before cables' * (best.cable_cost_eur is None)}, {text[5:]}"
+        self._show(f"{best.seconds:5.0f} s  {text}", best=text)
+
+    def _show(self, line: str, **fields: str) -> None:
+        self._bar.update(self._task, **fields)  # type: ignore[arg-type]
+        if not self._console.is_terminal:
+            self._console.print(Text(line))
+
+    def _tick(self) -> None:
+        while not self._over.wait(TICK_S):
+            if self._began:
+                self._bar.update(self._task, completed=time.monotonic() - self._began)

@@ -1,0 +1,45 @@
+"""Keep the estimate true to the real model, at a cost that a time limit can bear."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.energy.estimate import EnergyEstimate
+from owfdesign.energy.model import EnergyModel
+
+# A correction looks at about this many pairs of turbines times directions.
+PAIRS_PER_CORRECTION = 250_000
+FEWEST_DIRECTIONS = 4
+RANKED_TURBINES = 32
+SHAKE_DIAMETERS = 0.5
+
+
+def correct_estimate(estimate: EnergyEstimate, model: EnergyModel, positions: Floats) -> float:
+    """Fit it to a sample of the model's directions. Returns the seconds that all directions would take, at most."""
+    count = len(model.directions_deg)
+    wanted = max(PAIRS_PER_CORRECTION // len(positions) ** 2, FEWEST_DIRECTIONS)
+    directions = np.arange(0, count, math.ceil(count / wanted))
+    began = time.monotonic()
+    efficiency = replace(model, directions_deg=model.directions_deg[directions]).efficiency(positions)
+    seconds = (time.monotonic() - began) * count / len(directions)
+    estimate.correct(positions, directions, efficiency)
+    return seconds
+
+
+def rank_correlation(estimate: EnergyEstimate, model: EnergyModel, positions: Floats, seed: int) -> float | None:
+    """How well the estimate ranks changes, as Spearman's coefficient, or None if there are too few to rank.
+
+    Shaking the turbines nearest the middle all at once gives one change for each, from two runs of the model.
+    """
+    from scipy.stats import spearmanr
+
+    before = positions[np.argsort(np.hypot(*(positions - positions.mean(axis=0)).T))[:RANKED_TURBINES]]
+    if len(before) < 8:
+        return None
+    after = before + np.random.default_rng(seed).uniform(-1, 1, before.shape) * SHAKE_DIAMETERS * model.diameter_m
+    real = (model.efficiency(after) - model.efficiency(before)) @ estimate.free_gwh_by_direction
+    estimated = estimate.turbine_energy_gwh(after) - estimate.turbine_energy_gwh(before)
+    return float(spearmanr(real, estimated).statistic) if np.ptp(real) > 0 and np.ptp(estimated) > 0 else None

@@ -1,0 +1,36 @@
+"""PyWake's AEP as a component."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from owfdesign.arrays import Floats
+from owfdesign.energy.model import EnergyModel
+from owfdesign.mdao.variables import ENERGY, add_points, points
+
+
+class AEPComponent(om.ExplicitComponent):
+    """`x`, `y` -> `aep`. After a run, `turbine_aep_gwh` has each turbine's part."""
+
+    def __init__(self, energy: EnergyModel, count: int) -> None:
+        super().__init__()
+        self.energy, self._count, self.turbine_aep_gwh = energy, count, np.zeros(count)
+        # A driver ends on a layout that it has already tried, and new cables or prices leave the energy as it is.
+        self._by_turbine = lru_cache(maxsize=32)(self._simulate)
+
+    def setup(self) -> None:
+        add_points(self, "", self._count)
+        self.add_output("aep", units=ENERGY, desc="Annual energy, before cable losses")
+        self.declare_partials("aep", ["x", "y"])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        self.turbine_aep_gwh = self._by_turbine(points(inputs).tobytes())
+        outputs["aep"] = self.turbine_aep_gwh.sum()
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        partials["aep", "x"], partials["aep", "y"] = self.energy.aep_gradient(points(inputs)).T
+
+    def _simulate(self, positions: bytes) -> Floats:
+        return self.energy.energy_gwh(np.frombuffer(positions).reshape(-1, 2)).sum(axis=1)

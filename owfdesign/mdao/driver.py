@@ -1,0 +1,128 @@
+"""What the two layout drivers share: their budget, running the model, and keeping the best."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from openmdao.core.driver import Driver, RecordingDebugging
+
+from owfdesign.cables.solver import Limits, available_cores
+from owfdesign.errors import InputError
+from owfdesign.mdao.group import WindFarmGroup
+from owfdesign.mdao.variables import points
+from owfdesign.record import Progress
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.first_layout import first_layout
+from owfdesign.search.space import LayoutSpace
+
+DEFAULT_SECONDS = 120.0
+
+
+def set_design(problem: Any, farm: WindFarmGroup | None, design: Candidate) -> None:
+    for axis, turbines, stations in zip("xy", design.turbines.T, design.substations.T, strict=True):
+        problem.set_val(axis, turbines)
+        if farm and farm.cables:
+            farm.set_val(f"proposed_{axis}", stations)
+    if farm and farm.cables:
+        farm.cables.hold(design.network)
+
+
+class LayoutDriver(Driver):
+    """Minimises the model's objective over `x` and `y`, and leaves the model at the best valid layout.
+
+    It ends after `time_limit` seconds or `evaluations` layouts, whichever is given and comes first, or when `stop`
+    is set. `space` says where turbines may stand, and defaults to that of the model's `WindFarmGroup`.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        evaluations: int | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        space: LayoutSpace | None = None,
+        stop: threading.Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        super().__init__()
+        for feature in ("optimization", "inequality_constraints"):
+            self.supports[feature] = True
+        self.supports["gradients"] = False
+        self._seconds = time_limit if time_limit is not None else math.inf if evaluations else DEFAULT_SECONDS
+        self._most_evaluations, self._seed, self._jobs = evaluations or math.inf, seed, jobs or available_cores()
+        self._given_space, self._stop, self._on_progress = space, stop or threading.Event(), on_progress
+        self.best: Candidate | None = None
+        self.history: list[Progress] = []
+        self.notes: list[str] = []
+        self.evaluations, self.search_seconds = 0, 0.0
+        self.rank_correlation: float | None = None
+
+    def run(self) -> bool:
+        """True if no valid layout was found."""
+        model = self._problem().model
+        self._farm: Any = next(model.system_iter(include_self=True, typ=WindFarmGroup), None)
+        self._space = self._find_space()
+        self.best, self._least_cost, self.history, self.notes, self.evaluations = None, math.inf, [], [], 0
+        start = self._start()
+        self._prepare()
+        self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
+        self._search(start)
+        self.search_seconds = self._limits.elapsed
+        if self.best:
+            self._run_model(self.best)
+        self.result.success = self.best is not None
+        return self.best is None
+
+    def _find_space(self) -> LayoutSpace:
+        if self._given_space or self._farm:
+            return self._given_space or self._farm.space
+        raise InputError("is needed for a model without a WindFarmGroup. Give the driver a LayoutSpace.", "space")
+
+    def _prepare(self) -> None:
+        """Work that the time limit does not cover."""
+
+    def _search(self, start: Candidate) -> None:
+        raise NotImplementedError
+
+    def _start(self) -> Candidate:
+        """The model's present layout, if it has one, made valid."""
+        present = points(self._problem())
+        space = self._space.starting_at(present) if np.ptp(present, axis=0).any() else self._space
+        return Candidate(*first_layout(space, np.random.default_rng(self._seed)))
+
+    def _try(self, candidate: Candidate) -> bool:
+        """Run the model, and say whether this is the best so far."""
+        cost = self._run_model(candidate)
+        if not cost < self._least_cost:
+            return False
+        self.best, self._least_cost = candidate, cost
+        if self._farm:
+            self.history.append(self._progress())
+            if self._on_progress:
+                self._on_progress(self.history[-1])
+        return True
+
+    def _run_model(self, candidate: Candidate) -> float:
+        problem = self._problem()
+        set_design(problem, self._farm, candidate)
+        with RecordingDebugging(self._get_name(), self.iter_count, self):
+            self._run_solve_nonlinear()
+        self.iter_count += 1
+        objectives = list(self.get_objective_values().values())
+        return float(np.sum(objectives[0] if objectives else problem.get_val("cost")))
+
+    def _progress(self) -> Progress:
+        farm, figures = self._farm, {}
+        if farm.cables and farm.cables.network:
+            figures["cable_cost_eur"] = farm.get_val("cable_cost").item()
+        if farm.economics:
+            figures |= {
+                key: getattr(farm.economics.appraisal, key) for key in ("irr_percent", "npv_eur", "lcoe_eur_per_mwh")
+            }
+        aep_gwh = farm.get_val("aep").item()
+        return Progress(seconds=self._limits.elapsed, evaluations=self.evaluations, aep_gwh=aep_gwh, **figures)
+
+    def _get_name(self) -> str:
+        return type(self).__name__

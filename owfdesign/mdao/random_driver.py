@@ -1,0 +1,21 @@
+"""The 2022 paper's random search as a driver."""
+
+from owfdesign.mdao.driver import LayoutDriver
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.random_search import random_search
+
+
+class RandomSearchDriver(LayoutDriver):
+    """Runs the whole model for every candidate, so it fits any model with inputs `x` and `y`."""
+
+    def _search(self, start: Candidate) -> None:
+        def improves(candidate: Candidate) -> bool:
+            self.evaluations += 1
+            return self._try(candidate)
+
+        def is_over() -> bool:
+            seconds_each = self._limits.elapsed / self.evaluations
+            return self._limits.remaining <= seconds_each or self.evaluations >= self._most_evaluations
+
+        improves(start)
+        random_search(self._space, start, improves, is_over, self._seed)

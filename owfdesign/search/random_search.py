@@ -1,0 +1,48 @@
+"""Feng and Shen's random search, as Pérez-Rúa and Cutululis 2022 use it (their section 2.3.2)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.space import LayoutSpace
+
+# After so many invalid moves in a row, the layout is taken to be jammed.
+MOST_REFUSALS = 20_000
+
+
+def random_search(
+    space: LayoutSpace, start: Candidate, improves: Callable[[Candidate], bool], is_over: Callable[[], bool], seed: int
+) -> None:
+    """Move one turbine at a time, and keep to that turbine and direction for as long as `improves` says that it helps."""
+    rng, best, refusals = np.random.default_rng(seed), start, 0
+    longest_m = math.dist(*np.reshape(space.extent.bounds, (2, 2)))
+    movable = space.count + (len(start.substations) if space.placement == "optimize" else 0)
+    node, heading, on_a_roll = 0, np.zeros(2), False
+    while not is_over() and refusals < MOST_REFUSALS:
+        if not on_a_roll:
+            angle = rng.uniform(0, 2 * np.pi)
+            node, heading = int(rng.integers(movable)), np.array([np.cos(angle), np.sin(angle)])
+        # In a crowded site only short steps are valid.
+        candidate = _moved(space, best, node, heading * rng.uniform(0, longest_m) / (1 + refusals / 50))
+        refusals = 0 if candidate else refusals + 1
+        on_a_roll = candidate is not None and improves(candidate)
+        if candidate and on_a_roll:
+            best = candidate
+
+
+def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Candidate | None:
+    nodes = np.vstack([layout.turbines, layout.substations])
+    nodes[node] += step
+    if space.sites is not None and node < space.count:
+        nodes[node] = space.sites[space.site_numbers(nodes[[node]])[0]]
+    turbines, stations = np.split(nodes, [space.count])
+    if any(space.turbine_faults(turbines)):
+        return None
+    if space.placement != "optimize":
+        stations = space.place_substations(turbines, stations)
+    elif any(space.substation_faults(turbines, stations)):
+        return None
+    return Candidate(turbines, stations) if space.admits(turbines, stations) else None

@@ -1,0 +1,81 @@
+"""The main job: search for a layout, then solve its cables."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from owfdesign.cables import Limits, Solution
+from owfdesign.cables.tree import handle
+from owfdesign.case import Case
+from owfdesign.errors import NotFoundError
+from owfdesign.record import DesignRecord
+from owfdesign.search import chain
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.first_layout import first_layout
+from owfdesign.search.space import LayoutSpace
+from owfdesign.search.station_search import move_substations
+from owfdesign.workflow.interrupts import stop_on_interrupt
+from owfdesign.workflow.routing import route_farm
+from owfdesign.workflow.run import Extras, Run
+from owfdesign.workflow.settings import Settings
+
+# The cable solver's share of the time: to refine the search's network, and to make one from nothing.
+REFINING_SHARE, ROUTING_SHARE = 0.1, 0.25
+SOLVER_S_WITHOUT_A_CLOCK = 20.0
+
+
+def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
+    space = LayoutSpace.from_case(case)
+    if not space.turbines_move or (space.sites is not None and not (case.wind or extras.energy)):
+        return route_farm(case, settings, extras)
+    run = Run(case, space, settings, extras)
+    layout = first_layout(space, np.random.default_rng(settings.seed))
+    if case.cables:
+        run.check_cables(*layout)
+    # OpenMDAO and PyWake take seconds to import, which a case that is refused above should not wait for.
+    from owfdesign.mdao import AnnealingDriver, RandomSearchDriver
+    from owfdesign.workflow.model import Model
+
+    annealing = settings.search == "anneal"
+    together = settings.approach == "simultaneous" and case.objective != "aep"
+    model = Model(run, ("heuristic" if annealing else "esau-williams") if together else None)
+    handle.compile_kernels()
+    if annealing or space.placement == "optimize":
+        chain.compile_kernels()
+    if run.template:
+        run.check_solver_options(run.template)
+    solver_share = 0 if not case.cables else REFINING_SHARE if together and annealing else ROUTING_SHARE
+    with stop_on_interrupt(extras.stop):
+        limits = run.start_clock(settings.seconds)
+        extras.on_stage("Searching")
+        driver = (AnnealingDriver if annealing else RandomSearchDriver)(
+            (1 - solver_share) * settings.seconds, settings.evaluations, settings.seed, limits.jobs,
+            stop=extras.stop, on_progress=extras.on_progress,
+        )  # fmt: skip
+        model.search(driver)
+        if (final := driver.best) is None:
+            raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
+        run.notes += driver.notes
+        solution = None
+        if run.template:
+            seconds = SOLVER_S_WITHOUT_A_CLOCK if math.isinf(limits.seconds) else solver_share * limits.seconds
+            # A slow wake model may have overrun. The solver still gets a little time.
+            limits = run.start_clock(max(min(limits.remaining, 2 * seconds), min(seconds, 3)))
+            searched, (final, solution) = final, _route(run, final, limits, together)
+            if searched.network and model.cost(searched) < model.cost(final):
+                final = searched
+        model.cost(final)
+        return run.record(
+            final, solution, model.farm, evaluations=driver.evaluations, search_seconds=driver.search_seconds,
+            history=driver.history, estimate_rank_correlation=driver.rank_correlation,
+        )  # fmt: skip
+
+
+def _route(run: Run, layout: Candidate, limits: Limits, together: bool) -> tuple[Candidate, Solution]:
+    assert run.template is not None
+    if run.space.placement == "optimize" and not together:
+        layout = move_substations(run.space, run.template, layout, limits.part(limits.remaining / 2))
+    problem = run.space.cable_problem(run.template, layout.turbines, layout.substations)
+    solution = run.solve(problem, limits, layout.network, rescue=True)
+    return replace(layout, network=solution.network), solution

@@ -1,0 +1,89 @@
+"""Route the cables of a layout that is given."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from owfdesign.cables.feasibility import refuse_impossible
+from owfdesign.cables.tree import handle
+from owfdesign.case import Case
+from owfdesign.case.fields import required
+from owfdesign.errors import InputError, some
+from owfdesign.geometry.areas import distances
+from owfdesign.record import DesignRecord
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.first_layout import first_substations
+from owfdesign.search.space import LayoutSpace
+from owfdesign.workflow.interrupts import stop_on_interrupt
+from owfdesign.workflow.run import Extras, Run
+from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
+
+
+def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
+    """With wind in the case, the design gets its energy and economics too."""
+    space = LayoutSpace.from_case(case, movable=False)
+    turbines = required(space.start if space.sites is None else space.sites, "layout.positions", "routing cables")
+    run, has_energy = Run(case, space, settings, extras), bool(case.wind or extras.energy)
+    if not has_energy:
+        required(case.cables, "cables", "a case without wind")
+    _check_layout(run, turbines)
+    layout, model, solution = Candidate(turbines, first_substations(space, turbines)), None, None
+    if case.cables:
+        run.check_cables(layout.turbines, layout.substations)
+        _refuse_misplaced_substations(run, layout)
+        handle.compile_kernels()
+    if has_energy:
+        from owfdesign.workflow.model import Model
+
+        model = Model(run, None)
+    if space.placement == "optimize":
+        from owfdesign.search import chain
+
+        chain.compile_kernels()
+    with stop_on_interrupt(extras.stop):
+        limits = run.start_clock(settings.time_limit or DEFAULT_SECONDS)
+        if model and space.sites is None:
+            extras.on_stage("Computing the energy")
+            model.cost(layout)  # first, so that it counts toward the time limit
+        if run.template:
+            if space.placement == "optimize":
+                from owfdesign.search.station_search import move_substations
+
+                extras.on_stage("Placing substations")
+                layout = move_substations(space, run.template, layout, limits.part(limits.remaining / 3))
+            problem = run.template.at(layout.turbines, layout.substations)
+            solution = run.solve(problem, limits.part(limits.remaining), layout.network, rescue=False)
+            assert solution.network is not None
+            built = layout.turbines[solution.network.turbines]
+            layout = replace(layout, turbines=built, network=solution.network.without_unused_sites())
+        if model:
+            model.cost(layout)
+        return run.record(layout, solution, model.farm if model else None)
+
+
+def _check_layout(run: Run, turbines: np.ndarray) -> None:
+    space = run.space
+    if space.sites is None:
+        if faults := list(LayoutSpace.from_case(run.case).turbine_faults(turbines)):
+            run.notes.append(f"The given layout is kept, though it breaks {some(faults, 3)}.")
+        return
+    if space.turbines_move and space.placement not in ("fixed", "choose"):
+        message = "must be fixed or choose when cables alone choose among layout.sites. Or give wind, and use design."
+        raise InputError(message, "substations.placement")
+    if space.spacing_m and np.triu(distances(turbines, turbines) < space.spacing_m, 1).any():
+        message = "cable solvers cannot heed it among layout.sites. Remove it, or give wind and use design."
+        raise InputError(message, "layout.min_spacing_diameters")
+
+
+def _refuse_misplaced_substations(run: Run, layout: Candidate) -> None:
+    assert run.template is not None
+    if run.space.placement in ("centroid", "cluster", "optimize") and not run.space.admits(
+        layout.turbines, layout.substations
+    ):
+        raise InputError(
+            f"{run.space.placement} puts a substation in an obstacle, or within clearance_m of a turbine. "
+            "Change clearance_m, or use another placement.",
+            "substations.placement",
+        )
+    if run.space.placement != "optimize":
+        refuse_impossible(run.template)

@@ -1,0 +1,114 @@
+"""What `design` and `cables` have in common: the checks before the clock starts, the cable solver, and the record."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from owfdesign.cables import CableProblem, CableSolver, Limits, Network, Solution, anneal_networks
+from owfdesign.cables.feasibility import refuse_impossible, refuse_too_little_capacity
+from owfdesign.cables.registry import load_solver, refuse_other_rules, run_solver
+from owfdesign.cables.solver import available_cores
+from owfdesign.case import Case
+from owfdesign.economics import CostModel
+from owfdesign.energy.model import EnergyModel
+from owfdesign.errors import InputError, NotFoundError, SolverError, some
+from owfdesign.record import DesignRecord, Progress
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.space import LayoutSpace
+from owfdesign.workflow import figures
+from owfdesign.workflow.settings import Settings
+
+if TYPE_CHECKING:
+    from owfdesign.mdao import WindFarmGroup
+
+# What a run that has no network yet may still take, after its time is up or Ctrl-C.
+LAST_RESORT_S = 2.0
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a Python caller can bring. `on_stage` gets each stage's name, and `on_progress` each better design."""
+
+    energy: EnergyModel | None = None
+    cost_model: CostModel | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    on_stage: Callable[[str], None] = lambda stage: None  # noqa: E731
+    on_progress: Callable[[Progress], None] | None = None
+
+
+class Run:
+    def __init__(self, case: Case, space: LayoutSpace, settings: Settings, extras: Extras) -> None:
+        self.case, self.space, self.settings, self.extras = case, space, settings, extras
+        self.notes: list[str] = []
+        self.template: CableProblem | None = None
+        self._solver: CableSolver | None = None
+
+    def check_cables(self, turbines: np.ndarray, substations: np.ndarray) -> None:
+        """Everything that could make the cable solver refuse, before any time is spent."""
+        self.template = problem = CableProblem.from_case(self.case, turbines, substations)
+        try:
+            self._solver = load_solver(self.settings.solver)
+        except SolverError as error:
+            raise InputError(str(error), "--solver") from error
+        refuse_other_rules(self.settings.solver, self._solver, problem)
+        refuse_too_little_capacity(problem)
+
+    def check_solver_options(self, problem: CableProblem) -> None:
+        """A solver reads its options when it is called, so it is called with no time."""
+        if self.settings.solver_options and self._solver:
+            self._solver.solve(problem, self.start_clock(0), None)
+
+    def start_clock(self, seconds: float) -> Limits:
+        settings = self.settings
+        jobs = settings.jobs or available_cores()
+        return Limits(seconds, settings.gap, settings.seed, jobs, settings.solver_options, self.extras.stop)
+
+    def solve(self, problem: CableProblem, limits: Limits, start: Network | None, rescue: bool) -> Solution:
+        """With `rescue`, a solver's failure costs only its part: the start or the heuristic stands in, with a note."""
+        assert self._solver is not None
+        self.extras.on_stage("Routing cables")
+        refuse_impossible(problem)
+        if start is not None and limits.stop.is_set():
+            return Solution(start)
+        try:
+            return run_solver(self.settings.solver, self._solver, problem, limits, start)
+        except (NotFoundError, SolverError) as error:
+            if not rescue and not limits.stop.is_set():
+                raise
+            last_resort = replace(limits, stop=threading.Event(), seconds=math.inf).part(
+                max(LAST_RESORT_S, limits.remaining)
+            )
+            networks = [start] if start else anneal_networks(problem, last_resort)
+            if not networks:
+                raise
+            self.notes.append(f"The cables are the heuristic's. {error}")
+            return Solution(networks[0])
+
+    def record(
+        self, final: Candidate, solution: Solution | None, farm: "WindFarmGroup | None", **more: Any
+    ) -> DesignRecord:
+        """`farm` has just been run on the final design."""
+        case, space, problem = self.case, self.space, None
+        fields = figures.layout_fields(case, space, final.turbines)
+        faults = list(space.turbine_faults(final.turbines))
+        if self.template and final.network and solution:
+            problem = space.cable_problem(self.template, final.turbines, final.substations)
+            fields |= figures.cable_fields(problem, final.network)
+            fields |= figures.solver_fields(solution, problem.cable_objective_eur(final.network))
+            faults += space.substation_faults(final.turbines, np.array(fields["substations"]))
+        if faults:
+            raise NotFoundError(f"the best design breaks {some(faults, 3)}.")
+        if farm:
+            fields |= figures.energy_fields(farm.energy.turbine_aep_gwh)
+            if farm.economics and farm.economics.appraisal:
+                fields |= figures.money_fields(farm.economics.appraisal, farm.get_val("water_depth"))
+        own = {name: type(value).__name__ for name in ("energy", "cost_model") if (value := getattr(self.extras, name))}
+        return DesignRecord(
+            **fields, **more, rules_checked=figures.rules_checked(case, space, problem), notes=self.notes,
+            interrupted=self.extras.stop.is_set(), settings=self.settings.model_dump() | own,
+            versions=figures.package_versions(), case=case,
+        )  # fmt: skip
