@@ -7,11 +7,27 @@ if TYPE_CHECKING:
     from owfdesign.api import Design, check, design, load_design, route_cables
     from owfdesign.case import Case
     from owfdesign.io.case_file import load_case
+    from owfdesign.study_api import compare, compare_estimates
 
-__all__ = ["Case", "Design", "check", "design", "load_case", "load_design", "route_cables"]
+__all__ = [
+    "Case",
+    "Design",
+    "check",
+    "compare",
+    "compare_estimates",
+    "design",
+    "load_case",
+    "load_design",
+    "route_cables",
+]
 
 # Loaded on first use, so that the command line starts at once.
-_HOMES = {"Case": "owfdesign.case", "load_case": "owfdesign.io.case_file"}
+_HOMES = {
+    "Case": "owfdesign.case",
+    "compare": "owfdesign.study_api",
+    "compare_estimates": "owfdesign.study_api",
+    "load_case": "owfdesign.io.case_file",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,8 @@ from typing import Any
 from owfdesign.case import Case
 from owfdesign.economics import CostModel
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.own_turbine import with_turbine
+from owfdesign.errors import InputError
 from owfdesign.io.case_file import load_case, naming_the_file
 from owfdesign.io.design_file import read_design
 from owfdesign.record import DesignRecord, Progress
@@ -55,7 +57,7 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
     from owfdesign.workflow.designing import design_farm
 
     with opened(case) as loaded:
-        return Design.of(design_farm(loaded, *_split(loaded, **options)))
+        return Design.of(design_farm(*_split(loaded, **options)))
 
 
 def route_cables(case: CaseSource, **options: Any) -> Design:
@@ -63,14 +65,15 @@ def route_cables(case: CaseSource, **options: Any) -> Design:
     from owfdesign.workflow.routing import route_farm
 
     with opened(case) as loaded:
-        return Design.of(route_farm(loaded, *_split(loaded, **options)))
+        return Design.of(route_farm(*_split(loaded, **options)))
 
 
 def check(case: CaseSource, design: DesignRecord | str | Path, **options: Any) -> Audit:
     """Recompute a design's figures and list the rules that it breaks. It takes the models that `design` takes."""
     record = design if isinstance(design, DesignRecord) else read_design(Path(design))
     with opened(case) as loaded:
-        return audit_design(loaded, record, _split(loaded, **options)[1])
+        loaded, _, extras = _split(loaded, **options)
+        return audit_design(loaded, record, extras)
 
 
 def load_design(path: str | Path) -> Design:
@@ -99,13 +102,17 @@ def _split(
     on_progress: Callable[[Progress], None] | None = None,
     on_stage: Callable[[str], None] | None = None,
     **settings: Any,
-) -> tuple[Settings, Extras]:
+) -> tuple[Case, Settings, Extras]:
     energy = None
     if wind_farm_model is not None:
+        if site is not None or turbine is not None:
+            raise InputError("has a site and a turbine of its own. Leave out site and turbine.", "wind_farm_model")
         energy = (
             wind_farm_model if isinstance(wind_farm_model, EnergyModel) else EnergyModel.from_pywake(wind_farm_model)
         )
     elif site is not None or turbine is not None:
         energy = EnergyModel.from_case(case, site, turbine)
+    if energy and (wind_farm_model is not None or turbine is not None):
+        case = with_turbine(case, energy.wind_farm_model.windTurbines)
     extras = Extras(energy, cost_model, stop or threading.Event(), on_stage or (lambda stage: None), on_progress)
-    return Settings.of(**settings), extras
+    return case, Settings.of(**settings), extras

@@ -50,7 +50,8 @@ class Network:
     def accumulate(self, values: np.ndarray) -> np.ndarray:
         """For each turbine, the sum of the values of all that its cable carries."""
         totals = np.zeros_like(values)
-        sources = at = np.flatnonzero(self.feeder_heads != UNUSED)
+        at: Ints = np.flatnonzero(self.feeder_heads != UNUSED)
+        sources = at
         while len(at):
             np.add.at(totals, at, values[sources])
             onward = self.parents[at] < len(self.parents)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from owfdesign.case.electrical import Cables, Substations
 from owfdesign.case.fields import Name, Section, required

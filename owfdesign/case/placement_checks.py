@@ -14,12 +14,13 @@ WIDEST_FARM_M = 1_000_000
 
 
 def check_placement(site: Site, layout: Layout, substations: Substations | None, cables: Cables | None) -> None:
+    areas = ("boundary", "exclusions", "obstacles")
     listed = {
         "layout.positions": layout.positions,
         "layout.sites": layout.sites,
-        **{f"site.{key}": [p for ring in getattr(site, key) for p in ring] for key in ("boundary", "exclusions", "obstacles")},
+        **{f"site.{key}": [p for ring in getattr(site, key) for p in ring] for key in areas},
         "substations.positions": substations.positions if substations else None,
-    }  # fmt: skip
+    }
     groups = {key: np.array(points, float) for key, points in listed.items() if points}
     _refuse_degrees(groups)
     # A free layout's positions are only a start, which the search repairs.

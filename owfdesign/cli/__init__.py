@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from owfdesign.cli import inputs, jobs
+from owfdesign.cli import compare, inputs, jobs, plugins
 from owfdesign.cli.options import BAD_INPUT, INTERRUPTED, NO_DESIGN
 from owfdesign.errors import InputError, OwfDesignError
 
@@ -19,10 +19,13 @@ app = typer.Typer(
 app.command("design")(jobs.design_command)
 app.command("cables")(jobs.cables_command)
 app.command("check")(jobs.check_command)
+app.command("compare")(compare.compare_command)
+app.command("estimates")(compare.estimates_command)
 app.command("import")(inputs.import_command)
 app.command("init")(inputs.init_command)
 app.command("schema")(inputs.schema_command)
 app.command("solvers")(jobs.solvers_command)
+app.command("check-solver")(plugins.check_solver_command)
 
 
 class _StandardError(logging.Handler):

@@ -28,7 +28,7 @@ def print_table(rows: Iterable[Sequence[str]], *header: str) -> None:
 
 
 class ProgressBar:
-    """Fills over `seconds` from the first stage. Where standard error is no terminal, it prints a line for each change."""
+    """Fills over `seconds` from the first stage. Without a terminal, it prints a line for each change."""
 
     def __init__(self, seconds: float | None) -> None:
         self._console, self._over = Console(stderr=True), threading.Event()

@@ -19,9 +19,11 @@ from numba.core import event
 Record = Any
 F = TypeVar("F", bound=Callable[..., Any])
 
+_njit: Any = numba.njit
+_config: Any = numba.config
 log = logging.getLogger(__name__)
 # Without Numba's runtime a kernel cannot allocate, which is the point.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str:
@@ -29,7 +31,7 @@ def _cache_folder() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"owfdesign.compiled" in source:
+        if path.parent.name == "compiled" or b"\n@kernel" in source or b"\n@entry" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("owfdesign")
     return str(Path(root) / digest.hexdigest()[:16])
@@ -40,22 +42,27 @@ _CACHE_FOLDER = _cache_folder()
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
     # Left alone, Numba compiles a kernel again for every constant that it is called with.
     dispatcher.get_call_template = lambda args, kwargs: resolve([numba.types.unliteral(arg) for arg in args], kwargs)
     return cast(F, dispatcher)
 
 
+def inlined(function: F) -> F:
+    """A kernel with one caller and much below it. Compiled apart, all of that would be optimised once more."""
+    return cast(F, _njit(inline="always", **_OPTIONS)(function))
+
+
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep it on disk."""
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    before, _config.CACHE_DIR = _config.CACHE_DIR, _CACHE_FOLDER
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(F, _njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written, so every run compiles
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return cast(F, _njit(**_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = before
+        _config.CACHE_DIR = before
 
 
 def record_type(**fields: Any) -> np.dtype:

@@ -111,10 +111,10 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 
         return LANES(left, right), emit
 
-    @overload(operation, jit_options={"_nrt": False})
+    @overload(operation, jit_options={"_nrt": False})  # type: ignore[typeddict-unknown-key]
     def _(left: Any, right: Any) -> Any:
         def implementation(left: Any, right: Any) -> Any:
-            return apply(left, right)
+            return apply(left, right)  # type: ignore[call-arg]
 
         return implementation if LANES in (left, right) else None
 

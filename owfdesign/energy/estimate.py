@@ -64,7 +64,7 @@ class EnergyEstimate:
             error = (_powers(_warped(deficits.clip(max=DEEPEST_DEFICIT), warp)) * factors).sum(axis=2) - lost
             return np.append(error.ravel() / (np.abs(lost).mean() + 1e-12), warp)
 
-        self._set_losses(least_squares(misfit, np.zeros(2), bounds=([-0.7, -1], [1, 1]), max_nfev=12).x)
+        self._set_losses(least_squares(misfit, np.zeros(3), bounds=([-0.7, -2, -2], [1, 2, 2]), max_nfev=12).x)
 
     def _lay_out_rings(self, closest_m: float, widest_m: float) -> Floats:
         first, last = (np.float32(metres**2).view(np.int32) >> wakes.RING_BITS for metres in (closest_m, widest_m))
@@ -91,7 +91,7 @@ class EnergyEstimate:
             table.ring_start[ring], table.ring_reach[ring], table.ring_width[ring] = start, reach, width
             table.cell[start : start + len(cells)] = cells
             start += len(cells)
-        self._set_losses(np.zeros(2))
+        self._set_losses(np.zeros(3))
 
     def _set_losses(self, warp: Floats) -> None:
         curves = np.array([np.interp(_warped(DEFICITS, warp), DEFICITS, lost) for lost in self._lost_gwh])
@@ -123,7 +123,9 @@ def _powers(deficits: Floats) -> Floats:
 
 
 def _warped(deficits: Floats, warp: Floats) -> Floats:
-    return deficits * (1 + warp[0]) * np.exp(warp[1] * deficits / DEEPEST_DEFICIT)
+    """Deep in a row, wakes are stronger than the sum of pairs says: a slowed turbine has more thrust."""
+    depth = deficits / DEEPEST_DEFICIT
+    return deficits * (1 + warp[0]) * np.exp(depth * (warp[1] + depth * warp[2]))
 
 
 def _fit_polynomials(lost_gwh: Floats) -> Floats:

@@ -1,9 +1,8 @@
 """Anneal several chains side by side, from hot to cold."""
 
 import itertools
-import os
+import math
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -15,19 +14,22 @@ from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain
 from owfdesign.search.ground import Ground
 
-HOT, COLD = (float(v) for v in os.environ.get("TEMP", "0.08,0.003").split(","))
+# Temperatures, in what is at stake for one turbine: its share of the first layout's wake losses and cables.
+HOT, COLD = 0.12, 0.001
 # The last share of a run: a fast fall of the temperature, while the substations are drawn onto their places.
-QUENCH, QUENCH_DEPTH = 0.06, 0.005
-PLAY_IN_GAPS, FINAL_PLAY_M = 0.1, 0.03
-BATCH_PAIRS = 40_000
-SNAPSHOT_VISITS_PER_TURBINE = 100
+QUENCH, QUENCH_DEPTH = 0.05, 0.01
+PLAY_IN_GAPS, FINAL_PLAY_M = 0.15, 0.03
+BATCH_PAIRS = 50_000
+SNAPSHOT_VISITS = 8000
+# A core takes turns between several chains if each still gets this long, for each squared turbine.
+SECONDS_PER_CHAIN, MOST_CHAINS_PER_CORE = 0.005, 3
 # A budget in evaluations is always split among this many chains, so that the cores do not change the result.
 COUNTED_CHAINS = 2
 
 
 @dataclass(frozen=True)
 class Leg:
-    """A stretch of the schedule, which runs from 0 to 1. It ends after `seconds` or, for each chain, `visits`."""
+    """A stretch of the schedule, which runs from 0 to 1. `visits` are for each chain, and the other limits for all."""
 
     start: float
     end: float
@@ -39,16 +41,17 @@ class Leg:
 class Annealer:
     def __init__(self, ground: Ground, start: Candidate, limits: Limits, counted: bool) -> None:
         self.ground, self._limits, self._forks = ground, limits, itertools.count()
-        count, choices = COUNTED_CHAINS if counted else limits.jobs, [np.arange(len(start.substations))]
+        turns = int(np.clip(limits.remaining / (SECONDS_PER_CHAIN * ground.space.count**2), 1, MOST_CHAINS_PER_CORE))
+        self._fewest = COUNTED_CHAINS if counted else limits.jobs
+        count = self._fewest * (1 if counted else turns)
+        choices: list[np.ndarray] = [np.arange(len(start.substations))]
         if ground.space.placement == "choose":
             choices = [np.empty(0, int)]
             if ground.cables:
                 choices = promising_substations(ground.cables_at(start.turbines, start.substations), limits, count)
         self.chains = [Chain(ground, start, choices[k % len(choices)], limits.seed, k) for k in range(count)]
         self._spent, self._progress = 0, 0.0
-        first = self.chains[0]
-        # What is at stake for one turbine: a share of the wake losses, and a share of the cables.
-        self._scale_eur = max(first.wake_cost_eur + first.cable_cost_eur, 1.0) / ground.space.count
+        self._scale_eur = max(self.chains[0].wake_cost_eur + self.chains[0].cable_cost_eur, 1.0) / ground.space.count
         self._batch = max(BATCH_PAIRS // max(ground.space.count, 100), 20)
 
     @property
@@ -56,54 +59,49 @@ class Annealer:
         return self._spent + sum(int(chain.record.evaluations) for chain in self.chains)
 
     @property
-    def leader(self) -> Chain:
-        return min(self.chains, key=lambda chain: chain.cost_eur)
+    def ranked(self) -> list[Chain]:
+        return sorted(self.chains, key=lambda chain: chain.cost_eur)
 
     def advance(self, leg: Leg) -> None:
-        rounds = -(-len(self.chains) // self._limits.jobs)
+        seconds = max(leg.seconds, 1e-9) / math.ceil(len(self.chains) / self._limits.jobs)
+        evaluations = leg.evaluations / len(self.chains)
+        batch = int(max(min(self._batch, evaluations / 40, leg.visits / 10), 1))
 
         def run(chain: Chain) -> None:
-            began, before, visits = time.monotonic(), int(chain.record.evaluations), 0
-            evaluations = leg.evaluations / len(self.chains)
-            batch = int(max(min(self._batch, evaluations / 40, leg.visits / 10), 1))
-            while not self._limits.stop.is_set():
-                elapsed = (time.monotonic() - began) * rounds / max(leg.seconds, 1e-9)
-                # Counting visits too ends a leg in which nothing can move.
-                share = max(
-                    elapsed, (chain.record.evaluations - before + visits / 20) / evaluations, visits / leg.visits
-                )
-                if share >= 1:
-                    return
+            began, before, visits, share = time.monotonic(), int(chain.record.evaluations), 0, 0.0
+            while share < 1 and not self._limits.stop.is_set():
                 chain.run(batch, *self._conditions(leg.start + share * (leg.end - leg.start)))
                 visits += batch
+                # The second term ends a leg in which nothing can move.
+                counted = max(chain.record.evaluations - before, visits / 20) / evaluations
+                share = max((time.monotonic() - began) / seconds, counted, visits / leg.visits)
 
-        self._for_each(run)
+        with ThreadPoolExecutor(self._limits.jobs) as pool:
+            list(pool.map(run, self.chains))
         self._progress = leg.end
 
-    def follow_the_leader(self) -> None:
-        """The worse half of the chains start again from the best."""
-        ranked = sorted(self.chains, key=lambda chain: chain.cost_eur)
-        kept = ranked[: (len(ranked) + 1) // 2]
-        self._spent += sum(int(chain.record.evaluations) for chain in ranked[len(kept) :])
-        self.chains = kept + [self.fork(ranked[0]) for _ in ranked[len(kept) :]]
+    def select(self) -> None:
+        """Drop the worst chain of each core. With one a core left, the worse half start again from the best."""
+        ranked, spare = self.ranked, len(self.chains) > self._fewest
+        kept = ranked[: -self._fewest] if spare else ranked[: (len(ranked) + 1) // 2]
+        self.keep(kept if spare else kept + [self.fork(ranked[0]) for _ in ranked[len(kept) :]])
+
+    def keep(self, chains: list[Chain]) -> None:
+        total, self.chains = self.evaluations, chains
+        self._spent += total - self.evaluations
 
     def fork(self, chain: Chain) -> Chain:
         return chain.fork(self._limits.seed, 0, next(self._forks))
 
-    def refresh(self) -> None:
-        for chain in self.chains:
-            chain.refresh()
-
     def snapshot(self, chain: Chain, effort: float = 1) -> Candidate | None:
         """A valid design near the chain's state, from quenching a copy of it. The chain itself goes on unchanged."""
-        if self._progress >= 1 and (candidate := chain.candidate(self._limits.seed)):
+        if self._progress >= 1 and not self._limits.stop.is_set() and (candidate := chain.candidate(self._limits.seed)):
             return candidate
-        twin, visits = self.fork(chain), SNAPSHOT_VISITS_PER_TURBINE * min(self.ground.space.count, 100)
+        twin, began = self.fork(chain), min(self._progress, 1 - QUENCH)
+        schedule = np.append(np.linspace(began, 1 - QUENCH, 15), np.linspace(1 - QUENCH, 1, 15))
         for attempt in range(3):
-            for progress in np.linspace(min(self._progress, 1 - QUENCH), 1, 30):
-                twin.run(
-                    int(effort * 4**attempt * visits / 30) + 1, *self._conditions(max(progress, (1 + progress) / 2))
-                )
+            for progress in schedule:
+                twin.run(int(effort * 4**attempt * SNAPSHOT_VISITS / len(schedule)) + 1, *self._conditions(progress))
             if candidate := twin.candidate(self._limits.seed):
                 break
         self._spent += int(twin.record.evaluations)
@@ -115,7 +113,3 @@ class Annealer:
         quenched = max(progress - (1 - QUENCH), 0) / QUENCH
         play_m = PLAY_IN_GAPS * self.ground.record.typical_gap * cooled**0.5
         return self._scale_eur * HOT * cooled * QUENCH_DEPTH**quenched, play_m * (FINAL_PLAY_M / play_m) ** quenched
-
-    def _for_each(self, job: Callable[[Chain], None]) -> None:
-        with ThreadPoolExecutor(self._limits.jobs) as pool:
-            list(pool.map(job, self.chains))

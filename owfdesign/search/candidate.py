@@ -8,7 +8,7 @@ from owfdesign.cables.network import Network
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`substations` has every site where the case chooses among them. `network` is None if cables are left for later."""
+    """`substations` has every site where the case chooses among them. `network` is None until there is one."""
 
     turbines: Floats
     substations: Floats

@@ -47,7 +47,7 @@ def first_layout(space: LayoutSpace, rng: np.random.Generator) -> tuple[Floats, 
             f"the area that cables can reach holds at most {most} turbines {space.spacing_m:g} m apart, not "
             f"{space.count}. Lower layout.count or layout.min_spacing_diameters, or widen site.boundary."
         )
-    kept_clear = np.empty((0, 2))
+    kept_clear: Floats = np.empty((0, 2))
     if space.stations and space.stations.positions and space.placement == "fixed":
         kept_clear = np.array(space.stations.positions)
     for attempt in range(ATTEMPTS):
@@ -136,7 +136,7 @@ def _pick(space: LayoutSpace, pool: Floats, attempt: int) -> Floats:
     """In order, each place that is far enough from those before."""
     roomy = attempt == 0 and space.start is None and space.area is not None
     gap_m = max(space.spacing_m, 0.6 * math.sqrt(space.extent.area / space.count) if roomy else 0, 0.1)
-    picked = []
+    picked: list[Floats] = []
     while len(pool) and len(picked) < space.count:
         picked.append(pool[0])
         pool = pool[np.hypot(*(pool - pool[0]).T) >= gap_m - 1e-6]

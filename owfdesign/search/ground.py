@@ -47,7 +47,7 @@ class Ground:
         record.follows_centroid, record.has_cables = space.placement == "centroid", cables is not None
 
     def set_worth(self, worth: Worth) -> None:
-        record, axes = self.record, np.linspace(*self._bounds, MAP_POINTS).T
+        record, axes = self.record, np.linspace(self._bounds[0], self._bounds[1], MAP_POINTS).T
         record.eur_per_gwh, record.map_frame[:] = worth.eur_per_gwh, [*axes[:, 0], *(axes[:, 1] - axes[:, 0])]
         points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         costs = -worth.eur_per_gwh * self._free_energy_gwh(axes)
@@ -82,7 +82,7 @@ class Ground:
 
         if self.estimate is None or self.estimate.sampler.is_uniform:
             return np.zeros((MAP_POINTS, MAP_POINTS))
-        coarse = np.linspace(*self._bounds, MAP_POINTS // WIND_MAP_STRIDE).T
+        coarse = np.linspace(self._bounds[0], self._bounds[1], MAP_POINTS // WIND_MAP_STRIDE).T
         points = np.stack(np.meshgrid(*coarse, indexing="ij"), axis=-1)
         energy = self.estimate.sampler.free_energy_gwh(points.reshape(-1, 2)).reshape(points.shape[:2])
         return RectBivariateSpline(*coarse, energy, kx=1, ky=1)(*axes)

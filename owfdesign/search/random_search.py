@@ -16,7 +16,7 @@ MOST_REFUSALS = 20_000
 def random_search(
     space: LayoutSpace, start: Candidate, improves: Callable[[Candidate], bool], is_over: Callable[[], bool], seed: int
 ) -> None:
-    """Move one turbine at a time, and keep to that turbine and direction for as long as `improves` says that it helps."""
+    """Move one turbine at a time, and keep to that turbine and direction for as long as that `improves`."""
     rng, best, refusals = np.random.default_rng(seed), start, 0
     longest_m = math.dist(*np.reshape(space.extent.bounds, (2, 2)))
     movable = space.count + (len(start.substations) if space.placement == "optimize" else 0)

@@ -103,11 +103,12 @@ class LayoutSpace:
         elif self.sites is not None:
             if not _on_distinct_points(turbines, self.sites):
                 yield "sites: the turbines are not each on a site of their own"
-        elif moved := np.flatnonzero(np.abs(turbines - self.start).max(axis=1) > ON_THE_SPOT_M).tolist():
+        elif moved := np.flatnonzero(np.abs(turbines - np.array(self.start)).max(axis=1) > ON_THE_SPOT_M).tolist():
             yield f"positions: turbine {some(moved)} is not where the case puts it"
         gaps = distances(turbines, turbines)
         for first, second in np.argwhere(np.triu(gaps < self.spacing_m - TOLERANCE_M, 1)):
-            yield f"spacing: turbines {first} and {second} are {gaps[first, second]:.2f} m apart, under {self.spacing_m:g}"
+            gap = gaps[first, second]
+            yield f"spacing: turbines {first} and {second} are {gap:.2f} m apart, under {self.spacing_m:g}"
 
     def substation_faults(self, turbines: Floats, built: Floats) -> Iterator[str]:
         """Of their placement. The cable checker sees to their clearance."""

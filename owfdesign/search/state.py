@@ -9,6 +9,9 @@ from owfdesign.geometry.segments import XY
 MAP_POINTS = 192
 real, whole = np.float64, np.int64
 
+# A chain's tree, variables and wakes, then the shared cable rules, ground rules, wake table, and the two areas.
+State = tuple[Record, Record, Record, Record, Record, Record, Record, Record]
+
 GROUND_RECORD = record_type(
     spacing=real,
     station_clearance=real,
@@ -34,29 +37,7 @@ CHAIN_RECORD = record_type(
     target=(real, (NODES, 2)),
     stiffness=real,
     pull=(real, (NODES, 2)),
-    tune=(real, 16),
 )
-
-
-@kernel
-def siting_cost(ground: Record, point: XY) -> float:
-    if not ground.has_map:
-        return 0.0
-    frame, values = ground.map_frame, ground.map_eur
-    u = min(max((point[0] - frame[0]) / frame[2], 0.0), MAP_POINTS - 1.000001)
-    v = min(max((point[1] - frame[1]) / frame[3], 0.0), MAP_POINTS - 1.000001)
-    i, j = int(u), int(v)
-    south = values[i, j] + (u - i) * (values[i + 1, j] - values[i, j])
-    north = values[i, j + 1] + (u - i) * (values[i + 1, j + 1] - values[i, j + 1])
-    return south + (v - j) * (north - south)
-
-
-@kernel
-def spring_change(tree: Record, chain: Record, station: int, dx: float, dy: float) -> float:
-    """What it costs if a substation moves by this much relative to its target."""
-    off_x, off_y = tree.x[station] - chain.target[station, 0], tree.y[station] - chain.target[station, 1]
-    stretch = dx * (2 * off_x + dx) + dy * (2 * off_y + dy)
-    return chain.stiffness * stretch + chain.pull[station, 0] * dx + chain.pull[station, 1] * dy
 
 
 @kernel

@@ -18,4 +18,4 @@ def move_substations(space: LayoutSpace, cables: CableProblem, start: Candidate,
     problem = space.cable_problem(cables, start.turbines, start.substations)
     annealer = Annealer(Ground(fixed, None, problem), start, limits, counted=False)
     annealer.advance(Leg(0, 1, limits.remaining, visits=VISITS_PER_SQUARED_TURBINE * max(space.count, 10) ** 2))
-    return annealer.snapshot(annealer.leader) or start
+    return annealer.snapshot(annealer.ranked[0]) or start

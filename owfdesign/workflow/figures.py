@@ -31,11 +31,17 @@ def cable_fields(problem: CableProblem, network: Network, types: Ints | None = N
     electrical, flow = _electrical(problem, network, types)
     cables = [
         Cable(
-            source=i, target=np.searchsorted(targets, network.parents[i]), load=network.loads[i], type=prices.names[types[i]],
-            route=network.route(i, problem.nodes).tolist(), length_m=lengths[i], cost_eur=costs[i], **electrical[i],
+            source=i,
+            target=np.searchsorted(targets, network.parents[i]),
+            load=network.loads[i],
+            type=prices.names[types[i]],
+            route=network.route(i, problem.nodes).tolist(),
+            length_m=lengths[i],
+            cost_eur=costs[i],
+            **electrical[i],
         )
         for i in range(count)
-    ]  # fmt: skip
+    ]
     names = problem.placement.names
     fields = {
         "substations": problem.substations[built].tolist(),

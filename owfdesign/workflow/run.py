@@ -36,7 +36,7 @@ class Extras:
     energy: EnergyModel | None = None
     cost_model: CostModel | None = None
     stop: threading.Event = field(default_factory=threading.Event)
-    on_stage: Callable[[str], None] = lambda stage: None  # noqa: E731
+    on_stage: Callable[[str], None] = lambda stage: None
     on_progress: Callable[[Progress], None] | None = None
 
 

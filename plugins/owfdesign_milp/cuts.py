@@ -75,7 +75,8 @@ def violated_cuts(problem: CableProblem, arcs: Arcs, values: np.ndarray, rng: np
     scaled = np.outer(top, np.arange(capacity + 1))
     up, down = -(-scaled // bottom[:, None]), scaled // bottom[:, None]
     inside, pull, seeds = np.eye(count, nodes, dtype=bool), strength.copy(), np.arange(count)
-    best = Cuts(inside.copy(), *np.zeros((2, count, capacity + 1), np.int16), np.zeros(count))
+    factors = np.zeros((count, capacity + 1), np.int16)
+    best = Cuts(inside.copy(), factors, factors.copy(), np.zeros(count))
     worst = np.zeros(count)
     for size in range(1, min(count, 4 * capacity + 1) + 1):
         tail_in, head_in = inside[:, arcs.tail], inside[:, arcs.head]

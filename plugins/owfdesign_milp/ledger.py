@@ -52,8 +52,8 @@ class Ledger:
 
     def record(self, stage: str, bound: float = -math.inf, candidates: int | None = None) -> None:
         with self._lock:
-            cost, bound = (money - self._site_cost if math.isfinite(money) else None for money in (self.cost, bound))
-            self._rounds.append(Round(stage, self._limits.elapsed, cost, bound, candidates))
+            cost, floor = (money - self._site_cost if math.isfinite(money) else None for money in (self.cost, bound))
+            self._rounds.append(Round(stage, self._limits.elapsed, cost, floor, candidates))
 
     def solution(self, failure: Solution) -> Solution:
         best = self.best

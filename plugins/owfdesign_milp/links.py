@@ -34,7 +34,7 @@ class Links:
         self.routes = shapely.linestrings(nodes[self.ends])
         self.bent = np.zeros(len(self.ends), bool)
         self._numbers = {(*pair, b""): link for link, pair in enumerate(self.ends.tolist())}
-        self._append([(*pairs[row].tolist(), bends) for row, bends in detours.items()])
+        self._append([(int(pairs[row, 0]), int(pairs[row, 1]), bends) for row, bends in detours.items()])
         self._conflicts: set[tuple[int, int]] = set()
 
     @property

@@ -39,7 +39,7 @@ def improve(rounds: Rounds, ledger: Ledger, backend: Backend, limits: Limits, se
 
 
 def _neighbouring_feeders(rounds: Rounds, network: Network, size: float, rng: np.random.Generator) -> np.ndarray:
-    """A mask over the nodes: the turbines of the feeders nearest a random turbine, unused sites, and the substations."""
+    """A mask over the nodes: the feeders nearest a random turbine, unused sites, and the substations."""
     heads, gaps = network.feeder_heads, rounds.links.gap_m[rng.choice(network.turbines)]
     free = heads < 0
     for turbine in np.argsort(gaps[: len(heads)] * rng.uniform(0.7, 1.3, len(heads))):

@@ -52,7 +52,7 @@ class Builder:
         low: ArrayLike = -np.inf,
         high: ArrayLike = np.inf,
     ) -> Self:
-        """Each term is rows, variables and factors, broadcast together. Entries for rows outside the block are dropped."""
+        """Each term is rows, variables and factors, broadcast together. Rows outside the block are dropped."""
         for term in terms:
             entries = np.array(np.broadcast_arrays(*term), float).reshape(3, -1)
             entries = entries[:, (entries[0] >= 0) & (entries[0] < count) & (entries[2] != 0)]

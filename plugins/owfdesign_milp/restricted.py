@@ -76,7 +76,7 @@ def _formulate(
 
 def _other_values(problem: CableProblem, network: Network) -> list[np.ndarray]:
     """Of the variables for substations and voltages, where the model has those."""
-    values = []
+    values: list[np.ndarray] = []
     if problem.chooses_substations:
         values.append(np.isin(np.arange(len(problem.substations)), problem.built_substations(network)))
     if limit := problem.cables.max_voltage_pu:

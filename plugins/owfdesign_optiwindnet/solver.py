@@ -79,7 +79,8 @@ def _network(graph: Any, problem: CableProblem) -> Network:
 
     count, stations = len(problem.turbines), len(problem.substations)
     onward = {node: nearer for root in range(-stations, 0) for nearer, node in nx.bfs_edges(graph, root)}
-    parents, bends = np.zeros(count, int), {}
+    parents = np.zeros(count, int)
+    bends: dict[int, np.ndarray] = {}
     for turbine in range(count):
         node, points = onward[turbine], []
         while node >= count:

@@ -9,7 +9,7 @@ from owfdesign.cables.tree.insertion import cheapest_insertion, price_one_more
 from owfdesign.cables.tree.review import accept, adapt_weights, global_excess, is_valid
 from owfdesign.cables.tree.rewiring import extract, find_neighbours, insert, pick_cable, rebend, rewire
 from owfdesign.cables.tree.state import CONTACT, GLOBAL, KINDS, NONE, copy_bends, position
-from owfdesign.compiled.jit import Record, entry, kernel
+from owfdesign.compiled.jit import Record, entry, inlined, kernel
 from owfdesign.compiled.random import below, exponential, uniform
 
 MOVES_PER_ADAPTATION = 10  # for each turbine
@@ -53,7 +53,7 @@ def rebuild(tree: Record, rules: Record) -> None:
     _keep_if_best(tree, rules)
 
 
-@kernel
+@inlined
 def _change_site(tree: Record, rules: Record, allowance: float) -> None:
     turbine, site = below(tree, rules.turbines), below(tree, rules.sites)
     if tree.site_taken[site]:

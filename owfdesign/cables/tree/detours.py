@@ -123,7 +123,7 @@ def _go_around_cable(tree: Record, rules: Record, cable: int, segment: int, othe
 def mend_first_fault(tree: Record, rules: Record) -> bool:
     """Add a detour to one of the cables in the first finding. It may bring faults of its own."""
     row = tree.finding[0]
-    cable, culprit, segment, culprit_segment = int(row[0]), int(row[1]), int(row[2]), int(row[3])
+    cable, culprit, segment, culprit_segment = row[0], row[1], row[2], row[3]
     if culprit < NODES and (tree.length[culprit] > tree.length[cable]) == (uniform(tree) < 0.8):
         cable, culprit, segment, culprit_segment = culprit, cable, culprit_segment, segment
     note(tree, cable)

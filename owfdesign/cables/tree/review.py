@@ -4,7 +4,7 @@ from owfdesign.cables.tree.contacts import count_stale_faults, find_faults, reco
 from owfdesign.cables.tree.detours import inherit_bends, mend_first_fault
 from owfdesign.cables.tree.edits import close_journal, undo
 from owfdesign.cables.tree.state import BARRIER, CONTACT, CROWDING, GLOBAL, KINDS, OVERLOAD
-from owfdesign.compiled.jit import Record, kernel
+from owfdesign.compiled.jit import Record, inlined, kernel
 from owfdesign.compiled.random import uniform
 
 MAX_DETOURS = 6
@@ -41,7 +41,7 @@ def global_excess(tree: Record, rules: Record) -> float:
     return excess
 
 
-@kernel
+@inlined
 def _passes(tree: Record, rules: Record, allowance: float) -> bool:
     allowance += tree.weight[CONTACT] * count_stale_faults(tree) + tree.weight[GLOBAL] * tree.excess_before[GLOBAL]
     if cheap_change(tree) > allowance:

@@ -19,7 +19,7 @@ def _carries(tree: Record, turbine: int, node: int) -> bool:
 
 @kernel
 def _neighbour(tree: Record, rules: Record, turbine: int) -> int:
-    return int(tree.near[turbine, int(uniform(tree) ** 2.5 * min(NEIGHBOURS, rules.turbines - 1))])
+    return tree.near[turbine, int(uniform(tree) ** 2.5 * min(NEIGHBOURS, rules.turbines - 1))]
 
 
 @kernel
@@ -165,7 +165,7 @@ def pick_cable(tree: Record, rules: Record) -> tuple[int, bool]:
     """A random cable, and whether it was picked for a fault."""
     if tree.faults > 0 and uniform(tree) < 0.05:
         row = tree.fault[below(tree, tree.faults)]
-        return int(row[1] if row[1] < NODES and uniform(tree) < 0.5 else row[0]), True
+        return row[1] if row[1] < NODES and uniform(tree) < 0.5 else row[0], True
     return below(tree, rules.turbines), False
 
 

@@ -74,10 +74,10 @@ TREE_RECORD = record_type(
     children=(whole, NODES),
     first_child=(whole, NODES),
     next_sibling=(whole, NODES),
-    near=(np.int32, (NODES, NEIGHBOURS)),
+    near=(whole, (NODES, NEIGHBOURS)),
     site_taken=(flag, MAX_SITES),
     faults=whole,
-    fault=(np.int32, (MAX_FAULTS, 2)),
+    fault=(whole, (MAX_FAULTS, 2)),
     # The journal of the move under way.
     cost_before=real,
     excess_before=(real, KINDS),
@@ -94,7 +94,7 @@ TREE_RECORD = record_type(
     old_y=(real, NODES),
     # Faults of that move: cable, culprit, and the segment of each.
     found=whole,
-    finding=(np.int32, (MAX_FAULTS, 4)),
+    finding=(whole, (MAX_FAULTS, 4)),
     scratch=(real, NODES),
     corner_reach=(real, (2, MAX_CORNERS)),
     marginal=(real, NODES),
