@@ -23,7 +23,7 @@ def turbines_csv(design: DesignRecord) -> str:
     if to_degrees := wgs84_projection(design):
         longitude, latitude = zip(*to_degrees(design.turbines), strict=True)
         columns |= {"latitude": latitude, "longitude": longitude}
-    return _csv(columns | {key: _rounded(values, 6) for key, values in turbine_figures(design).items()})
+    return csv_text(columns | {key: _rounded(values, 6) for key, values in turbine_figures(design).items()})
 
 
 def cables_csv(design: DesignRecord) -> str:
@@ -42,14 +42,14 @@ def cables_csv(design: DesignRecord) -> str:
         values = [getattr(cable, key) for cable in cables]
         if any(value is not None for value in values):
             columns[key] = _rounded(values, 3)
-    return _csv(columns)
+    return csv_text(columns)
 
 
 def _rounded(values: Sequence[float | None], digits: int) -> list[float | None]:
     return [None if value is None else round(value, digits) for value in values]
 
 
-def _csv(columns: Mapping[str, Sequence[object]]) -> str:
+def csv_text(columns: Mapping[str, Sequence[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)

@@ -1,0 +1,42 @@
+"""The files that follow from a study's runs."""
+
+import base64
+
+from owfdesign.atomic import write_atomically
+from owfdesign.io.design_file import read_design
+from owfdesign.report.folder import save_design
+from owfdesign.report.page import design_context, render_page
+from owfdesign.report.study_tables import headline_rows, result_tables, runs_csv, runs_table
+from owfdesign.study.plan import Plan
+from owfdesign.study.store import Store, write_json
+from owfdesign.study.summary import Summary, summarise
+
+PLOT_FILES = {"compare": "boxplots.png", "estimates": "estimates.png"}
+STUDY_FILES = ("runs.csv", "summary.json", *PLOT_FILES.values())
+
+
+def save_tables(plan: Plan, store: Store) -> Summary:
+    rows = store.rows()
+    summary = summarise(plan, rows)
+    write_atomically(store.folder / "runs.csv", runs_csv(plan, rows))
+    write_json(store.folder / "summary.json", summary)
+    return summary
+
+
+def save_study(plan: Plan, store: Store) -> Summary:
+    """With the best design's usual files. The study's report takes the place of that design's, and includes it."""
+    from owfdesign.report.study_plots import study_png
+
+    summary, rows = save_tables(plan, store), store.rows()
+    best = read_design(store.design_path(summary["best_run"])) if summary["best_run"] else None
+    if best:
+        save_design(best, store.folder)
+    png = study_png(plan, rows)
+    write_atomically(store.folder / PLOT_FILES[plan.kind], png)
+    page = render_page(
+        "study.html", plan.case.name, study=summary, study_headline=headline_rows(summary),
+        tables=result_tables(summary), runs=runs_table(rows), plot=base64.b64encode(png).decode(),
+        **(design_context(best) if best else {}),
+    )  # fmt: skip
+    write_atomically(store.folder / "report.html", page)
+    return summary

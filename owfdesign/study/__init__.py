@@ -1,0 +1,1 @@
+"""Many runs: planning them, carrying them out, keeping them, and their statistics."""

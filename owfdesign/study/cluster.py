@@ -1,0 +1,60 @@
+"""Runs on a Dask cluster. The case travels with the task and the design with its result, so no disk is shared."""
+
+import itertools
+import logging
+from concurrent.futures import CancelledError
+from typing import Any
+
+from owfdesign.errors import InputError
+from owfdesign.study.processes import Workers
+
+CONNECT_S = 10
+FETCH_S = 20
+RETRIES = 2  # a batch system that ends a job may end the run's process just before its Dask worker
+
+log = logging.getLogger(__name__)
+_workers = Workers()
+
+
+def run_on_worker(case_json: str, job_json: str) -> dict[str, Any]:
+    """In a process of its own: a Dask thread cannot be stopped, and would share the GIL with the other runs."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return _workers.run(case_json, job_json, lambda: task.state == "cancelled")
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("needs Dask. Install it: pip install 'owfdesign[cluster]'", "--scheduler") from None
+        self._address, self._order = address, itertools.count()
+        try:
+            self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, TypeError, ValueError) as error:
+            advice = "Start one with `dask scheduler`, and give the address that it prints."
+            raise InputError(f"no Dask scheduler answers at {address} ({error}). {advice}", "--scheduler") from None
+        if not self._client.nthreads():
+            log.warning("The cluster has no workers yet. The runs start when one joins: dask worker %s", address)
+
+    def submit(self, case_json: str, job_json: str) -> Any:
+        priority = -next(self._order)
+        return self._client.submit(run_on_worker, case_json, job_json, pure=False, retries=RETRIES, priority=priority)
+
+    def collect(self, future: Any) -> dict[str, Any] | None:
+        try:
+            return future.result(timeout=FETCH_S) if future.done() else None
+        except TimeoutError:  # its worker died with the result, so Dask runs it again
+            return None
+        except (CancelledError, OSError):
+            if self._client.status == "running" and future.status == "error":
+                raise
+            advice = "The finished runs are kept. Give the same command to resume."
+            raise InputError(f"lost the scheduler at {self._address}. {advice}", "--scheduler") from None
+
+    def close(self) -> None:
+        """The scheduler cancels the tasks of a client that leaves."""
+        self._client.close()

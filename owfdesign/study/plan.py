@@ -1,0 +1,70 @@
+"""Which runs a study consists of."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal
+
+from owfdesign.case import Case
+from owfdesign.errors import InputError
+from owfdesign.study.variants import Variant
+from owfdesign.workflow.settings import Settings
+
+APPROACHES = ("sequential", "simultaneous")
+MAX_RUNS = 10_000
+Kind = Literal["compare", "estimates"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run of a study. `budget` is its evaluations, in a study that varies them."""
+
+    variant: int
+    approach: str
+    seed: int
+    budget: int | None = None
+
+    @property
+    def name(self) -> str:
+        budget = f"-budget{self.budget}" if self.budget else ""
+        return f"v{self.variant}-{self.approach}-seed{self.seed}{budget}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`settings` has the first seed, and in `jobs` how many runs go at a time."""
+
+    kind: Kind
+    case: Case
+    variants: list[Variant]
+    settings: Settings
+    runs: int
+    budgets: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.runs, int) or not 1 <= self.runs <= MAX_RUNS:
+            raise InputError(f"is {self.runs!r}. Give a whole number from 1 to {MAX_RUNS:,}.", "--runs")
+        if self.settings.seed + self.runs > 2**31:
+            raise InputError(f"leaves no room for {self.runs} seeds below 2^31. Give a smaller one.", "--seed")
+        whole = all(isinstance(budget, Integral) and budget >= 1 for budget in self.budgets)
+        if self.kind == "estimates" and not (self.budgets and whole and len(set(self.budgets)) == len(self.budgets)):
+            raise InputError("needs different whole numbers of evaluations, such as 1000,100000.", "--budgets")
+
+    @property
+    def trials(self) -> list[Trial]:
+        """Seed by seed, so that a study that is cut short is still balanced."""
+        return [
+            Trial(variant, approach, self.settings.seed + offset, budget and int(budget))
+            for offset in range(self.runs)
+            for variant in range(len(self.variants))
+            for budget in self.budgets or [None]
+            for approach in APPROACHES
+        ]
+
+    @property
+    def shared_settings(self) -> dict[str, Any]:
+        """Those that shape the results, as opposed to where they are computed."""
+        return self.settings.model_dump(exclude={"jobs", "approach"})
+
+    def settings_of(self, trial: Trial) -> dict[str, Any]:
+        own = {"approach": trial.approach, "seed": trial.seed, "jobs": 1}
+        return self.shared_settings | own | ({"evaluations": trial.budget} if trial.budget else {})

@@ -1,0 +1,116 @@
+"""The cases that a sweep makes of one case."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from owfdesign.case import Case
+from owfdesign.case.fields import required
+from owfdesign.errors import InputError
+from owfdesign.io.source import FileError, Source
+from owfdesign.io.yaml_file import read_yaml
+
+PRICE_FACTOR = "cable_price_factor"
+MAX_VARIANTS = 200
+Sweep = Mapping[str, Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Variant:
+    changes: dict[str, Any]
+    case: Case
+
+
+def describe(changes: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={value_text(value)}" for key, value in changes.items())
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def make_variants(case: Case, sweep: Sweep) -> list[Variant]:
+    """Every combination of the values, with the last key changing fastest. No sweep gives the case itself."""
+    values = {key: _plain_values(key, given) for key, given in sweep.items()}
+    if (count := math.prod(map(len, values.values()))) > MAX_VARIANTS:
+        raise InputError(f"makes {count:,} variants, over the limit of {MAX_VARIANTS}. Split the study.", "--sweep")
+    variants = []
+    for combination in itertools.product(*values.values()):
+        changes = dict(zip(values, combination, strict=True))
+        with naming_the_variant(changes):
+            variants.append(Variant(changes, _changed(case, changes)))
+    return variants
+
+
+@contextmanager
+def naming_the_variant(changes: Mapping[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not changes or (error.key or "").startswith("--"):
+            raise
+        raise InputError(f"with {describe(changes)[:200]}: {error}", "--sweep") from None
+
+
+def _plain_values(key: str, given: Iterable[Any]) -> list[Any]:
+    """As JSON holds them, so that they equal their stored selves."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"{key} needs a list of values.", "--sweep")
+    try:
+        values: list[Any] = json.loads(json.dumps(list(given), default=lambda array: array.tolist()))
+    except AttributeError:
+        raise InputError(f"{key} takes numbers, text, lists and groups of keys alone.", "--sweep") from None
+    if not values:
+        raise InputError(f"{key} has no values. Write KEY=V1,V2.", "--sweep")
+    for index, value in enumerate(values[:MAX_VARIANTS]):
+        if value in values[:index]:
+            raise InputError(f"{key} has the value {value_text(value)} twice. Keep one.", "--sweep")
+    return values
+
+
+def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
+    # A copy, since a later key may write into the section that an earlier one gave.
+    keys = json.loads(json.dumps(changes))
+    factor = keys.pop(PRICE_FACTOR, 1)
+    if type(factor) not in (int, float) or not 0 < factor < math.inf:
+        raise InputError("must be a number above 0, such as 1.2 for a fifth more.", PRICE_FACTOR)
+    case = case.replace(keys)
+    if factor == 1:
+        return case
+    cables, power = required(case.cables, "cables", PRICE_FACTOR), case.turbine.rated_power_mw
+    prices = {
+        f"cables.types.{index}.cost_eur_per_m": factor * cables.supply_eur_per_m(kind, power)
+        for index, kind in enumerate(cables.types)
+    }
+    return case.replace(prices | {"cables.installation_eur_per_m": factor * cables.installation_eur_per_m})
+
+
+@dataclass(frozen=True)
+class _Typed(Source):
+    """Text from the command line, for the reader of case files."""
+
+    text: str = ""
+
+    def read_text(self, *_: Any, **__: Any) -> str:
+        return self.text
+
+
+def parse_sweep(texts: Iterable[str]) -> dict[str, list[Any]]:
+    """Each text is KEY=V1,V2, with values in YAML."""
+    sweep: dict[str, list[Any]] = {}
+    for text in texts:
+        key, equals, values = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", "--sweep")
+        if key in sweep:
+            raise InputError(f"{key} is given twice. List all its values at once.", "--sweep")
+        try:
+            sweep[key] = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
+        except FileError as error:
+            raise InputError(f"{key}: {error.message}", "--sweep") from None
+    return sweep

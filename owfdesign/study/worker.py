@@ -1,0 +1,30 @@
+"""The process that carries out runs. It reads a line of JSON for each, and answers with one."""
+
+import json
+import os
+import queue
+import sys
+import threading
+
+
+def main() -> None:
+    # Libraries print. The pipe to the parent gets a descriptor of its own.
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests: queue.Queue[str] = queue.Queue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(0)  # the pipe closes however the parent ends
+
+    threading.Thread(target=listen, daemon=True).start()
+    from owfdesign.study.trial import carry_out
+
+    while True:
+        case, job = json.loads(requests.get())
+        print(json.dumps(carry_out(case, **job)), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""Studies as Python functions. Each keeps its runs in a folder, and returns what summary.json holds."""
+
+import threading
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from owfdesign.api import CaseSource, opened
+from owfdesign.errors import InputError, NoDesignError
+from owfdesign.report.folder import RESULT_FILES, prepare_folder
+from owfdesign.report.study_folder import STUDY_FILES, save_study, save_tables
+from owfdesign.study.plan import Plan
+from owfdesign.study.preflight import check_plan
+from owfdesign.study.runner import open_machines, run_trials
+from owfdesign.study.store import Store
+from owfdesign.study.variants import Sweep, make_variants
+from owfdesign.workflow.interrupts import stop_on_interrupt
+from owfdesign.workflow.settings import Settings
+
+DEFAULT_BUDGETS = {"anneal": (1_000, 30_000, 1_000_000), "random": (10, 100, 1_000)}
+DEFAULT_SOLVER_SECONDS = 60.0
+# These would pass for the new study's if it had no design to replace them with.
+OUTDATED_FILES = (*STUDY_FILES, "design.json", "layout.png", "report.html")
+
+
+def compare(
+    case: CaseSource = "borssele",
+    runs: int = 8,
+    *,
+    out: str | Path,
+    force: bool = False,
+    sweep: Sweep | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Design the case `runs` times with each approach, and test whether the simultaneous one is better.
+
+    `sweep` gives lists of values by dotted case key. The options are the command's flags: `time_limit` and
+    `evaluations` for each run, `seed`, `jobs`, `search`, `solver`, `gap` and `solver_options`. The same call resumes
+    a study that was cut short. Ctrl-C saves the results so far, and then raises `KeyboardInterrupt`.
+    """
+    settings = _settings(options, "approach")
+    with opened(case) as loaded:
+        plan = Plan("compare", loaded, make_variants(loaded, sweep or {}), settings, runs)
+        return _conduct(plan, Path(out), force, scheduler)
+
+
+def compare_estimates(
+    case: CaseSource = "borssele",
+    runs: int = 3,
+    *,
+    out: str | Path,
+    force: bool = False,
+    budgets: Iterable[int] | None = None,
+    sweep: Sweep | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Measure the cable estimates against the solver, on `runs` layouts for each approach and search budget.
+
+    `budgets` takes the place of `evaluations`, and `time_limit` is the solver's alone. The rest is as in `compare`.
+    """
+    settings = _settings(options, "approach", "evaluations")
+    settings = settings.model_copy(update={"time_limit": settings.time_limit or DEFAULT_SOLVER_SECONDS})
+    evaluations = DEFAULT_BUDGETS[settings.search] if budgets is None else tuple(budgets)
+    with opened(case) as loaded:
+        plan = Plan("estimates", loaded, make_variants(loaded, sweep or {}), settings, runs, evaluations)
+        return _conduct(plan, Path(out), force, scheduler)
+
+
+def _settings(options: dict[str, Any], *varied: str) -> Settings:
+    for name in varied:
+        if name in options:
+            raise InputError("is what this study varies. Leave it out.", name)
+    return Settings.of(**options)
+
+
+def _conduct(plan: Plan, out: Path, force: bool, scheduler: str | None) -> dict[str, Any]:
+    store, stop = Store(out, plan), threading.Event()
+    prepare_folder(out, force=True)  # the store knows what may be replaced
+    with ExitStack() as stack:
+        stack.enter_context(store.locked())
+        resumes = store.resumes((*STUDY_FILES, *RESULT_FILES), force)
+        if trials := store.missing() if resumes else plan.trials:
+            check_plan(plan)
+            with closing(open_machines(plan.settings.jobs, scheduler)) as machines:
+                # Only now, so that a study that cannot start costs no earlier results.
+                if not resumes:
+                    store.clear(OUTDATED_FILES)
+                store.save_manifest(finished=False)
+                stack.enter_context(stop_on_interrupt(stop))
+                try:
+                    run_trials(plan, trials, store, machines, stop)
+                except InputError:
+                    save_tables(plan, store)
+                    raise
+        summary = save_study(plan, store)
+        store.save_manifest(finished=summary["complete"])
+    if stop.is_set():
+        raise KeyboardInterrupt
+    if not summary["runs_done"]:
+        raise NoDesignError(f"No run gave a design. {summary['notes'][0]}")
+    return summary
