@@ -9,11 +9,11 @@ from typing import Any
 from owfdesign.api import CaseSource, opened
 from owfdesign.errors import InputError, NoDesignError
 from owfdesign.report.folder import RESULT_FILES, prepare_folder
-from owfdesign.report.study_folder import STUDY_FILES, save_study, save_tables
-from owfdesign.study.plan import Plan
+from owfdesign.report.study_folder import STUDY_FILES, save_runs_csv, save_study
+from owfdesign.study.plan import Plan, Trial
 from owfdesign.study.preflight import check_plan
 from owfdesign.study.runner import open_machines, run_trials
-from owfdesign.study.store import Store
+from owfdesign.study.store import Row, Store
 from owfdesign.study.variants import Sweep, make_variants
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.settings import Settings
@@ -78,6 +78,11 @@ def _settings(options: dict[str, Any], *varied: str) -> Settings:
 
 def _conduct(plan: Plan, out: Path, force: bool, scheduler: str | None) -> dict[str, Any]:
     store, stop = Store(out, plan), threading.Event()
+
+    def save(trial: Trial, outcome: Row) -> None:
+        store.save_run(trial, outcome)
+        save_runs_csv(plan, store)
+
     prepare_folder(out, force=True)  # the store knows what may be replaced
     with ExitStack() as stack:
         stack.enter_context(store.locked())
@@ -90,11 +95,7 @@ def _conduct(plan: Plan, out: Path, force: bool, scheduler: str | None) -> dict[
                     store.clear(OUTDATED_FILES)
                 store.save_manifest(finished=False)
                 stack.enter_context(stop_on_interrupt(stop))
-                try:
-                    run_trials(plan, trials, store, machines, stop)
-                except InputError:
-                    save_tables(plan, store)
-                    raise
+                run_trials(plan, trials, machines, save, stop)
         summary = save_study(plan, store)
         store.save_manifest(finished=summary["complete"])
     if stop.is_set():

@@ -15,19 +15,18 @@ PLOT_FILES = {"compare": "boxplots.png", "estimates": "estimates.png"}
 STUDY_FILES = ("runs.csv", "summary.json", *PLOT_FILES.values())
 
 
-def save_tables(plan: Plan, store: Store) -> Summary:
-    rows = store.rows()
-    summary = summarise(plan, rows)
-    write_atomically(store.folder / "runs.csv", runs_csv(plan, rows))
-    write_json(store.folder / "summary.json", summary)
-    return summary
+def save_runs_csv(plan: Plan, store: Store) -> None:
+    write_atomically(store.folder / "runs.csv", runs_csv(plan, store.rows()))
 
 
 def save_study(plan: Plan, store: Store) -> Summary:
     """With the best design's usual files. The study's report takes the place of that design's, and includes it."""
     from owfdesign.report.study_plots import study_png
 
-    summary, rows = save_tables(plan, store), store.rows()
+    rows = store.rows()
+    summary = summarise(plan, rows)
+    save_runs_csv(plan, store)
+    write_json(store.folder / "summary.json", summary)
     best = read_design(store.design_path(summary["best_run"])) if summary["best_run"] else None
     if best:
         save_design(best, store.folder)

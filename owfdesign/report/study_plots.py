@@ -84,8 +84,9 @@ def _label_variants(axes: Axes, plan: Plan) -> None:
         shown = range(0, count, 1 + count // 25)
         axes.set_xticks(shown, [f"v{index}" for index in shown])
     else:
-        values = [", ".join(map(value_text, variant.changes.values())) for variant in plan.variants]
-        lines = [textwrap.fill(text, 14, max_lines=3, placeholder="…") for text in values]
+        values = [", ".join(map(value_text, own.changes.values())).replace('"', "") for own in plan.variants]
+        width = (42 if count <= MOST_SIDE_BY_SIDE else 130) // count  # characters
+        lines = [textwrap.fill(text, width, max_lines=3, placeholder="…") for text in values]
         axes.set_xticks(range(count), [f"v{index}\n{text}" for index, text in enumerate(lines)], size=9)
 
 

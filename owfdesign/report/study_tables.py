@@ -71,7 +71,7 @@ def headline_rows(summary: Summary) -> list[tuple[str, str]]:
 def runs_table(rows: list[Row]) -> Table:
     def cells(row: Row) -> list[str]:
         figures = [_number(row.get(key), f",.{decimals}f", scale) for key, (_, scale, decimals) in FIGURES.items()]
-        return [row["run"], row.get("error", row["status"]), *figures, _number(row.get("evaluations"), ",.0f")]
+        return [row["run"], row.get("error") or row["status"], *figures, _number(row.get("evaluations"), ",.0f")]
 
     headings = ["Run", "Outcome", *(label for label, _, _ in FIGURES.values()), "Layouts tried"]
     return Table("", headings, [cells(row) for row in rows], 2)

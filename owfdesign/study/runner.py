@@ -3,11 +3,13 @@
 import json
 import logging
 import threading
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from owfdesign.errors import InputError
+from owfdesign.study.cluster import Cluster
+from owfdesign.study.local import LocalCores
 from owfdesign.study.plan import Plan, Trial
-from owfdesign.study.store import Store
 
 POLL_S = 0.1
 
@@ -26,13 +28,16 @@ class Machines(Protocol):
 
 
 def open_machines(jobs: int | None, scheduler: str | None) -> Machines:
-    from owfdesign.study.cluster import Cluster
-    from owfdesign.study.local import LocalCores
-
     return LocalCores(jobs) if scheduler is None else Cluster(scheduler)
 
 
-def run_trials(plan: Plan, trials: list[Trial], store: Store, machines: Machines, stop: threading.Event) -> None:
+def run_trials(
+    plan: Plan,
+    trials: list[Trial],
+    machines: Machines,
+    save: Callable[[Trial, dict[str, Any]], None],
+    stop: threading.Event,
+) -> None:
     cases, total = [json.dumps(variant.case.to_dict()) for variant in plan.variants], len(plan.trials)
     log.info("%d of %d runs to do.", len(trials), total)
     waiting = {
@@ -46,7 +51,7 @@ def run_trials(plan: Plan, trials: list[Trial], store: Store, machines: Machines
         stopping = stop.wait(POLL_S)  # what has ended by then is still saved
         for trial in list(waiting):
             if outcome := _collect(machines, waiting[trial]):
-                store.save_run(trial, outcome)
+                save(trial, outcome)
                 del waiting[trial]
                 log.info("[%d/%d] %s: %s", total - len(waiting), total, trial.name, _in_brief(outcome))
 

@@ -1,5 +1,6 @@
 """A study on disk: study.json says which study it is, and runs/NAME/ holds each run that has ended."""
 
+import json
 import os
 import re
 import sys
@@ -13,8 +14,6 @@ from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
 from owfdesign.errors import InputError
 from owfdesign.io.format_version import FORMAT, check_format
-from owfdesign.io.json_file import read_json
-from owfdesign.io.source import Source
 from owfdesign.io.writers.readable_json import readable_json
 from owfdesign.study.plan import Plan, Trial
 from owfdesign.workflow.settings import Settings
@@ -28,6 +27,7 @@ Row = dict[str, Any]
 class Store:
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.folder, self._plan = folder, plan
+        self._saved: dict[Trial, Row | None] = {}  # each run is read once, though runs.csv is written many times
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -96,6 +96,7 @@ class Store:
         if design := figures.pop("design", None):
             write_atomically(folder / "design.json", design)
         write_json(folder / "run.json", {"format": FORMAT, "run": trial.name, **asdict(trial), **figures})
+        self._saved.pop(trial, None)
 
     def rows(self) -> list[Row]:
         """The run.json of each of the plan's runs that has ended."""
@@ -108,6 +109,11 @@ class Store:
         return self.folder / RUNS / run / "design.json"
 
     def _row(self, trial: Trial) -> Row | None:
+        if trial not in self._saved:
+            self._saved[trial] = self._read_row(trial)
+        return self._saved[trial]
+
+    def _read_row(self, trial: Trial) -> Row | None:
         path = self.folder / RUNS / trial.name / "run.json"
         if not path.exists():
             return None
@@ -156,7 +162,11 @@ def _identity(manifest: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    content = read_json(Source(path))
+    """Not within the limits on input, since the case in study.json has its grids and series read in."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(str(error)) from None
     if not isinstance(content, dict):
         raise InputError("it is not a JSON object")
     check_format(content.get("format"))
