@@ -2,20 +2,22 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from openmdao.core.driver import Driver, RecordingDebugging
 
+from owfdesign.arrays import Floats
 from owfdesign.cables.solver import Limits, available_cores
-from owfdesign.errors import InputError
+from owfdesign.errors import NotFoundError
+from owfdesign.mdao.constraints import search_space, violation
 from owfdesign.mdao.group import WindFarmGroup
+from owfdesign.mdao.topfarm_problem import is_topfarm
 from owfdesign.mdao.variables import points
 from owfdesign.record import Progress
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_layout
-from owfdesign.search.space import LayoutSpace
+from owfdesign.search.first_layout import first_layout, first_substations
 
 DEFAULT_SECONDS = 120.0
 
@@ -26,14 +28,15 @@ def set_design(problem: Any, farm: WindFarmGroup | None, design: Candidate) -> N
         if farm and farm.cables:
             farm.set_val(f"proposed_{axis}", stations)
     if farm and farm.cables:
-        farm.cables.hold(design.network)
+        farm.cables.offer(design.network)
 
 
 class LayoutDriver(Driver):
     """Minimises the model's objective over `x` and `y`, and leaves the model at the best valid layout.
 
     It ends after `time_limit` seconds or `evaluations` layouts, whichever is given and comes first, or when `stop`
-    is set. `space` says where turbines may stand, and defaults to that of the model's `WindFarmGroup`.
+    is set. Turbines keep to the case of the model's `WindFarmGroup`, the bounds of `x` and `y`, and TOPFARM's boundary
+    and spacing. A layout that breaks any other constraint of the model ranks below all that break none.
     """
 
     def __init__(
@@ -42,17 +45,17 @@ class LayoutDriver(Driver):
         evaluations: int | None = None,
         seed: int = 0,
         jobs: int | None = None,
-        space: LayoutSpace | None = None,
         stop: threading.Event | None = None,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
         super().__init__()
-        for feature in ("optimization", "inequality_constraints"):
+        for feature in ("inequality_constraints", "two_sided_constraints"):
             self.supports[feature] = True
-        self.supports["gradients"] = False
+        # As an "optimization", OpenMDAO would leave out the figures that the objective does not need.
+        self.supports["gradients"] = self.supports["optimization"] = False
         self._seconds = time_limit if time_limit is not None else math.inf if evaluations else DEFAULT_SECONDS
         self._most_evaluations, self._seed, self._jobs = evaluations or math.inf, seed, jobs or available_cores()
-        self._given_space, self._stop, self._on_progress = space, stop or threading.Event(), on_progress
+        self._stop, self._on_progress = stop or threading.Event(), on_progress
         self.best: Candidate | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -63,8 +66,9 @@ class LayoutDriver(Driver):
         """True if no valid layout was found."""
         model = self._problem().model
         self._farm: Any = next(model.system_iter(include_self=True, typ=WindFarmGroup), None)
-        self._space = self._find_space()
-        self.best, self._least_cost, self.history, self.notes, self.evaluations = None, math.inf, [], [], 0
+        self._space = search_space(self, self._farm.space if self._farm else None)
+        self.best, self.history, self.notes, self.evaluations = None, [], [], 0
+        self._best_rank = math.inf, math.inf
         start = self._start()
         self._prepare()
         self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
@@ -72,13 +76,10 @@ class LayoutDriver(Driver):
         self.search_seconds = self._limits.elapsed
         if self.best:
             self._run_model(self.best)
+        elif is_topfarm(model):  # whose `optimize` would pass the last layout off as the result
+            raise NotFoundError("no layout met all the constraints. Raise the driver's budget, or relax one.")
         self.result.success = self.best is not None
         return self.best is None
-
-    def _find_space(self) -> LayoutSpace:
-        if self._given_space or self._farm:
-            return self._given_space or self._farm.space
-        raise InputError("is needed for a model without a WindFarmGroup. Give the driver a LayoutSpace.", "space")
 
     def _prepare(self) -> None:
         """Work that the time limit does not cover."""
@@ -88,16 +89,32 @@ class LayoutDriver(Driver):
 
     def _start(self) -> Candidate:
         """The model's present layout, if it has one, made valid."""
-        present = points(self._problem())
-        space = self._space.starting_at(present) if np.ptp(present, axis=0).any() else self._space
+        present, space = points(self._problem()), self._space
+        if np.ptp(present, axis=0).any():
+            if not any(space.turbine_faults(present)):
+                for stations in self._substations_for(present):
+                    if space.admits(present, stations) and not any(space.substation_faults(present, stations)):
+                        return Candidate(present, stations)
+            space = space.starting_at(present)
         return Candidate(*first_layout(space, np.random.default_rng(self._seed)))
+
+    def _substations_for(self, turbines: Floats) -> Iterator[Floats]:
+        if self._space.placement == "optimize":
+            proposed = np.column_stack([self._farm.get_val(f"proposed_{axis}") for axis in "xy"])
+            if proposed.any():
+                yield proposed
+        yield first_substations(self._space, turbines)
 
     def _try(self, candidate: Candidate) -> bool:
         """Run the model, and say whether this is the best so far."""
         cost = self._run_model(candidate)
-        if not cost < self._least_cost:
+        rank = violation(self), cost
+        if math.isnan(sum(rank)) or not rank < self._best_rank:
             return False
-        self.best, self._least_cost = candidate, cost
+        self._best_rank = rank
+        if rank[0] > 0:
+            return True
+        self.best = candidate
         if self._farm:
             self.history.append(self._progress())
             if self._on_progress:
@@ -108,7 +125,7 @@ class LayoutDriver(Driver):
         problem = self._problem()
         set_design(problem, self._farm, candidate)
         with RecordingDebugging(self._get_name(), self.iter_count, self):
-            self._run_solve_nonlinear()
+            problem.model.run_solve_nonlinear()  # the driver's own call skips what the objective does not need
         self.iter_count += 1
         objectives = list(self.get_objective_values().values())
         return float(np.sum(objectives[0] if objectives else problem.get_val("cost")))
