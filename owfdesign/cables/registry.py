@@ -49,7 +49,10 @@ def run_solver(
     if solution.network is None:
         if solution.status == "infeasible":
             raise InfeasibleError(f"{name}: {solution.message or 'no network meets the rules.'}")
-        raise NotFoundError(f"{name}: {solution.message or 'no valid network. Raise --time-limit, or relax a rule.'}")
+        message = solution.message or "no valid network. Raise --time-limit, or relax a rule."
+        if problem.cables.max_voltage_pu:
+            message += " Each load gets its cheapest type, so removing thin types lowers the voltages."
+        raise NotFoundError(f"{name}: {message}")
     if faults:
         raise SolverError(f"The solver {name!r} returned an invalid network. It breaks {some(faults, 3)}.")
     bound, cost = solution.lower_bound_eur, problem.cable_objective_eur(solution.network)

@@ -11,6 +11,7 @@ from owfdesign.geometry.barrier import Barrier
 
 # With no clearance set, a substation still needs room beside a turbine.
 LEAST_GAP_M = 2.0
+CLUSTER_SLACK_M = 8.0
 
 
 def centroid_members(turbines: Floats, clearance_m: float) -> np.ndarray:
@@ -65,6 +66,11 @@ def keep_clear(
     return placed
 
 
+def cluster_reach_m(rule: Substations) -> float:
+    """How far a substation may be from its cluster's centre."""
+    return 2 * rule.clearance_m + CLUSTER_SLACK_M
+
+
 def place_substations(rule: Substations, turbines: Floats, barrier: Barrier, near: Floats | None = None) -> Floats:
     """By the case's rule. For `choose` these are all the sites, and for `optimize` a start. `near` seeds clusters."""
     if rule.positions:
@@ -72,4 +78,7 @@ def place_substations(rule: Substations, turbines: Floats, barrier: Barrier, nea
     if rule.placement == "centroid":
         return turbines[centroid_members(turbines, rule.clearance_m)].mean(axis=0, keepdims=True)
     centres = cluster_centres(turbines, rule.most_built) if near is None else fuzzy_centres(turbines, near)
+    # A search has fitted its cables around the places that it proposes, so those stand if the rule allows them.
+    if near is not None and np.hypot(*(near - centres).T).max() < cluster_reach_m(rule):
+        centres = near if distances(near, turbines).min() >= max(rule.clearance_m, LEAST_GAP_M) else centres
     return keep_clear(centres, turbines, rule.clearance_m, barrier, 2 * rule.clearance_m)

@@ -135,6 +135,9 @@ def _pywake_turbine(turbine: Turbine) -> Any:
     diameter, height, speeds, power, ct = (
         required(getattr(turbine, k), f"turbine.{k}", "the energy yield") for k in keys
     )
+    # PyWake holds a curve level beyond its ends, yet differentiates it as if it went on. Level ends make the two agree.
+    speeds = [speeds[0] - 1, *speeds, speeds[-1] + 1]
+    power, ct = (np.pad(curve, 1, mode="edge") for curve in (power, ct))
     return WindTurbine(turbine.name or "turbine", diameter, height, PowerCtTabular(speeds, power, "MW", ct))
 
 

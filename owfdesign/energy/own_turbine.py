@@ -1,4 +1,4 @@
-"""Describe a user's PyWake turbine in a case, so that costs, cables and spacing follow the turbine that makes the energy."""
+"""Describe a PyWake turbine in a case, so that costs, cables and spacing follow the turbine that makes the energy."""
 
 import math
 from typing import Any

@@ -95,14 +95,15 @@ class Annealer:
 
     def snapshot(self, chain: Chain, effort: float = 1) -> Candidate | None:
         """A valid design near the chain's state, from quenching a copy of it. The chain itself goes on unchanged."""
-        if self._progress >= 1 and not self._limits.stop.is_set() and (candidate := chain.candidate(self._limits.seed)):
+        cold = self._progress >= 1 and not self._limits.stop.is_set()
+        if cold and (candidate := chain.candidate(self._limits.seed, insist=False)):
             return candidate
         twin, began = self.fork(chain), min(self._progress, 1 - QUENCH)
         schedule = np.append(np.linspace(began, 1 - QUENCH, 15), np.linspace(1 - QUENCH, 1, 15))
         for attempt in range(3):
             for progress in schedule:
                 twin.run(int(effort * 4**attempt * SNAPSHOT_VISITS / len(schedule)) + 1, *self._conditions(progress))
-            if candidate := twin.candidate(self._limits.seed):
+            if candidate := twin.candidate(self._limits.seed, insist=attempt == 2):
                 break
         self._spent += int(twin.record.evaluations)
         return candidate

@@ -113,8 +113,11 @@ class Chain:
             stations = space.place_substations(turbines, stations)
         return Candidate(turbines, stations) if space.admits(turbines, stations) else None
 
-    def candidate(self, seed: int) -> Candidate | None:
-        """That layout with its cables, if they are valid or soon mended."""
+    def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
+        """That layout with its cables, if they are valid or soon mended.
+
+        Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
+        """
         layout = self.layout()
         if layout is None or self.ground.cables is None:
             return layout
@@ -123,7 +126,7 @@ class Chain:
         choice = SubstationChoice(problem, self.chosen)
         bends = {int(i): tree.bend[i, : tree.bends[i]].copy() for i in np.flatnonzero(tree.bends[: self._count])}
         network = Network(tree.parent[: self._count], bends)
-        if broken_rules(problem, choice.widen(network)):
+        if (insist or tree.excess.any()) and broken_rules(problem, choice.widen(network)):
             mending = Tree(choice.fixed, compile_rules(choice.fixed), seed)
             mending.load(network)
             cool(mending, MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
@@ -156,4 +159,4 @@ class Chain:
     def _targets(self, before: Floats) -> Floats:
         if self.ground.space.placement == "centroid":
             return self.turbines.mean(axis=0)
-        return fuzzy_centres(self.turbines, before, sweeps=3)
+        return fuzzy_centres(self.turbines, before, sweeps=10)

@@ -41,6 +41,8 @@ def first_layout(space: LayoutSpace, rng: np.random.Generator) -> tuple[Floats, 
     """Turbines and substations. A given start is kept, as far as it is valid."""
     if space.area is None and space.sites is None and space.start is not None:
         return space.start, first_substations(space, space.start)
+    if space.count == 1 and space.placement == "centroid":
+        raise InfeasibleError("the centroid of one turbine is that turbine. Change substations.placement.")
     area = reachable_area(space)
     if space.area is not None and (most := most_turbines(area, space.spacing_m)) < space.count:
         raise InfeasibleError(

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from owfdesign.arrays import Floats
 from owfdesign.cables.problem import CableProblem
@@ -18,6 +19,8 @@ from owfdesign.search.state import GROUND_RECORD, MAP_POINTS
 
 # Room for the last small step of a substation onto the place that its rule gives it.
 SNAP_MARGIN_M = 0.25
+# A substation right on an obstacle's edge would leave its feeders no room to fan out.
+BARRIER_MARGIN_M = 20.0
 WIND_MAP_STRIDE = 8
 
 
@@ -36,9 +39,11 @@ class Ground:
             self.estimate = EnergyEstimate(energy, inner_point, closest_m, widest_m)
             self.table = self.estimate.table
         self.area = self.station_area = index_area(area)
-        if space.placement == "optimize" and space.station_area is not None:
+        bounded = space.placement == "optimize" and space.station_area is not None
+        if bounded or space.barrier:
             record.stations_stay_inside = True
-            self.station_area = index_area(space.station_area.difference(space.barrier.area.buffer(SNAP_MARGIN_M)))
+            waters = space.station_area if bounded else area.envelope.buffer(math.dist(*self._bounds), 1)
+            self.station_area = index_area(shapely.difference(waters, space.barrier.area.buffer(BARRIER_MARGIN_M)))
         self.snap_margin_m = SNAP_MARGIN_M if space.placement in ("centroid", "cluster") else 0
         record.spacing, record.station_clearance = space.spacing_m, space.station_clearance_m + self.snap_margin_m
         record.typical_gap = max(math.sqrt(area.area / space.count), space.spacing_m)

@@ -141,12 +141,15 @@ def _swing(state: State, top: int, temperature: float) -> None:
     cost = centroid_cost(state, (0.0, 0.0), drift)
     for turbine in group:
         cost -= take_up(state, turbine, (tree.old_x[turbine], tree.old_y[turbine]))
+    # All are lifted first, since one may land exactly where another stood.
+    for turbine in group:
         cost += set_down(state, turbine)
     if accept(tree, rules, temperature * exponential(tree) - cost):
         move_centroid(state, (0.0, 0.0), drift)
         return
     for turbine in group:
         take_up(state, turbine, pivot)
+    for turbine in group:
         set_down(state, turbine)
 
 

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.problem import CableProblem
-from owfdesign.cables.substations import LEAST_GAP_M, fuzzy_centres, place_substations
+from owfdesign.cables.substations import LEAST_GAP_M, cluster_reach_m, fuzzy_centres, place_substations
 from owfdesign.case import Case, Substations
 from owfdesign.errors import some
 from owfdesign.geometry.areas import TOLERANCE_M, buildable_area, distances, union
@@ -19,7 +19,6 @@ from owfdesign.geometry.barrier import Barrier
 
 ON_THE_SPOT_M = 0.01
 CENTROID_SLACK_M = 0.5
-CLUSTER_SLACK_M = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +126,7 @@ class LayoutSpace:
             clustered = rule.placement == "cluster"
             due = fuzzy_centres(turbines, built) if clustered else self.place_substations(turbines)
             slack_m = CENTROID_SLACK_M if rule.placement == "centroid" else ON_THE_SPOT_M
-            if np.hypot(*(built - due).T).max() > (2 * rule.clearance_m + CLUSTER_SLACK_M if clustered else slack_m):
+            if np.hypot(*(built - due).T).max() > (cluster_reach_m(rule) if clustered else slack_m):
                 yield f"placement: a substation is not where placement {rule.placement} puts it"
 
     def admits(self, turbines: Floats, stations: Floats) -> bool:

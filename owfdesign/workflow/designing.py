@@ -8,7 +8,7 @@ import numpy as np
 from owfdesign.cables import Limits, Solution
 from owfdesign.cables.tree import handle
 from owfdesign.case import Case
-from owfdesign.errors import NotFoundError
+from owfdesign.errors import NoDesignError, NotFoundError
 from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
@@ -77,5 +77,9 @@ def _route(run: Run, layout: Candidate, limits: Limits, together: bool) -> tuple
     if run.space.placement == "optimize" and not together:
         layout = move_substations(run.space, run.template, layout, limits.part(limits.remaining / 2))
     problem = run.space.cable_problem(run.template, layout.turbines, layout.substations)
-    solution = run.solve(problem, limits, layout.network, rescue=True)
+    try:
+        solution = run.solve(problem, limits, layout.network, rescue=True)
+    except NoDesignError as error:  # a proof for this layout is none for the case
+        advice = "" if together and run.settings.search == "anneal" else " The default search heeds cable rules."
+        raise NotFoundError(f"no cables for the layout that the search ended on. {error.args[0]}{advice}") from error
     return replace(layout, network=solution.network), solution

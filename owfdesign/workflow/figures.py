@@ -99,7 +99,7 @@ def solver_fields(solution: Solution, objective_eur: float) -> Fields:
     def gap(cost: float | None) -> float | None:
         if bound is None or cost is None or bound > cost * (1 + 1e-9):
             return None
-        return max(1 - bound / cost, 0) if cost else 0
+        return round(max(1 - bound / cost, 0), 9) if cost else 0
 
     rounds = [SolverRound(**vars(step), gap=gap(step.objective_eur)) for step in solution.rounds]
     return {

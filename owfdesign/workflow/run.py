@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from owfdesign.cables.solver import available_cores
 from owfdesign.case import Case
 from owfdesign.economics import CostModel
 from owfdesign.energy.model import EnergyModel
-from owfdesign.errors import InputError, NotFoundError, SolverError, some
+from owfdesign.errors import InputError, NoDesignError, NotFoundError, SolverError, some
 from owfdesign.record import DesignRecord, Progress
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.space import LayoutSpace
@@ -55,12 +56,13 @@ class Run:
         except SolverError as error:
             raise InputError(str(error), "--solver") from error
         refuse_other_rules(self.settings.solver, self._solver, problem)
-        refuse_too_little_capacity(problem)
+        refuse_too_little_capacity(problem if self.space.sites is None else problem.at(self.space.sites, substations))
 
     def check_solver_options(self, problem: CableProblem) -> None:
         """A solver reads its options when it is called, so it is called with no time."""
         if self.settings.solver_options and self._solver:
-            self._solver.solve(problem, self.start_clock(0), None)
+            with suppress(NoDesignError, SolverError):  # the real call reports these
+                run_solver(self.settings.solver, self._solver, problem, self.start_clock(0))
 
     def start_clock(self, seconds: float) -> Limits:
         settings = self.settings

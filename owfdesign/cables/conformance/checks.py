@@ -76,7 +76,7 @@ class _Trials:
         yield "tree and capacity", self._plain
         for rule in sorted(self._rules & RULES):
             yield f"rule {rule}", partial(self._rule, rule)
-        if "max_feeders" in self._rules:
+        if "cut_limits" in self._rules:
             yield "impossible problem", self._impossible
         yield "start", self._start
         yield "unknown option", self._unknown_option
@@ -92,20 +92,21 @@ class _Trials:
     def _no_time(self) -> None:
         self._solve(farms.tiny_farm({}), Limits(0), within_s=FIRST_CALL_GRACE_S)
 
-    def _plain(self) -> str | None:
+    def _plain(self) -> None:
         problem = farms.tiny_farm({})
         limits = Limits(10 * self._seconds)
         if (solution := self._solve(problem, limits, within_s=limits.seconds + FIRST_CALL_GRACE_S)) is None:
             raise _Broken("It found no network for five turbines with no rules.")
-        return _compare_with_brute_force(problem, solution, limits.gap)
+        _compare_with_brute_force(problem, solution, limits.gap)
 
     def _rule(self, rule: str) -> str | None:
         if missing := farms.NEEDS.get(rule, set()) - self._rules:
             return f"It has no effect unless {', '.join(missing)} is declared too."
-        problem, limits = farms.tiny_farm(farms.CHANGES[rule]), Limits(self._seconds)
+        problem, limits = farms.farm_for(rule, self._rules), Limits(self._seconds)
         if (solution := self._solve(problem, limits)) is None:
             return "It found no network, though there is one."
-        return _compare_with_brute_force(problem, solution, limits.gap)
+        _compare_with_brute_force(problem, solution, limits.gap)
+        return None
 
     def _impossible(self) -> None:
         """Any network that it returns is invalid, and fails for that."""
@@ -166,18 +167,17 @@ class _Trials:
         return None
 
 
-def _compare_with_brute_force(problem: CableProblem, solution: Solution, gap: float) -> str | None:
+def _compare_with_brute_force(problem: CableProblem, solution: Solution, gap: float) -> None:
     best = cheapest_straight_network(problem)
     assert best is not None and solution.network is not None
     least, cost = problem.objective_eur(best), problem.objective_eur(solution.network)
     bound, known = solution.lower_bound_eur, f"a network of {least:,.0f} EUR exists"
     if solution.bound_scope == "candidate links":  # a claim about links that only the solver knows
-        return None
+        return
     if bound is not None and bound > least * (1 + ROUNDING):
         raise _Broken(f"It claims a bound of {bound:,.0f} EUR for all straight links, and {known}.")
     if solution.status == "optimal" and cost * (1 - gap) > least * (1 + ROUNDING):
         raise _Broken(f"It calls {cost:,.0f} EUR optimal, and {known}.")
-    return None
 
 
 def _in_background(job: Callable[[], Any]) -> "Future[Any]":

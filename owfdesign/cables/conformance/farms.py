@@ -19,19 +19,18 @@ CHANGES: dict[str, dict[str, Any]] = {
         "cables.types.1.max_turbines": 4,
     },
     "crossings": {
-        "layout.positions": [[1000, 0], [2000, 0], [3000, 0], [-900, 600], [-1800, 900]],
+        "layout.positions": [[2200, 1300], [2400, 1200], [2000, 2200], [-800, 1200], [800, 100]],
         "cables.types.1.max_turbines": 2,
         "cables.crossings": "forbidden",
         "cables.clearance_m": 0,
-        "layout.positions.1": [1900, 300],
-        "layout.positions.2": [2000, -300],
-        "layout.positions.3": [3000, 0],
     },
     "clearance_m": {"cables.crossings": "forbidden", "cables.clearance_m": 250, "cables.types.1.cost_eur_per_m": 2000},
     "bends": {"cables.bends": False},
     "obstacles": {"site.obstacles": [[[400, -60], [600, -60], [600, 200], [400, 200]]]},
     "within_boundary": {
-        "site.boundary": [[[-200, -300], [300, -300], [500, 200], [700, -300], [3000, -300], [3000, 1300], [-200, 1300]]],
+        "site.boundary": [
+            [[-200, -300], [300, -300], [500, 200], [700, -300], [3000, -300], [3000, 1300], [-200, 1300]]
+        ],
         "cables.within_boundary": True,
     },
     "cut_limits": {"cables.cut_limits": [{"turbines": [0, 2, 4], "max_cables": 1}]},
@@ -69,8 +68,15 @@ def tiny_farm(changes: dict[str, Any]) -> CableProblem:
     return CableProblem.from_case(case, case.layout.sites or case.layout.positions or (), case.substations.positions)
 
 
+def farm_for(rule: str, honoured: set[str]) -> CableProblem:
+    """Only an obstacle tempts a solver to bend, so one that knows obstacles gets one."""
+    tempting = CHANGES["obstacles"] if rule == "bends" and "obstacles" in honoured else {}
+    return tiny_farm(CHANGES[rule] | tempting)
+
+
 def impossible_farm() -> CableProblem:
-    return tiny_farm({"cables.max_feeders": 1})
+    """Each pair of three turbines would need a cable between them, which is a loop. No quick proof shows that."""
+    return tiny_farm({"cables.cut_limits": [{"turbines": pair, "max_cables": 1} for pair in ([0, 1], [1, 2], [0, 2])]})
 
 
 def large_farm() -> CableProblem:

@@ -1,0 +1,68 @@
+"""Cable routing on the papers' farms."""
+
+from harness import Bench, Result, side_by_side, table
+
+import owfdesign
+
+# Pérez-Rúa et al. 2020, Table III: M EUR and minutes of CPLEX. Its London Array includes losses.
+PAPER_2020 = {
+    "ormonde-a": "8.05 (0.5)",
+    "ormonde-b": "8.36 (0.5)",
+    "hornsrev1-a": "19.44 (1.6)",
+    "hornsrev1-b": "22.61 (1)",
+    "hornsrev1-c": "23.48 (7.3)",
+    "dantysk-a": "38.98 (1.9)",
+    "dantysk-b": "49.83 (2.7)",
+    "thanet-a": "22.31 (628)",
+    "thanet-b": "26.64 (107)",
+    "london-array": "not comparable (748)",
+}
+# EUR for Cerveira et al. 2021, and metres for Klein and Haugland 2017 and Shen et al. 2021.
+OTHER_PAPERS = {
+    "cerveira-74": "2,908,788",
+    "cerveira-102": "10,475,772",
+    "cerveira-102-walkway": "10,667,046",
+    "walney1-c2": "70,286",
+    "walney1-c4": "47,411",
+    "walney1-c6": "41,418",
+    "sheringham-c5": "64,362",
+    "walney2-gate": "63,496, with other obstacles",
+    "shen-63": "71,530",
+}
+
+
+def total_eur(design: owfdesign.Design) -> float:
+    return (design.cable_cost_eur or 0) + (design.loss_cost_eur or 0)
+
+
+def cell(result: Result, unit: float = 1e6, digits: int = 3) -> str:
+    cost = f"{total_eur(result.design) / unit:,.{digits}f}" if result.design else "none"
+    return f"{cost} ({result.seconds:.0f})"
+
+
+def gap(result: Result) -> str:
+    design = result.design
+    if design is None or design.lower_bound_eur is None:
+        return "no bound"
+    scope = "" if design.bound_scope == "all straight links" else ", candidate links"
+    return ("bends beat it" if design.gap is None else f"{100 * design.gap:.2f}%") + scope
+
+
+def test_bed(bench: Bench) -> str:
+    def peer(name: str) -> Result:
+        return bench.run(f"{name}-optiwindnet", "cables", name, 20, "--solver", "optiwindnet", "--jobs", 1)
+
+    names, rows = bench.some(PAPER_2020), []
+    for name, theirs in zip(names, side_by_side(peer, names), strict=True):
+        exact = bench.run(f"{name}-milp", "cables", name, 120)
+        quick = bench.run(f"{name}-heuristic", "cables", name, 5, "--solver", "heuristic")
+        rows.append(
+            [name, cell(exact), gap(exact), f"{exact.memory_gb:.1f}", cell(quick), cell(theirs), PAPER_2020[name]]
+        )
+    return table(["Case", "`milp` (s)", "Gap", "GB", "`heuristic` (s)", "OptiWindNet (s)", "Paper (minutes)"], rows)
+
+
+def other_papers(bench: Bench) -> str:
+    results = {name: bench.run(f"{name}-milp", "cables", name, 120) for name in bench.some(OTHER_PAPERS)}
+    rows = [[name, cell(result, 1, 0), gap(result), OTHER_PAPERS[name]] for name, result in results.items()]
+    return table(["Case", "`milp` (s)", "Gap", "Paper"], rows)

@@ -1,0 +1,119 @@
+"""Whole designs: Borssele beside the peers, the IEA Task 37 records, and other wake models."""
+
+import json
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from harness import Bench, Result, load, side_by_side, table
+from matplotlib.figure import Figure
+from scipy.stats import spearmanr
+
+from owfdesign.energy.estimate import EnergyEstimate
+from owfdesign.energy.fidelity import correct_estimate
+from owfdesign.energy.model import EnergyModel
+
+SECONDS = 120
+BORSSELE = ("borssele", "borssele-external")
+# The best of the case studies' published layouts, in GWh by PyWake.
+RECORDS = {"iea37-cs4": 2913.2, "iea37-cs1-64": 1526.5}
+WAKE_MODELS = {
+    "iea37_gaussian": {},
+    "Jensen_1983": {"k": 0.05},
+    "Bastankhah_PorteAgel_2014": {"k": 0.0324555},
+    "Niayifar_PorteAgel_2016": {},
+    "Zong_PorteAgel_2020": {},
+    "Nygaard_2022": {},
+}
+
+
+def topfarm_run(bench: Bench, case: str, method: str) -> Result:
+    """TOPFARM searches for the whole time. OptiWindNet then routes its layout, with time on top."""
+    found = bench.out / f"{case}-topfarm-{method}.json"
+    if not found.exists():
+        script = Path(__file__).with_name("topfarm_peer.py")
+        subprocess.run([sys.executable, script, case, method, str(SECONDS * bench.scale), found.resolve()], check=True)
+    layout = load(case).replace({"layout.positions": json.loads(found.read_text())})
+    return bench.run(f"{case}-topfarm-{method}", "cables", layout, 15, "--solver", "optiwindnet", "--jobs", 1)
+
+
+def borssele(bench: Bench) -> str:
+    cases = bench.some(BORSSELE)
+
+    def ours(case: str, label: str, *flags: object) -> Result:
+        return bench.run(f"{case}-{label}", "design", case, SECONDS, *flags)
+
+    seeds = {case: [ours(case, f"seed-{seed}", "--seed", seed) for seed in bench.some(range(3))] for case in cases}
+    methods = {f"owfdesign, seed {seed}": [seeds[case][seed] for case in cases] for seed in bench.some(range(3))}
+    methods["`--approach sequential`"] = [ours(case, "sequential", "--approach", "sequential") for case in cases]
+    methods["`--search random`"] = side_by_side(
+        lambda case: ours(case, "random", "--search", "random", "--jobs", 1), cases
+    )
+    methods["TOPFARM random search"] = side_by_side(lambda case: topfarm_run(bench, case, "random"), cases)
+    methods["TOPFARM SLSQP"] = side_by_side(lambda case: topfarm_run(bench, case, "slsqp"), cases)
+    plot_convergence(methods, cases, bench.out / "convergence.png")
+    rows = [[name, *(figure for result in results for figure in figures(result))] for name, results in methods.items()]
+    medians = (statistics.median(result.design.irr_percent for result in seeds[case]) for case in cases)
+    runs = [result for results in seeds.values() for result in results]
+    header = ["Method", *(label for case in cases for label in (f"{case}: IRR, %", "GWh", "Cables, M EUR"))]
+    return (
+        f"{table(header, rows)}\n\nMedian IRR: {', '.join(f'{median:.3f}%' for median in medians)}. The longest run "
+        f"took {max(run.seconds for run in runs):.0f} s, and the largest {max(run.memory_gb for run in runs):.2f} GB."
+    )
+
+
+def figures(result: Result) -> list[str]:
+    design = result.design
+    if design is None:
+        return ["no valid design", "", ""]
+    return [f"{design.irr_percent:.3f}", f"{design.aep_gwh:,.1f}", f"{design.cable_cost_eur / 1e6:.1f}"]
+
+
+def plot_convergence(methods: dict[str, list[Result]], cases: list[str], path: Path) -> None:
+    """Lines for valid designs as they were found, and dots for methods that have one only at the end."""
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    for index, axes in enumerate(figure.subplots(1, len(cases), squeeze=False)[0]):
+        for colour, (name, results) in enumerate(methods.items()):
+            if design := results[index].design:
+                steps = design.history if name.startswith("owfdesign") else ()
+                points = [*((step.seconds, step.irr_percent) for step in steps), (SECONDS, design.irr_percent)]
+                style = {"color": f"C{colour}", "drawstyle": "steps-post", "label": name.replace("`", "")}
+                axes.plot(*zip(*points, strict=True), "-o" if steps else "o", markersize=4 if steps else 7, **style)
+        axes.set(title=cases[index], xlabel="Seconds", ylabel="IRR, %", xlim=(0, SECONDS + 5))
+        axes.grid(alpha=0.3)
+    axes.legend(fontsize=8, loc="lower left")
+    figure.savefig(path, dpi=110)
+
+
+def records(bench: Bench) -> str:
+    names = bench.some(RECORDS)
+    results = side_by_side(lambda name: bench.run(name, "design", name, 600, "--jobs", 1), names)
+    rows = [
+        [name, f"{result.design.aep_gwh:,.1f}", f"{RECORDS[name]:,.1f}"]
+        for name, result in zip(names, results, strict=True)
+    ]
+    return table(["Case", "owfdesign, GWh", "Best published"], rows)
+
+
+def wake_models(bench: Bench) -> str:
+    """The second correlation is over single moves, of a rotor diameter or less, in part of the finished layout."""
+
+    def row(name: str) -> list[str]:
+        case = load("borssele").replace({"wake.model": name, "wake.options": WAKE_MODELS[name]})
+        result = bench.run(f"wake-{name}", "design", case, 60, "--jobs", 1)
+        design, model, rng = result.design, EnergyModel.from_case(case), np.random.default_rng(0)
+        turbines = np.array(design.turbines)
+        part = turbines[np.argsort(np.hypot(*(turbines - turbines[0]).T))[:16]]
+        estimate = EnergyEstimate(model, part[0], case.min_spacing_m / 2, 30_000)
+        correct_estimate(estimate, model, turbines)
+        error = 100 * (estimate.turbine_energy_gwh(turbines).sum() / design.aep_gwh - 1)
+        moved = [part + np.outer(np.arange(16) == move % 16, rng.uniform(-135, 135, 2)) for move in range(32)]
+        ranks = spearmanr([model.aep_gwh(m) for m in moved], [estimate.turbine_energy_gwh(m).sum() for m in moved])
+        in_run = design.estimate_rank_correlation
+        correlations = "" if in_run is None else f"{in_run:.2f}", f"{ranks.statistic:.2f}"
+        return [name, f"{design.irr_percent:.3f}", f"{error:+.2f}", *correlations, f"{result.seconds:.0f}"]
+
+    header = ["Model", "IRR, %", "Estimate's error, %", "Rank correlation in the run", "Of single moves", "Seconds"]
+    return table(header, side_by_side(row, bench.some(WAKE_MODELS)))

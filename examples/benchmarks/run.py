@@ -1,0 +1,41 @@
+"""Measure owfdesign beside its peers, and print the tables of docs/benchmarks.md.
+
+python examples/benchmarks/run.py [SECTION ...]
+
+All sections take about 90 minutes on two idle cores. The peers need the extras `topfarm` and `optiwindnet`.
+"""
+
+import argparse
+from pathlib import Path
+
+import cables
+import designs
+import speed
+from harness import Bench
+
+from owfdesign.search.chain import compile_kernels
+
+SECTIONS = {
+    "rate": speed.rate,
+    "start-up": speed.start_up,
+    "design": designs.borssele,
+    "records": designs.records,
+    "wakes": designs.wake_models,
+    "size": speed.size,
+    "test-bed": cables.test_bed,
+    "papers": cables.other_papers,
+}
+
+parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; default: all")
+parser.add_argument("--out", type=Path, default=Path("results/benchmarks"), help="finished runs there are reused")
+parser.add_argument("--scale", type=float, help="a factor on every time limit")
+parser.add_argument("--quick", action="store_true", help="a few seconds' worth, only to see that it runs")
+arguments = parser.parse_args()
+if unknown := set(arguments.sections) - set(SECTIONS):
+    parser.error(f"no section {unknown.pop()!r}")
+
+compile_kernels()
+bench = Bench(arguments.out, arguments.scale or (0.02 if arguments.quick else 1), arguments.quick)
+for name in arguments.sections or (["rate", "test-bed"] if arguments.quick else SECTIONS):
+    print(f"## {name}\n\n{SECTIONS[name](bench)}\n", flush=True)

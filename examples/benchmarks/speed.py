@@ -1,0 +1,82 @@
+"""Throughput, start-up, and farms ten times the size."""
+
+import statistics
+import time
+
+import numpy as np
+from harness import CASES, Bench, load, measure, table
+
+import owfdesign
+from owfdesign.cables import CableProblem, Limits
+from owfdesign.economics.worth import Worth
+from owfdesign.energy.model import EnergyModel
+from owfdesign.search.annealer import Annealer, Leg
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.first_layout import first_layout
+from owfdesign.search.ground import Ground
+from owfdesign.search.space import LayoutSpace
+
+
+def enlarged_borssele(times: int) -> owfdesign.Case:
+    """That many times the turbines, substations and area."""
+    case = load("borssele")
+    corners = np.array(case.site.boundary[0])
+    boundary = corners.mean(axis=0) + (corners - corners.mean(axis=0)) * times**0.5
+    stations = {"placement": "cluster", "count": times, "clearance_m": 269.5}
+    changes = {"layout.count": 74 * times, "site.boundary": [boundary.tolist()], "substations": stations}
+    return case.replace({**changes, "name": f"borssele-x{times}"}) if times > 1 else case
+
+
+def rate(bench: Bench) -> str:
+    """One chain on one core through a whole schedule, with its cable moves and every rule."""
+    rows = []
+    for case in map(enlarged_borssele, bench.some([1, 3, 10])):
+        space, energy = LayoutSpace.from_case(case), EnergyModel.from_case(case)
+        start = Candidate(*first_layout(space, np.random.default_rng(0)))
+        ground = Ground(space, energy, CableProblem.from_case(case, start.turbines, start.substations))
+        ground.set_worth(Worth(4.3e5))
+        annealer, began = Annealer(ground, start, Limits(1, jobs=1), counted=False), time.monotonic()
+        annealer.advance(Leg(0, 1, 10 * bench.scale))
+        ours, beside = annealer.evaluations / (time.monotonic() - began), ["", ""]
+        if space.count < 100:
+            x, y = start.turbines.T
+            began = time.monotonic()
+            for _ in range(3):
+                energy.wind_farm_model.aep(x, y, wd=energy.directions_deg, ws=energy.speeds_m_s)
+            pywake = 3 / (time.monotonic() - began)
+            beside = [f"{pywake:.1f}", f"{ours / pywake:,.0f}"]
+        rows.append([space.count, f"{ours:,.0f}", f"{1e9 / ours / space.count:.0f}", *beside])
+    return table(["Turbines", "Layouts a second", "ns a layout and turbine", "PyWake's a second", "Ratio"], rows)
+
+
+def start_up(bench: Bench) -> str:
+    routing = "cables", CASES / "ormonde-a.yaml", "--out", bench.out / "start-up", "--force"
+    commands = {"`--help`": ["--help"], "`cables` on 30 turbines, to a proved optimum": routing}
+    rows = [
+        [name, f"{statistics.median(measure(*words)[0] for _ in range(3)):.2f}"] for name, words in commands.items()
+    ]
+    return table(["Command", "Seconds"], rows)
+
+
+def thousand_turbines() -> owfdesign.Case:
+    """A shaken 40 by 25 grid with ten substations, and London Array's cables."""
+    turbines = np.indices((40, 25)).reshape(2, -1).T * 900 + np.random.default_rng(0).uniform(-200, 200, (1000, 2))
+    stations = np.indices((5, 2)).reshape(2, -1).T * [7200, 10_800] + [3150, 5850]
+    changes = {"layout.positions": turbines, "substations.positions": stations, "cables.clearance_m": 50}
+    return load("london-array").replace({**changes, "substations.balance": 1.2, "name": "grid-1000"})
+
+
+def size(bench: Bench) -> str:
+    runs = {
+        "`design`: 740 turbines, 10 substations, 600 s": bench.run("size-740", "design", enlarged_borssele(10), 600),
+        "`cables --solver heuristic`: 1,000 turbines, 55 s": bench.run(
+            "size-1000", "cables", thousand_turbines(), 55, "--solver", "heuristic"
+        ),
+    }
+    rows = []
+    for name, run in runs.items():
+        design = run.design
+        irr = f"{design.irr_percent:.3f}" if design and design.irr_percent is not None else ""
+        cost = f"{design.cable_cost_eur / 1e6:.1f}" if design else "none found"
+        rows.append([name, irr, cost, f"{run.seconds:.0f}", f"{run.memory_gb:.2f}"])
+    return table(["Run", "IRR, %", "Cables, M EUR", "Seconds", "GB"], rows)

@@ -1,0 +1,121 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+import yaml
+from support import cable_case, grid, reference_file, small_farm
+
+from owfdesign.cli import main
+
+QUICK = ["--evaluations", "20000", "--solver", "heuristic"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, case=None):
+        if case:
+            (tmp_path / "case.yaml").write_text(yaml.safe_dump(case.to_dict()))
+        monkeypatch.setattr(sys, "argv", ["owfdesign", *arguments])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return exit.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_design_writes_results_that_check_and_the_independent_judge_accept(run, tmp_path):
+    code, out, err = run("design", "case.yaml", "--out", "r", *QUICK, case=small_farm())
+    assert (code, "IRR" in out, "best IRR" in err) == (0, True, True)
+    assert {"design.json", "layout.png", "report.html"} <= {path.name for path in (tmp_path / "r").iterdir()}
+    assert run("check", "case.yaml", "r/design.json")[0] == 0
+    judged = subprocess.run(
+        [sys.executable, reference_file("judge.py"), "case.yaml", "r/design.json"], capture_output=True
+    )
+    assert judged.returncode == 0, judged.stdout
+
+
+@pytest.mark.parametrize(
+    ("tamper", "fault"),
+    [
+        (lambda design: design["turbines"][0].__setitem__(0, 77.0), "positions: turbine 0"),
+        (lambda design: design.update(cable_cost_eur=1.0), "figures: cable_cost_eur"),
+        (lambda design: design.update(lower_bound_eur=1e12), "figures: lower_bound_eur"),
+        (lambda design: [cable.update(type="thin") for cable in design["cables"]], "capacity"),
+        (lambda design: design["cables"][0].update(type="gold"), "no cable type 'gold'"),
+        (lambda design: design["cables"][0].update(load=9), "gives its load as 9"),
+        (lambda design: design["cables"][0].update(to=0), "tree"),
+        (lambda design: design["cables"].pop(), "tree"),
+        (lambda design: design["turbines"].append([9000, 0]), "count"),
+        (lambda design: design["substations"].append([5000, 5000]), "placement"),
+    ],
+)
+def test_check_finds_what_was_tampered_with(run, tmp_path, tamper, fault):
+    case = cable_case(grid(4, 2), [[-900, 400]], {"cables.max_feeders": 2, "cables.bends": False})
+    run("cables", "case.yaml", "--out", "r", "--solver", "heuristic", "--solver-option", "runs=1", case=case)
+    design = json.loads((tmp_path / "r/design.json").read_text())
+    tamper(design)
+    (tmp_path / "bad.json").write_text(json.dumps(design))
+    code, out, _ = run("check", "case.yaml", "bad.json")
+    assert (code, fault in out) == (1, True), out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "changes", "code", "message"),
+    [
+        (["--solver", "magic"], {}, 2, "Installed: esau-williams, flow-milp, heuristic, milp, optiwindnet"),
+        (["--time-limit", "-1"], {}, 2, "--time-limit"),
+        (["--time-limit", "nan"], {}, 2, "--time-limit"),
+        (["--approach", "both"], {}, 2, "--approach"),
+        (["--solver-option", "gapp=1"], {}, 2, "no option 'gapp'"),
+        (["--out", "case.yaml/below"], {}, 2, "case.yaml/below"),
+        ([], {"wake.model": "Jensen"}, 2, "case.yaml"),
+        ([], {"economics": None}, 2, "economics"),
+        ([], {"turbine.rated_rpm": None}, 2, "turbine.rated_rpm"),
+        ([], {"cables.max_feeders": 2}, 3, "12 turbines do not fit on 2 feeders of 4"),
+        ([], {"layout.count": 400}, 3, "holds at most"),
+    ],
+)
+def test_refusals_have_their_exit_code_and_cause(run, arguments, changes, code, message):
+    result = run("design", "case.yaml", *arguments, case=small_farm(changes))
+    assert (result[0], message in result[2], result[1]) == (code, True, ""), result
+
+
+def test_earlier_results_are_replaced_only_with_force(run):
+    command = "cables", "case.yaml", "--solver", "esau-williams"
+    assert run(*command, case=cable_case(grid(2, 1), [[-900, 400]]))[0] == 0
+    code, _, err = run(*command)
+    assert (code, "--force" in err) == (2, True)
+    assert run(*command, "--force")[0] == 0
+
+
+def test_the_starter_case_can_be_designed(run):
+    assert run("init")[0] == 0
+    assert run("design", "case.yaml", *QUICK, "--solver-option", "runs=1")[0] == 0
+
+
+def test_solvers_lists_their_rules(run):
+    code, out, _ = run("solvers")
+    milp = next(line for line in out.splitlines() if line.startswith("milp"))
+    assert (code, "max_feeders" in milp, "obstacles" in milp) == (0, True, True)
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, owfdesign.cli; print({'numpy', 'pydantic', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(("command", "cue"), [("design", "best IRR"), ("cables", "Routing")])
+def test_ctrl_c_saves_the_best_valid_design(run, tmp_path, command, cue):
+    case = small_farm() if command == "design" else cable_case(grid(10, 9), [[3600, -900]])
+    (tmp_path / "case.yaml").write_text(yaml.safe_dump(case.to_dict()))
+    arguments = [sys.executable, "-m", "owfdesign", command, "case.yaml", "--out", "r", "--time-limit", "100"]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
+        next(line for line in process.stderr if cue in line)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130
+    assert run("check", "case.yaml", "r/design.json")[0] == 0

@@ -1,0 +1,35 @@
+import numba
+import numpy as np
+import pytest
+import shapely
+
+from owfdesign.geometry.area_index import index_area, project
+from owfdesign.geometry.areas import buildable_area, polyline_length
+from owfdesign.geometry.barrier import Barrier
+
+ELL = [[0, 0], [900, 0], [900, 300], [300, 300], [300, 900], [0, 900]]
+CUP = [[0, 0], [300, 0], [300, 300], [200, 300], [200, 100], [100, 100], [100, 300], [0, 300]]
+
+
+def test_projection_agrees_with_shapely():
+    hole, circle = [[100, 100], [200, 120], [150, 250]], shapely.Point(1200, 700).buffer(200, 180).exterior.coords
+    area = buildable_area([ELL, circle], [hole])
+    index, compiled = index_area(area), numba.njit(lambda index, point: project(index, point))
+    points = np.random.default_rng(0).uniform(0, [1400, 900], (2000, 2))
+    projected = np.array([compiled(index, tuple(point)) for point in points])
+    assert shapely.distance(area, shapely.points(projected)).max() < 1e-6
+    assert np.hypot(*(projected - points).T) == pytest.approx(shapely.distance(area, shapely.points(points)), abs=1e-6)
+
+
+@pytest.mark.parametrize("corners", [CUP, CUP[::-1], [CUP[0], *CUP, CUP[0]]], ids=["left", "right", "repeated"])
+def test_the_shortest_way_out_of_a_concave_obstacle(corners):
+    points = np.array([[160.0, 200], [160, -100]])
+    bends = Barrier([corners]).shortest_routes(points, np.array([[0, 1]]))[0]
+    expected = np.hypot(40, 100) + 100 + 300 + np.hypot(140, 100)
+    assert polyline_length(np.vstack([points[0], bends, points[1]])) == pytest.approx(expected, abs=0.5)
+
+
+def test_obstacles_that_touch_leave_no_gap():
+    barrier = Barrier([[[0, 0], [100, 0], [100, 50], [0, 50]], [[100, 0], [200, 0], [200, 50], [100, 50]]])
+    assert barrier.blocks(np.array([100.0, -10]), np.array([100.0, 60]))
+    assert not barrier.blocks(np.array([-10.0, 0]), np.array([300.0, 0]))
