@@ -4,19 +4,21 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from owfdesign.arrays import Floats
 from owfdesign.energy.model import EnergyModel
-from owfdesign.mdao.variables import ENERGY, add_points, points
+from owfdesign.mdao.variables import ENERGY, Component, add_points, points
 
 
-class AEPComponent(om.ExplicitComponent):
-    """`x`, `y` -> `aep`. After a run, `turbine_aep_gwh` has each turbine's part."""
+class AEPComponent(Component):
+    """`x`, `y` -> `aep`, by a PyWake model. After a run, `turbine_aep_gwh` has each turbine's part."""
 
-    def __init__(self, energy: EnergyModel, count: int) -> None:
+    def __init__(self, wind_farm_model: Any, count: int) -> None:
         super().__init__()
-        self.energy, self._count, self.turbine_aep_gwh = energy, count, np.zeros(count)
+        own = isinstance(wind_farm_model, EnergyModel)
+        self.energy: EnergyModel = wind_farm_model if own else EnergyModel.from_pywake(wind_farm_model)
+        self._count = count
+        self.turbine_aep_gwh: Floats = np.zeros(count)
         # A driver ends on a layout that it has already tried, and new cables or prices leave the energy as it is.
         self._by_turbine = lru_cache(maxsize=32)(self._simulate)
 
@@ -26,8 +28,10 @@ class AEPComponent(om.ExplicitComponent):
         self.declare_partials("aep", ["x", "y"])
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        self.turbine_aep_gwh = self._by_turbine(points(inputs).tobytes())
-        outputs["aep"] = self.turbine_aep_gwh.sum()
+        by_turbine = self._by_turbine(points(inputs).tobytes())
+        outputs["aep"] = by_turbine.sum()
+        if not self.under_approx:
+            self.turbine_aep_gwh = by_turbine
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         partials["aep", "x"], partials["aep", "y"] = self.energy.aep_gradient(points(inputs)).T

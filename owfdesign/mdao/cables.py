@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from owfdesign.arrays import Floats
 from owfdesign.cables import CableProblem, Network
@@ -12,20 +11,23 @@ from owfdesign.cables.estimates import Estimate, estimate_network
 from owfdesign.cables.prices import Prices
 from owfdesign.case import Case
 from owfdesign.errors import InputError
-from owfdesign.mdao.variables import ENERGY, add_points, points
+from owfdesign.mdao.variables import ENERGY, Component, add_points, points
 from owfdesign.search.space import LayoutSpace
 
 POSITIONS = ["x", "y", "substation_x", "substation_y"]
 
 
-class CableComponent(om.ExplicitComponent):
+class CableComponent(Component):
     """Positions and `cable_prices` -> `cable_cost`, `cable_length`, `cable_loss`, and the network as `parents`.
 
     Each run routes the cables anew by `estimate`, or leaves them out if that is None, unless a network is held.
+    The network that a driver found stands for as long as the turbines and substations stay where it left them.
     Derivatives are those of the last network, with its bends where they are.
     """
 
-    def __init__(self, case: Case, space: LayoutSpace | None = None, estimate: Estimate | None = "heuristic") -> None:
+    def __init__(
+        self, case: Case, estimate: Estimate | None = "heuristic", *, space: LayoutSpace | None = None
+    ) -> None:
         super().__init__()
         if estimate not in ("heuristic", "esau-williams", None):
             raise InputError(f"is {estimate!r}. Give 'heuristic', 'esau-williams' or None.", "cable_estimate")
@@ -33,10 +35,16 @@ class CableComponent(om.ExplicitComponent):
         self.template = self.problem = CableProblem.from_case(case, [], [])
         self.network: Network | None = None
         self._held: Network | None = None
+        self._offered: Network | None = None
+        self._offered_for: Floats | None = None
 
     def hold(self, network: Network | None) -> None:
         """Price this network from now on, wherever its nodes go. None routes anew again."""
-        self._held = network
+        self._held, self._offered = network, None
+
+    def offer(self, network: Network | None) -> None:
+        """Use this network for the layout of the next run, and for no other layout."""
+        self._offered, self._offered_for = network, None
 
     def priced_now(self) -> CableProblem:
         """The rules, at the prices that the input `cable_prices` has now."""
@@ -60,8 +68,7 @@ class CableComponent(om.ExplicitComponent):
             self.template = self._priced(inputs["cable_prices"])
         problem = self._problem_at(inputs)
         if not self.under_approx:
-            estimated = estimate_network(problem, self.estimate) if self.estimate and not self._held else None
-            self.problem, self.network = problem, self._held or estimated
+            self.problem, self.network = problem, self._network_for(problem)
         if (network := self.network) is None:
             outputs.set_val(0.0)
             return
@@ -77,7 +84,11 @@ class CableComponent(om.ExplicitComponent):
         problem, count = self._problem_at(inputs), self._space.count
         prices, lengths = problem.prices, network.lengths_m(problem.nodes)
         loss_per_m = prices.loss_gwh(lengths + 0.5, network.loads) - prices.loss_gwh(lengths - 0.5, network.loads)
-        per_metre = {"cable_cost": self._eur_per_m(inputs, network), "cable_length": 1, "cable_loss": loss_per_m}
+        per_metre: dict[str, Any] = {
+            "cable_cost": self._eur_per_m(inputs, network),
+            "cable_length": 1,
+            "cable_loss": loss_per_m,
+        }
         routes = [network.route(turbine, problem.nodes) for turbine in range(count)]
         at_turbine, at_parent = (
             _unit(np.array([r[end] - r[next_] for r in routes])) for end, next_ in ((0, 1), (-1, -2))
@@ -91,6 +102,13 @@ class CableComponent(om.ExplicitComponent):
         partials["cable_cost", "cable_prices"] = np.bincount(
             prices.type_index[network.loads], lengths, len(prices.names)
         )
+
+    def _network_for(self, problem: CableProblem) -> Network | None:
+        if self._offered_for is None:
+            self._offered_for = problem.nodes
+        if self._offered and np.array_equal(self._offered_for, problem.nodes):
+            return self._offered
+        return self._held or (estimate_network(problem, self.estimate) if self.estimate else None)
 
     def _priced(self, supply_eur_per_m: Floats) -> CableProblem:
         if np.array_equal(supply_eur_per_m, self.template.prices.supply_eur_per_m):

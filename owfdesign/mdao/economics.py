@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.economics import Appraisal, CostModel, DtuCostModel, Plant
 from owfdesign.economics.seabed import Seabed
-from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE, add_points, points
+from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE, Component, add_points, points
 
 OUTPUTS = {"irr": "irr_percent", "npv": "npv_eur", "lcoe": "lcoe_eur_per_mwh"}
 # Each input's field of the plant, and its sign there.
@@ -24,7 +23,7 @@ INPUTS = {
 }
 
 
-class EconomicsComponent(om.ExplicitComponent):
+class EconomicsComponent(Component):
     """Energy, costs, `water_depth` and `energy_price` -> `irr`, `npv`, `lcoe`.
 
     Where there is no IRR, `irr` is under -100 and still falls as the plant gets worse, so that a driver can climb out.
@@ -80,7 +79,7 @@ def _plant(inputs: Any) -> Plant:
     return Plant(sold_gwh, inputs["cable_cost"].item(), depth_m, *others)
 
 
-class DepthComponent(om.ExplicitComponent):
+class DepthComponent(Component):
     """`x`, `y` -> `water_depth`, from the case's depth grid."""
 
     def __init__(self, case: Case) -> None:

@@ -1,11 +1,14 @@
 """The whole model: AEP, substations, cables and economics."""
 
+from typing import Any
+
 import openmdao.api as om
 
 from owfdesign.cables.estimates import Estimate
 from owfdesign.case import Case, DepthGrid
 from owfdesign.economics import CostModel
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.own_turbine import with_turbine
 from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.cables import CableComponent
 from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
@@ -25,25 +28,34 @@ COSTS = {
 class WindFarmGroup(om.Group):
     """`x`, `y` -> `aep`, `cable_cost`, `irr`, `npv`, `lcoe`, and the case's objective as a `cost` to minimise.
 
-    All variables are promoted. `cable_estimate=None` leaves the cables out, as the sequential approach does.
+    All variables are promoted. A PyWake `wind_farm_model` and a `cost_model` take the place of the case's own.
+    `cable_estimate=None` leaves the cables out, as the sequential approach does.
     The attributes `cables` and `economics` are None for a case without those.
     """
+
+    # What TOPFARM's plots put in their title.
+    output_key, output_unit = "cost", ""
 
     def __init__(
         self,
         case: Case,
-        energy: EnergyModel | None = None,
+        wind_farm_model: Any = None,
         cost_model: CostModel | None = None,
         cable_estimate: Estimate | None = "heuristic",
         space: LayoutSpace | None = None,
     ) -> None:
         super().__init__()
+        if wind_farm_model is not None and not isinstance(wind_farm_model, EnergyModel):
+            case = with_turbine(case, wind_farm_model.windTurbines)
         self.case, self.space = case, space or LayoutSpace.from_case(case)
+        energy = EnergyModel.from_case(case) if wind_farm_model is None else wind_farm_model
         priced = case.economics or (case.objective != "aep" and self.space.turbines_move)
-        self.energy = self._add("energy", AEPComponent(energy or EnergyModel.from_case(case), self.space.count))
+        self.energy = self._add("energy", AEPComponent(energy, self.space.count))
         if case.cables:
-            self._add("substations", SubstationComponent(self.space))
-        self.cables = self._add("cables", CableComponent(case, self.space, cable_estimate)) if case.cables else None
+            self._add("substations", SubstationComponent(case, space=self.space))
+        self.cables = (
+            self._add("cables", CableComponent(case, cable_estimate, space=self.space)) if case.cables else None
+        )
         if priced and isinstance(case.site.water_depth_m, DepthGrid):
             self._add("seabed", DepthComponent(case))
         self.economics = self._add("economics", EconomicsComponent(case, cost_model)) if priced else None
@@ -51,5 +63,5 @@ class WindFarmGroup(om.Group):
         formula, units = COSTS[objective]
         self._add("objective", om.ExecComp(f"cost = {formula}", **{objective: {"units": units}}))
 
-    def _add(self, name: str, component: om.ExplicitComponent) -> om.ExplicitComponent:
+    def _add(self, name: str, component: om.ExplicitComponent) -> Any:
         return self.add_subsystem(name, component, promotes=["*"])

@@ -3,24 +3,24 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from owfdesign.arrays import Floats
 from owfdesign.cables.substations import centroid_members
-from owfdesign.mdao.variables import add_points, points
+from owfdesign.case import Case
+from owfdesign.mdao.variables import Component, add_points, points
 from owfdesign.search.space import LayoutSpace
 
 
-class SubstationComponent(om.ExplicitComponent):
+class SubstationComponent(Component):
     """`x`, `y` -> `substation_x`, `substation_y`.
 
     `proposed_x` and `proposed_y` are the positions themselves for `optimize`, and where `cluster` starts from.
     While they are all zero, the case's positions or the clusters' own start apply.
     """
 
-    def __init__(self, space: LayoutSpace) -> None:
+    def __init__(self, case: Case, *, space: LayoutSpace | None = None) -> None:
         super().__init__()
-        self._space = space
+        self._space = space or LayoutSpace.from_case(case)
 
     def setup(self) -> None:
         space, count = self._space, self._space.station_count
@@ -33,7 +33,7 @@ class SubstationComponent(om.ExplicitComponent):
             elif space.placement == "optimize":
                 self.declare_partials(f"substation_{axis}", f"proposed_{axis}", val=np.eye(count))
             elif space.placement == "cluster":
-                self.declare_partials(f"substation_{axis}", ["x", "y"], method="fd", step=1.0)
+                self.declare_partials(f"substation_{axis}", ["x", "y"], method="fd", form="central", step=5.0)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["substation_x"], outputs["substation_y"] = self._place(points(inputs), points(inputs, "proposed_")).T

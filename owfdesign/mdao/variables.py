@@ -1,4 +1,4 @@
-"""The units and the pairs of coordinates that the components share."""
+"""The units, the pairs of coordinates and the base class that the components share."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import openmdao.api as om
 from openmdao.utils.units import add_unit, valid_units
 
 from owfdesign.arrays import Floats
+from owfdesign.mdao.topfarm_problem import names_without_units
 
 # OpenMDAO's only currency is USD. Without a dimension, EUR is refused by a USD input instead of passing at par.
 if not valid_units("EUR"):
@@ -15,7 +16,14 @@ if not valid_units("EUR"):
 ENERGY, ENERGY_PRICE = "GW*h", "EUR/(MW*h)"
 
 
-def add_points(component: om.ExplicitComponent, prefix: str, count: int) -> None:
+class Component(om.ExplicitComponent):
+    def add_input(self, name: str, val: Any = 1.0, units: str | None = None, **more: Any) -> Any:
+        """TOPFARM makes an error of an input with units whose source has none, which is how its scripts give them."""
+        bare = name in names_without_units(self._problem_meta["model_ref"]())
+        return super().add_input(name, val, units=None if bare else units, **more)
+
+
+def add_points(component: Component, prefix: str, count: int) -> None:
     for axis in "xy":
         component.add_input(prefix + axis, np.zeros(count), units="m")
 

@@ -1,0 +1,83 @@
+"""A problem's bounds and constraints, as the layout drivers honour them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from openmdao.core.constants import INF_BOUND
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.errors import InputError, some
+from owfdesign.mdao.topfarm_problem import GEOMETRIC_CONSTRAINTS, is_topfarm, topfarm_areas, topfarm_spacing_m
+from owfdesign.search.space import LayoutSpace
+
+# Keeps rounding from showing as a violation, which TOPFARM can punish however small it is.
+MARGIN_M = 0.001
+LEAST_SPACING_M = 1.0
+MOVED = ("x", "y", "proposed_x", "proposed_y")
+TOLERANCE = 1e-9
+
+
+def search_space(driver: Any, own: LayoutSpace | None) -> LayoutSpace:
+    """The farm's `own` space, if there is one, narrowed by the problem around it."""
+    model = driver._problem().model
+    _refuse_other_variables(driver._designvars, model)
+    areas, spacing_m = topfarm_areas(model), topfarm_spacing_m(model)
+    space = own or LayoutSpace(len(model.get_val("x")), LEAST_SPACING_M)
+    if spacing_m >= space.spacing_m and spacing_m > 0:
+        space = replace(space, spacing_m=spacing_m + MARGIN_M)
+    box, is_closed = _bounds(driver._designvars)
+    if space.sites is not None:
+        if not all(shapely.dwithin(area, shapely.points(space.sites), MARGIN_M).all() for area in [*areas, box]):
+            raise InputError("some are outside the problem's boundary or bounds. Remove those.", "layout.sites")
+        return space
+    if not areas and space.area is None and not is_closed:
+        raise InputError("have no limits. Give both a lower and an upper bound, or a boundary.", "x and y")
+    if not areas and space.area is not None and box.covers(space.area):
+        return space
+    area = shapely.intersection_all([*areas, box]) if areas or space.area is None else box.intersection(space.area)
+    area = (area if space.area is None else area.intersection(space.area)).buffer(-MARGIN_M, join_style="mitre")
+    if area.is_empty:
+        raise InputError("have no room. Make the boundary, their bounds and the case's site overlap.", "x and y")
+    return replace(
+        space, area=area, spacing_m=max(space.spacing_m, LEAST_SPACING_M),
+        station_area=area.convex_hull if space.station_area is None else space.station_area,
+    )  # fmt: skip
+
+
+def violation(driver: Any) -> float:
+    """By how much the model's present state breaks the bounds and constraints that the space does not see to."""
+    placed = GEOMETRIC_CONSTRAINTS if is_topfarm(driver._problem().model) else ()
+    constraints = driver.get_constraint_values(driver_scaling=False)
+    variables = driver.get_design_var_values(driver_scaling=False)
+    total = sum(_excess(values, driver._cons[name]) for name, values in constraints.items() if name not in placed)
+    return total + sum(_excess(values, driver._designvars[name], 5 * MARGIN_M) for name, values in variables.items())
+
+
+def _excess(values: np.ndarray, limits: dict[str, Any], slack: float = TOLERANCE) -> float:
+    equals = limits.get("equals")
+    lower, upper = (limits["lower"], limits["upper"]) if equals is None else (equals, equals)
+    return float(np.maximum(np.maximum(lower - values, values - upper) - slack, 0).sum())
+
+
+def _bounds(variables: dict[str, Any]) -> tuple[BaseGeometry, bool]:
+    """The box around the bounds of `x` and `y`, and whether it has all four sides."""
+    lower = [np.min(variables[axis]["lower"]) if axis in variables else -INF_BOUND for axis in "xy"]
+    upper = [np.max(variables[axis]["upper"]) if axis in variables else INF_BOUND for axis in "xy"]
+    corners, far_m = np.array([*lower, *upper]), 1e8
+    return shapely.box(*corners.clip(-far_m, far_m)), bool(np.abs(corners).max() < far_m)
+
+
+def _refuse_other_variables(variables: dict[str, Any], model: Any) -> None:
+    if others := [name for name in variables if name not in MOVED]:
+        raise InputError(
+            f"this driver moves x and y alone, not {some(others)}. Use another driver.", "design variables"
+        )
+    if variables and not {"x", "y"} <= set(variables):
+        raise InputError("this driver moves both x and y. Declare the two.", "design variables")
+    sources = model.get_io_metadata(iotypes="output", metadata_keys=["units"], return_rel_names=False)
+    for name, declared in variables.items():
+        units = {declared["units"], sources.get(declared["source"], {}).get("units")}
+        if declared["indices"] is not None or not units <= {None, "m"}:
+            raise InputError("this driver moves every turbine, in metres. Give no indices or other units.", name)

@@ -1,0 +1,108 @@
+"""Give a TOPFARM script cables and IRR, with no case file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+try:
+    import topfarm.constraint_components  # noqa: F401
+except ImportError as error:
+    raise ImportError('This needs TOPFARM. From the source folder, run: pip install ".[topfarm]"') from error
+
+from owfdesign.api import Design, route_cables
+from owfdesign.cables.estimates import Estimate
+from owfdesign.case import Case, Site
+from owfdesign.economics import CostModel
+from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.own_turbine import turbine_keys
+from owfdesign.errors import InputError
+from owfdesign.mdao import WindFarmGroup
+from owfdesign.mdao.topfarm_problem import topfarm_areas
+from owfdesign.mdao.variables import points
+from owfdesign.search.space import LayoutSpace
+
+__all__ = ["cost_component", "final_design"]
+
+CENTROID = {"placement": "centroid", "clearance_m": 100}
+TRIANGLE_M = np.array([[0.0, 0.0], [1000, 0], [0, 1000]])
+
+
+def cost_component(
+    wind_farm_model: Any,
+    count: int,
+    *,
+    cables: Mapping[str, Any],
+    economics: Mapping[str, Any],
+    water_depth_m: float | Mapping[str, Any],
+    substations: Mapping[str, Any] | None = None,
+    objective: str = "irr",
+    rated_rpm: float | None = None,
+    wd: Any = None,
+    ws: Any = None,
+    cost_model: CostModel | None = None,
+    cable_estimate: Estimate | None = "heuristic",
+) -> WindFarmGroup:
+    """A `cost_comp` for `count` turbines of a PyWake model, evaluated at the directions `wd` and speeds `ws`.
+
+    `cables`, `economics`, `substations` and `water_depth_m` take what those keys take in a case file.
+    """
+    substations = dict(substations or CENTROID)
+    site = {"water_depth_m": water_depth_m, "boundary": [_any_outline(water_depth_m, substations)]}
+    case = Case.from_dict({
+        "name": "topfarm", "objective": objective, "site": site, "layout": {"count": count, "min_spacing_diameters": 1},
+        "turbine": turbine_keys(wind_farm_model.windTurbines, rated_rpm),
+        "substations": substations, "cables": dict(cables), "economics": dict(economics),
+    })  # fmt: skip
+    if case.cables and case.cables.within_boundary:
+        raise InputError("needs the site's boundary. Give a case to WindFarmGroup instead.", "cables.within_boundary")
+    space = replace(LayoutSpace.from_case(case), area=None, station_area=None)
+    case = case.model_copy(update={"site": Site(water_depth_m=case.site.water_depth_m)})
+    return WindFarmGroup(case, EnergyModel.from_pywake(wind_farm_model, wd, ws), cost_model, cable_estimate, space)
+
+
+def final_design(problem: Any, **options: Any) -> Design:
+    """The problem's present layout with a solved and checked network. It takes the options of `route_cables`."""
+    farm = next(problem.model.system_iter(typ=WindFarmGroup), None)
+    if farm is None:
+        raise InputError("has no WindFarmGroup. Make its cost with cost_component.", "problem")
+    problem.run_model()
+    changes: dict[str, Any] = {"layout": {"positions": points(problem).tolist()}}
+    if not farm.case.site.boundary:
+        changes |= _outline_keys(problem.model)
+    if farm.cables:
+        for index, price in enumerate(farm.get_val("cable_prices")):
+            changes[f"cables.types.{index}.cost_eur_per_m"] = float(price)
+        if farm.space.placement in ("cluster", "optimize"):
+            placed = np.column_stack([farm.get_val(f"substation_{axis}") for axis in "xy"])
+            changes |= {"substations.placement": "fixed", "substations.positions": placed.tolist()}
+    if farm.economics:
+        changes["economics.energy_price_eur_per_mwh"] = farm.get_val("energy_price").item()
+        options = {"cost_model": farm.economics.cost_model, **options}
+    return route_cables(farm.case.replace(changes), wind_farm_model=farm.energy.energy, **options)
+
+
+def _any_outline(water_depth_m: Any, substations: dict[str, Any]) -> list[list[float]]:
+    """A case is validated with a boundary, and TOPFARM's is not known yet. This one agrees with the other keys."""
+    try:
+        if isinstance(water_depth_m, Mapping):
+            x, y = water_depth_m["x_m"], water_depth_m["y_m"]
+            return shapely.get_coordinates(shapely.box(min(x), min(y), max(x), max(y))).tolist()
+        return (np.array(substations["positions"][0], float) + TRIANGLE_M).tolist()
+    except (KeyError, IndexError, TypeError, ValueError):  # absent, or wrong in a way that the case will explain
+        return TRIANGLE_M.tolist()
+
+
+def _outline_keys(model: Any) -> dict[str, Any]:
+    """TOPFARM's boundary, for the design's pictures and exports."""
+    try:
+        areas = topfarm_areas(model)
+    except InputError:  # it differs by turbine
+        return {}
+    parts = shapely.get_parts(shapely.intersection_all(areas)) if areas else []
+    return {
+        "site.boundary": [list(part.exterior.coords)[:-1] for part in parts],
+        "site.exclusions": [list(hole.coords)[:-1] for part in parts for hole in part.interiors],
+    }
