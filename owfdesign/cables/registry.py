@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from importlib.metadata import entry_points
+from typing import get_args
 
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
-from owfdesign.cables.solver import CableSolver, Limits, Solution
+from owfdesign.cables.solver import BoundScope, CableSolver, Limits, Solution, Status
 from owfdesign.errors import InfeasibleError, InputError, NotFoundError, OwfDesignError, SolverError, some
 
 GROUP = "owfdesign.cable_solvers"
@@ -42,6 +43,9 @@ def run_solver(
     try:
         solution = solver.solve(problem, limits, start)
         faults = [] if solution.network is None else broken_rules(problem, solution.network)
+        if solution.status not in get_args(Status) or solution.bound_scope not in (None, *get_args(BoundScope)):
+            raise ValueError(f"its status {solution.status!r} or bound scope {solution.bound_scope!r} is unknown")
+        bound = None if solution.lower_bound_eur is None else float(solution.lower_bound_eur)
     except OwfDesignError:
         raise
     except (Exception, SystemExit) as error:
@@ -55,7 +59,7 @@ def run_solver(
         raise NotFoundError(f"{name}: {message}")
     if faults:
         raise SolverError(f"The solver {name!r} returned an invalid network. It breaks {some(faults, 3)}.")
-    bound, cost = solution.lower_bound_eur, problem.cable_objective_eur(solution.network)
+    cost = problem.cable_objective_eur(solution.network)
     if bound is None:
         return solution
     if not math.isfinite(bound) or (bound > cost * (1 + 1e-6) and not solution.network.bends):

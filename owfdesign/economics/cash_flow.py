@@ -1,7 +1,6 @@
 """Discounting, and the internal rate of return."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from owfdesign.arrays import Floats
 
@@ -16,6 +15,7 @@ def discount_factors(rate: float, years: int) -> Floats:
 
 def internal_rate(cash_flow: Floats) -> float | None:
     """The highest rate with an NPV of zero. A negative last year adds a lower, meaningless one."""
+    from scipy.optimize import brentq  # slow to import, and routing cables never gets here
 
     def npv(rate: float) -> float:
         return float(cash_flow @ discount_factors(rate, len(cash_flow) - 1))

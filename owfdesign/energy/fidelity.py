@@ -12,8 +12,8 @@ from owfdesign.energy.model import EnergyModel
 
 # A correction looks at about this many pairs of turbines times directions.
 PAIRS_PER_CORRECTION = 250_000
-FEWEST_DIRECTIONS = 4
-RANKED_TURBINES = 32
+FEWEST_DIRECTIONS = 8
+FEWEST_RANKED, RANKED_TURBINES = 16, 32
 SHAKE_DIAMETERS = 0.5
 
 
@@ -37,7 +37,7 @@ def rank_correlation(estimate: EnergyEstimate, model: EnergyModel, positions: Fl
     from scipy.stats import spearmanr
 
     before = positions[np.argsort(np.hypot(*(positions - positions.mean(axis=0)).T))[:RANKED_TURBINES]]
-    if len(before) < 8:
+    if len(before) < FEWEST_RANKED:
         return None
     after = before + np.random.default_rng(seed).uniform(-1, 1, before.shape) * SHAKE_DIAMETERS * model.diameter_m
     real = (model.efficiency(after) - model.efficiency(before)) @ estimate.free_gwh_by_direction

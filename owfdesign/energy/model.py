@@ -14,8 +14,10 @@ from owfdesign.case import Case, Turbine, Wake, Wind
 from owfdesign.case.fields import required
 from owfdesign.errors import InputError
 
-# PyWake holds several arrays of turbines x turbines x directions x speeds. This many cells take about 250 MB.
-CELLS_PER_CHUNK = 8_000_000
+# PyWake holds several arrays of turbines x turbines x directions x speeds. A million cells take about 5 MB.
+CELLS_PER_CHUNK, MOST_CELLS_PER_CHUNK = 16_000_000, 200_000_000
+# With fewer in a chunk, its loop over the turbines takes most of the time.
+EFFICIENT_DIRECTIONS = 12
 
 
 @dataclass(frozen=True)
@@ -95,9 +97,11 @@ class EnergyModel:
         return np.reshape(gradient, (2, -1)).T
 
     def _chunks(self, turbines: int) -> int | None:
-        cells = turbines**2 * len(self.directions_deg) * len(self.speeds_m_s)
+        per_direction = turbines**2 * len(self.speeds_m_s)
+        allowed = min(max(CELLS_PER_CHUNK, EFFICIENT_DIRECTIONS * per_direction), MOST_CELLS_PER_CHUNK)
+        cells = per_direction * len(self.directions_deg)
         # A chunk of one direction would lose its bin width.
-        chunks = min(math.ceil(cells / CELLS_PER_CHUNK), len(self.directions_deg) // 2)
+        chunks = min(math.ceil(cells / allowed), len(self.directions_deg) // 2)
         return chunks if chunks > 1 else None
 
 

@@ -23,6 +23,7 @@ from owfdesign.workflow.settings import Settings
 # The cable solver's share of the time: to refine the search's network, and to make one from nothing.
 REFINING_SHARE, ROUTING_SHARE = 0.1, 0.25
 SOLVER_S_WITHOUT_A_CLOCK = 20.0
+OVERRUN_WORTH_A_NOTE_S = 5.0
 
 
 def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
@@ -57,6 +58,8 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         if (final := driver.best) is None:
             raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
         run.notes += driver.notes
+        if limits.elapsed > limits.seconds + OVERRUN_WORTH_A_NOTE_S:
+            run.notes.append("The wake model alone took longer than the time limit. Raise it, for a real search.")
         solution = None
         if run.template:
             seconds = SOLVER_S_WITHOUT_A_CLOCK if math.isinf(limits.seconds) else solver_share * limits.seconds

@@ -37,11 +37,11 @@ class Backend:
         self._kill()
 
     def check_available(self) -> None:
-        if self._name != "highs":
-            self._start()
-            if self._messages.get() != ("ready", True):
-                message = f"Pyomo cannot reach {self._name!r}. Install it, or name highs, gurobi, cplex, scip or cbc."
-                raise InputError(message, "--solver-option backend")
+        """Starts the process too, so that Pyomo is imported by the time it is needed."""
+        self._start()
+        if self._name != "highs" and self._messages.get() != ("ready", True):
+            message = f"Pyomo cannot reach {self._name!r}. Install it, or name highs, gurobi, cplex, scip or cbc."
+            raise InputError(message, "--solver-option backend")
 
     def solve(self, program: Program, start: np.ndarray | None, limits: Limits) -> Outcome:
         """The best that the solver has reported by the end of the limits."""

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.contrib.appsi.base import TerminationCondition
+from pyomo.contrib.appsi.solvers import Highs
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from owfdesign_milp.program import Outcome, Program
@@ -55,9 +57,6 @@ def _values(model: Any) -> np.ndarray:
 
 
 def solve_with_highs(model: Any, warm: bool, deadline: float, gap: float, report: Report) -> Outcome:
-    from pyomo.contrib.appsi.base import TerminationCondition
-    from pyomo.contrib.appsi.solvers import Highs
-
     solver = Highs()  # a reused one can drop the start
     solver.config.load_solution, solver.config.warmstart, solver.config.mip_gap = False, warm, gap
     solver.highs_options = {"threads": 1, "output_flag": False}
