@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, field_serializer
 from owfdesign.case import Case
 from owfdesign.case.fields import Point
 
+# Of stored cases, designs and studies.
+FORMAT = 1
+
 
 class Record(BaseModel):
     # Unknown keys are kept, so that a design from another tool or a later release opens whole.

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is instant."""
 
+import atexit
+import gc
 import logging
 import sys
 
@@ -36,6 +38,7 @@ class _StandardError(logging.Handler):
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # the libraries make many lasting objects as they load, and little garbage
     logger = logging.getLogger("owfdesign")
     logger.handlers, logger.propagate = [_StandardError()], False
     try:
@@ -45,3 +48,5 @@ def main() -> None:
         sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_DESIGN)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        atexit.register(gc.freeze)  # spares the interpreter a last search through all of them

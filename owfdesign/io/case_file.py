@@ -10,11 +10,12 @@ from typing import Any
 from owfdesign.case import Case
 from owfdesign.case.validation import did_you_mean
 from owfdesign.errors import InputError
-from owfdesign.io.format_version import FORMAT, check_format
+from owfdesign.io.format_version import check_format
 from owfdesign.io.references import resolve_references
 from owfdesign.io.source import Source
 from owfdesign.io.yaml_file import read_yaml
 from owfdesign.io.yaml_lines import located
+from owfdesign.record import FORMAT
 
 BUILT_IN_FOLDER = Path(__file__).parent / "cases"
 MAX_CASE_VALUES = 500_000

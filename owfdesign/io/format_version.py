@@ -1,8 +1,7 @@
 """The version of the case and design formats."""
 
 from owfdesign.errors import InputError
-
-FORMAT = 1
+from owfdesign.record import FORMAT
 
 
 def check_format(version: object) -> None:

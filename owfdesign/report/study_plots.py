@@ -13,8 +13,7 @@ from matplotlib.patches import Patch
 from owfdesign.report.charts import AMBER, BLUE
 from owfdesign.report.picture import INK, MUTED, RULE
 from owfdesign.report.study_tables import ESTIMATE_NAMES, FIGURES
-from owfdesign.study.plan import APPROACHES, Plan
-from owfdesign.study.store import Row
+from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, error_percent, finished
 from owfdesign.study.variants import value_text
 

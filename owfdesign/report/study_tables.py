@@ -3,8 +3,7 @@
 from typing import Any, NamedTuple
 
 from owfdesign.io.writers.tables import csv_text
-from owfdesign.study.plan import APPROACHES, Plan
-from owfdesign.study.store import Row
+from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, Summary
 from owfdesign.study.variants import describe, value_text
 

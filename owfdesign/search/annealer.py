@@ -20,7 +20,10 @@ HOT, COLD = 0.12, 0.001
 QUENCH, QUENCH_DEPTH = 0.05, 0.01
 PLAY_IN_GAPS, FINAL_PLAY_M = 0.15, 0.03
 BATCH_PAIRS = 50_000
-SNAPSHOT_VISITS = 8000
+# The least rise, over a whole schedule, of the penalty for a rule that stays broken. A large farm's sweeps are too
+# few to raise it in time by themselves.
+PENALTY_GROWTH = 1e5
+SNAPSHOT_VISITS, SNAPSHOT_GRACE_S = 8000, 3.0
 # A core takes turns between several chains if each still gets this long, for each squared turbine.
 SECONDS_PER_CHAIN, MOST_CHAINS_PER_CORE = 0.005, 3
 # A budget in evaluations is always split among this many chains, so that the cores do not change the result.
@@ -64,17 +67,18 @@ class Annealer:
 
     def advance(self, leg: Leg) -> None:
         seconds = max(leg.seconds, 1e-9) / math.ceil(len(self.chains) / self._limits.jobs)
-        evaluations = leg.evaluations / len(self.chains)
+        evaluations, length = leg.evaluations / len(self.chains), leg.end - leg.start
         batch = int(max(min(self._batch, evaluations / 40, leg.visits / 10), 1))
 
         def run(chain: Chain) -> None:
             began, before, visits, share = time.monotonic(), int(chain.record.evaluations), 0, 0.0
             while share < 1 and not self._limits.stop.is_set():
-                chain.run(batch, *self._conditions(leg.start + share * (leg.end - leg.start)))
+                chain.run(batch, *self._conditions(leg.start + share * length))
                 visits += batch
                 # The second term ends a leg in which nothing can move.
                 counted = max(chain.record.evaluations - before, visits / 20) / evaluations
-                share = max((time.monotonic() - began) / seconds, counted, visits / leg.visits)
+                done, share = share, max((time.monotonic() - began) / seconds, counted, visits / leg.visits)
+                chain.raise_penalties(PENALTY_GROWTH ** ((min(share, 1) - done) * length))
 
         with ThreadPoolExecutor(self._limits.jobs) as pool:
             list(pool.map(run, self.chains))
@@ -101,9 +105,11 @@ class Annealer:
         twin, began = self.fork(chain), min(self._progress, 1 - QUENCH)
         schedule = np.append(np.linspace(began, 1 - QUENCH, 15), np.linspace(1 - QUENCH, 1, 15))
         for attempt in range(3):
+            clock = time.monotonic()
             for progress in schedule:
                 twin.run(int(effort * 4**attempt * SNAPSHOT_VISITS / len(schedule)) + 1, *self._conditions(progress))
-            if candidate := twin.candidate(self._limits.seed, insist=attempt == 2):
+            last = attempt == 2 or 4 * (time.monotonic() - clock) > self._limits.remaining / 4 + SNAPSHOT_GRACE_S
+            if (candidate := twin.candidate(self._limits.seed, insist=last)) or last:
                 break
         self._spent += int(twin.record.evaluations)
         return candidate

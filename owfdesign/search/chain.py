@@ -105,6 +105,10 @@ class Chain:
         shared = self._rules, ground.record, ground.table, ground.area, ground.station_area
         sweep(self.tree, record, self.wakes, *shared, int(visits), float(temperature))
 
+    def raise_penalties(self, factor: float) -> None:
+        """Of the rules that are broken now."""
+        self.tree.weight[self.tree.excess > 0] *= factor
+
     def layout(self) -> Candidate | None:
         """The present turbines, with the substations exactly by their rule, if that is valid."""
         space, turbines, stations = self.ground.space, self.turbines, self._start.substations.copy()

@@ -5,7 +5,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from owfdesign.cables.solver import available_cores
-from owfdesign.cables.tree import handle
 from owfdesign.search import chain
 from owfdesign.study.processes import Workers
 
@@ -13,7 +12,6 @@ from owfdesign.study.processes import Workers
 class LocalCores:
     def __init__(self, jobs: int | None) -> None:
         # Once here, or every worker would find the cache empty and compile for itself.
-        handle.compile_kernels()
         chain.compile_kernels()
         self._threads = ThreadPoolExecutor(jobs or available_cores())
         self._workers, self._closing = Workers(), threading.Event()

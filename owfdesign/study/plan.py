@@ -12,6 +12,8 @@ from owfdesign.workflow.settings import Settings
 APPROACHES = ("sequential", "simultaneous")
 MAX_RUNS = 10_000
 Kind = Literal["compare", "estimates"]
+# What is known of one run: the keys of its run.json.
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from owfdesign.io.format_version import FORMAT
-from owfdesign.study.plan import APPROACHES, Plan
+from owfdesign.record import FORMAT
+from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.statistics import CONFIDENCE, describe_sample, pearson, welch_test
-from owfdesign.study.store import Row
 
 HIGHER_IS_BETTER = {
     "irr_percent": True,

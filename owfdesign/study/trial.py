@@ -6,7 +6,6 @@ from typing import Any
 
 from owfdesign.case import Case
 from owfdesign.errors import OwfDesignError
-from owfdesign.io.writers.design_json import design_json
 from owfdesign.study.exact import design_with_exact_cables
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras
@@ -19,7 +18,7 @@ FIGURES = {
 
 
 def carry_out(case: dict[str, Any], kind: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """The keys of run.json, and under `design` the text of design.json."""
+    """The keys of run.json, and under `design` the design as JSON."""
     began = time.monotonic()
     try:
         outcome = _design(Case.from_dict(case), kind, Settings.of(**settings))
@@ -38,4 +37,4 @@ def _design(case: Case, kind: str, settings: Settings) -> dict[str, Any]:
         design, more = design_farm(case, settings, Extras()), {}
     figures = design.model_dump(mode="json", include=FIGURES)
     remarks = {"notes": design.notes, "versions": design.versions}
-    return {"status": "done", **figures, **more, **remarks, "design": design_json(design)}
+    return {"status": "done", **figures, **more, **remarks, "design": design.model_dump_json()}

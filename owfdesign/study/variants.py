@@ -6,14 +6,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.errors import InputError
-from owfdesign.io.source import FileError, Source
-from owfdesign.io.yaml_file import read_yaml
 
 PRICE_FACTOR = "cable_price_factor"
 MAX_VARIANTS = 200
@@ -88,29 +85,3 @@ def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
         for index, kind in enumerate(cables.types)
     }
     return case.replace(prices | {"cables.installation_eur_per_m": factor * cables.installation_eur_per_m})
-
-
-@dataclass(frozen=True)
-class _Typed(Source):
-    """Text from the command line, for the reader of case files."""
-
-    text: str = ""
-
-    def read_text(self, *_: Any, **__: Any) -> str:
-        return self.text
-
-
-def parse_sweep(texts: Iterable[str]) -> dict[str, list[Any]]:
-    """Each text is KEY=V1,V2, with values in YAML."""
-    sweep: dict[str, list[Any]] = {}
-    for text in texts:
-        key, equals, values = (part.strip() for part in text.partition("="))
-        if not (key and equals):
-            raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", "--sweep")
-        if key in sweep:
-            raise InputError(f"{key} is given twice. List all its values at once.", "--sweep")
-        try:
-            sweep[key] = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
-        except FileError as error:
-            raise InputError(f"{key}: {error.message}", "--sweep") from None
-    return sweep

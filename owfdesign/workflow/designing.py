@@ -41,9 +41,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     annealing = settings.search == "anneal"
     together = settings.approach == "simultaneous" and case.objective != "aep"
     model = Model(run, ("heuristic" if annealing else "esau-williams") if together else None)
-    handle.compile_kernels()
-    if annealing or space.placement == "optimize":
-        chain.compile_kernels()
+    (chain if annealing or space.placement == "optimize" else handle).compile_kernels()
     if run.template:
         run.check_solver_options(run.template)
     solver_share = 0 if not case.cables else REFINING_SHARE if together and annealing else ROUTING_SHARE

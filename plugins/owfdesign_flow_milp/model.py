@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from owfdesign.cables import Network
+from owfdesign_milp.builder import Builder
 from owfdesign_milp.formulation import add_conflicts, add_limits
 from owfdesign_milp.links import Links
-from owfdesign_milp.program import Builder, Program
+from owfdesign_milp.program import Program
 
 # A turbine that gave up everything would need no way to a substation.
 MOST_CURTAILED = 0.95

@@ -6,7 +6,7 @@ import numpy as np
 
 from owfdesign.cables import CableProblem
 from owfdesign_milp.arcs import Arcs
-from owfdesign_milp.program import Builder
+from owfdesign_milp.builder import Builder
 
 
 def add_tree_model(builder: Builder, problem: CableProblem, arcs: Arcs) -> None:

@@ -15,11 +15,15 @@ from owfdesign_milp.rounds import Rounds
 FIRST_FREE_TURBINES = 24
 ARCS_PER_FREE_TURBINE = 50
 SUBPROBLEM_S = 5.0
+# The rounds mostly finish a small farm alone, and sooner if nothing competes with their start.
+SMALL_FARM, HEAD_START_S = 40, 6.0
 
 
 def improve(rounds: Rounds, ledger: Ledger, backend: Backend, limits: Limits, seed: int) -> Iterator[None]:
     """Yields after every step. The two methods get equal time, and sub-problems grow for as long as they are solved."""
     rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
+    if limits.jobs > 1 and ledger.best and len(ledger.problem.turbines) <= SMALL_FARM:
+        limits.stop.wait(min(HEAD_START_S, limits.remaining / 4))
     while True:
         before, began, best = ledger.cost, limits.elapsed, ledger.best
         if best is None or rounds.relaxation is None or annealing_ahead_s <= 0:

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from owfdesign.cables import Limits
 from owfdesign_milp.arcs import Arcs
+from owfdesign_milp.builder import Builder
 from owfdesign_milp.cuts import Cuts, violated_cuts
 from owfdesign_milp.formulation import add_tree_model
 from owfdesign_milp.links import Links
-from owfdesign_milp.program import Builder
 
 FIRST_NEIGHBOURS = 4
 NEW_ARCS_PER_TURBINE = 12
@@ -54,7 +54,8 @@ class _Master:
         add_tree_model(builder, self._problem, arcs)
         program, count = builder.build(), len(links.problem.turbines)
         self._unit = max(float(np.median(arcs.cost)) / 10, 1e-9)
-        self._columns, self._rows = program.matrix.tocsc(), len(program.low)
+        self._rows = len(program.low)
+        self._columns = sparse.csr_array(program.matrix, shape=(self._rows, len(program.cost))).tocsc()
         self._cuts, self._idle = Cuts.none(self._problem), np.empty(0, int)
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)

@@ -8,11 +8,12 @@ import numpy as np
 from owfdesign.cables import CableProblem, Limits, Network
 from owfdesign_milp.arcs import Arcs
 from owfdesign_milp.backend import Backend
+from owfdesign_milp.builder import Builder
 from owfdesign_milp.cuts import Cuts
 from owfdesign_milp.formulation import add_conflicts, add_tree_model, add_voltage_limit
 from owfdesign_milp.ledger import Ledger
 from owfdesign_milp.links import Links
-from owfdesign_milp.program import Builder, Program
+from owfdesign_milp.program import Program
 
 MOST_CROSSINGS_BEFOREHAND = 15_000
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.appsi.base import TerminationCondition
+import pyomo.core as pyo
+from pyomo.contrib.appsi.base import TerminationCondition as Ending
 from pyomo.contrib.appsi.solvers import Highs
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
@@ -66,7 +66,7 @@ def solve_with_highs(model: Any, warm: bool, deadline: float, gap: float, report
     result = solver.solve(model)
     if result.best_feasible_objective is not None:
         result.solution_loader.load_vars()
-    ends = (TerminationCondition.optimal, TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+    ends = (Ending.optimal, Ending.infeasible, Ending.infeasibleOrUnbounded)
     values = None if result.best_feasible_objective is None else _values(model)
     bound = -np.inf if result.best_objective_bound is None else result.best_objective_bound
     return Outcome(values, bound, result.termination_condition in ends)
@@ -90,7 +90,9 @@ def _report_progress(solver: Any, model: Any, report: Report) -> None:
 
 
 def solve_by_name(backend: str, model: Any, warm: bool, deadline: float, gap: float) -> Outcome:
-    solver = pyo.SolverFactory(backend)
+    from pyomo.environ import SolverFactory, TerminationCondition
+
+    solver = SolverFactory(backend)
     names = next(names for family, names in OPTION_NAMES.items() if family in backend)
     for name, value in zip(names, (max(int(deadline - time.monotonic()), 1), gap), strict=True):
         solver.options[name] = value
@@ -99,17 +101,21 @@ def solve_by_name(backend: str, model: Any, warm: bool, deadline: float, gap: fl
     capable = warm and getattr(solver, "warm_start_capable", bool)()
     result = solver.solve(model, load_solutions=False, **({"warmstart": True} if capable else {}))
     condition = result.solver.termination_condition
-    infeasible = condition in (pyo.TerminationCondition.infeasible, pyo.TerminationCondition.infeasibleOrUnbounded)
+    infeasible = condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
     if infeasible or len(result.solution) == 0:
         return Outcome(finished=infeasible)
     model.solutions.load_from(result)
     bound = result.problem.lower_bound
-    return Outcome(_values(model), -np.inf if bound is None else bound, condition == pyo.TerminationCondition.optimal)
+    return Outcome(_values(model), -np.inf if bound is None else bound, condition == TerminationCondition.optimal)
 
 
 def _is_available(backend: str) -> bool:
-    known = backend in pyo.SolverFactory and any(family in backend for family in OPTION_NAMES)
-    return backend == "highs" or (known and bool(pyo.SolverFactory(backend).available(exception_flag=False)))
+    if backend == "highs":
+        return True
+    from pyomo.environ import SolverFactory  # slow, since it registers every solver
+
+    known = backend in SolverFactory and any(family in backend for family in OPTION_NAMES)
+    return known and bool(SolverFactory(backend).available(exception_flag=False))
 
 
 def main(backend: str) -> None:

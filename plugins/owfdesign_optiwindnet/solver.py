@@ -17,6 +17,8 @@ except ImportError as error:
     raise ImportError('it needs an extra. From the source folder, run: pip install ".[optiwindnet]"') from error
 
 GRACE_S = 5.0
+# Its first call on a machine compiles, which is worth waiting for if there is no other network.
+FIRST_NETWORK_GRACE_S = 60.0
 HGS_S = 2.0
 
 
@@ -41,7 +43,9 @@ class OptiWindNetSolver:
 
         # Its routers cannot be interrupted, so one that overruns is left behind.
         threading.Thread(target=route, daemon=True).start()
-        while not answer.done() and not limits.stop.is_set() and limits.elapsed < limits.seconds + GRACE_S:
+        while not answer.done() and not limits.stop.is_set():
+            if limits.elapsed > limits.seconds + (GRACE_S if found or start else FIRST_NETWORK_GRACE_S):
+                break
             wait([answer], timeout=0.05)
         if answer.done() and not found:
             answer.result()

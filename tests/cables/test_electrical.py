@@ -3,7 +3,7 @@
 import numpy as np
 import pandapower as pp
 import pytest
-from support import cable_case, cable_problem, grid, small_farm
+from support import cable_case, cable_problem, grid, scattered, small_farm
 
 import owfdesign
 from owfdesign.cables import Network
@@ -95,7 +95,7 @@ def test_losses_from_the_wind_match_a_series_drawn_from_it():
 def test_each_of_the_four_objectives_wins_by_its_own_measure():
     def route(objective, losses):
         cables = {"types": "33kv", "objective": objective, "losses": losses and {**SERIES, "active_eur_per_mwh": 600}}
-        return owfdesign.route_cables(cable_case(grid(4, 3), [[-600, 700]], {"cables": cables}), **FAST)
+        return owfdesign.route_cables(cable_case(scattered(14, 1), [[-1500, 700]], {"cables": cables}), **FAST)
 
     length, investment, length_losses, investment_losses = (
         route(o, x) for x in (None, True) for o in ("length", "investment")

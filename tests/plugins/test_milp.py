@@ -11,8 +11,8 @@ from owfdesign.cables import Limits, Network, anneal_networks, broken_rules
 from owfdesign.errors import InfeasibleError, InputError, NotFoundError
 from owfdesign_milp import backend
 from owfdesign_milp.arcs import Arcs
+from owfdesign_milp.builder import Builder
 from owfdesign_milp.links import Links
-from owfdesign_milp.program import Builder
 from owfdesign_milp.relaxation import relax
 from owfdesign_milp.solver import MilpSolver
 
@@ -130,7 +130,8 @@ def test_bad_options_are_named(options, message):
 def test_a_solver_that_hangs_is_killed_and_its_last_report_kept(monkeypatch, stopped):
     hanging = (
         "import pickle, sys, time, numpy; from owfdesign_milp.program import Outcome;"
-        "pickle.dump(('progress', Outcome(numpy.ones(1), 0.5)), sys.stdout.buffer); sys.stdout.flush(); time.sleep(3600)"
+        "pickle.dump(('progress', Outcome(numpy.ones(1), 0.5)), sys.stdout.buffer);"
+        "sys.stdout.flush(); time.sleep(3600)"
     )
     monkeypatch.setattr(backend, "WORKER", [sys.executable, "-c", hanging])
     builder, limits = Builder(), Limits(3600 if stopped else 0.5)

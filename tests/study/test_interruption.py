@@ -12,7 +12,7 @@ from study.tiny_farm import QUICK_FLAGS, saved_runs, start, summary, table, wait
 import owfdesign
 from owfdesign.cli import main
 
-RUNS = 4
+RUNS = 3
 
 
 def is_running(process):

@@ -4,7 +4,8 @@ from study.tiny_farm import CASE
 
 from owfdesign.cables.prices import Prices
 from owfdesign.errors import InputError
-from owfdesign.study.variants import make_variants, parse_sweep
+from owfdesign.io.sweep import parse_sweep
+from owfdesign.study.variants import make_variants
 
 
 def test_values_are_yaml():

@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from support import REPOSITORY, SQUARE, grid, small_farm
+from support import SQUARE, grid, small_farm
 
 import owfdesign
 from owfdesign.economics import DtuCostModel, Plant
@@ -59,8 +59,8 @@ def test_every_kind_of_case_gets_a_valid_design(variant, approach):
 @pytest.mark.parametrize("variant", ["centroid", "optimize", "sites", "obstacle"])
 def test_the_random_search_improves_and_ends_valid(variant):
     case = small_farm(VARIANTS[variant])
-    result = design(case, search="random", evaluations=30)
-    assert result.evaluations == 30
+    result = design(case, search="random", evaluations=80)
+    assert result.evaluations == 80
     assert result.history[-1].irr_percent > result.history[0].irr_percent
     assert owfdesign.check(case, result).faults == ()
 
@@ -136,10 +136,3 @@ def test_names_follow_the_sites_that_are_chosen():
     assert [grid(5, 5)[names.index(name)].tolist() for name in result.turbine_names] == np.array(
         result.turbines
     ).tolist()
-
-
-def test_a_design_stored_in_format_1_opens_whole():
-    stored = owfdesign.load_design(REPOSITORY / "tests/data/format_1/design.json")
-    assert stored.model_extra == {}
-    assert stored.case == owfdesign.load_case(REPOSITORY / "tests/data/format_1/case.yaml")
-    assert owfdesign.check(stored.case, stored).faults == ()

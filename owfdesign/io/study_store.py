@@ -13,15 +13,16 @@ from typing import Any
 from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
 from owfdesign.errors import InputError
-from owfdesign.io.format_version import FORMAT, check_format
+from owfdesign.io.format_version import check_format
+from owfdesign.io.writers.design_json import design_json
 from owfdesign.io.writers.readable_json import readable_json
-from owfdesign.study.plan import Plan, Trial
+from owfdesign.record import FORMAT, DesignRecord
+from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.workflow.settings import Settings
 
 MANIFEST, RUNS = "study.json", "runs"
 RUN_NAME = re.compile(r"v\d+-(sequential|simultaneous)-seed\d+(-budget\d+)?")
 WAY_OUT = "Replace with --force, or choose another --out."
-Row = dict[str, Any]
 
 
 class Store:
@@ -94,7 +95,7 @@ class Store:
         folder, figures = self.folder / RUNS / trial.name, dict(outcome)
         _make_folder(folder)
         if design := figures.pop("design", None):
-            write_atomically(folder / "design.json", design)
+            write_atomically(folder / "design.json", design_json(DesignRecord.model_validate_json(design)))
         write_json(folder / "run.json", {"format": FORMAT, "run": trial.name, **asdict(trial), **figures})
         self._saved.pop(trial, None)
 
