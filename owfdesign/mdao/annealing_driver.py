@@ -7,7 +7,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.economics.worth import Worth, worth_near
-from owfdesign.energy.fidelity import correct_estimate, rank_correlation
+from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, correct_estimate, rank_correlation
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
 from owfdesign.search.annealer import QUENCH, Annealer, Leg
@@ -23,7 +23,6 @@ SELECTED_AFTER_LEGS = (20, 23, 26, 32, 37)
 CHECKED_WITHOUT_A_CLOCK = (13, 26)
 # Shares of the time that go to running the model: as a rule, and where the estimate ranks changes poorly.
 MODEL_SHARE, WARY_MODEL_SHARE = 0.04, 0.3
-POOR_RANK_CORRELATION = 0.9
 PATIENCE_AFTER_STOP_S = 3
 
 
@@ -70,7 +69,8 @@ class AnnealingDriver(LayoutDriver):
     def _can_check(self, leg: int) -> bool:
         if math.isinf(self._seconds):
             return leg in CHECKED_WITHOUT_A_CLOCK
-        # A quarter of the share is advanced, so that there is a valid design early on.
+        if self._checking_s == 0 and self._model_s < MODEL_SHARE * self._seconds:
+            return True  # so that there is a valid design early on
         allowed_s = min(self._share, WARY_MODEL_SHARE / 2) * (0.75 * self._limits.elapsed + 0.25 * self._seconds)
         return self._checking_s + self._model_s < allowed_s and leg < (1 - QUENCH) * LEGS
 
@@ -99,8 +99,9 @@ class AnnealingDriver(LayoutDriver):
         for each in self._annealer.chains:
             each.refresh()
         if rank and self._ground.estimate and self._model_s < 0.5 * self._seconds:
-            found = rank_correlation(self._ground.estimate, self._farm.energy.energy, chain.turbines, self._seed)
-            self.rank_correlation = found
+            self.rank_correlation = found = rank_correlation(
+                self._ground.estimate, self._farm.energy.energy, chain.turbines, self._seed
+            )
             if found is not None and found < POOR_RANK_CORRELATION:
                 self._share = WARY_MODEL_SHARE
                 self.notes.append(
