@@ -81,6 +81,12 @@ def test_a_gap_takes_its_neighbours_depth_and_is_reported(tmp_path, caplog):
     assert "has no depth" in caplog.text
 
 
+@pytest.mark.parametrize(("floor_m", "reported"), [(70, True), (36, False)])
+def test_a_level_floor_far_below_the_rest_is_reported_as_possible_filler(floor_m, reported, tmp_path, caplog):
+    site(tmp_path, netcdf(tmp_path, "depth", np.where(Y[:, None] > 5987200, floor_m, DEPTH), y=Y, x=X))
+    assert ("stands for no data" in caplog.text) == reported
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [

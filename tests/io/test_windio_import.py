@@ -61,6 +61,7 @@ def test_the_740_mw_reference_plants(plant, stated_gwh):
     assert (case.layout.count, case.substations.positions, len(cables)) == (74, ((497620.7, 5730622.0),), 74)
     assert sum(cable.load for cable in cables if cable.target == 74) == 74
     assert isinstance(case.site.water_depth_m, DepthGrid)
+    assert any("exactly 70 m deep" in note for note in result.notes)
     assert (case.wake.model, case.wake.options, case.cables.crossings) == ("Jensen_1983", {"k": 0.05}, "forbidden")
     assert aep_gwh(case) == pytest.approx(stated_gwh, rel=0.01)
 

@@ -163,4 +163,15 @@ def _as_depth(values: Floats, under_farm: Bools, is_elevation: bool, source: Sou
         raise InputError(f"{share:.0%} of the farm is above the water. Give depths below sea level, all of one sign.")
     if share:
         source.note(f"{100 * share:.2g}% of the farm is above the water, and is given a depth of 0.")
+    _note_filler(depth[under_farm], source)
     return depth.clip(0) + 0.0  # no negative zeros
+
+
+def _note_filler(depth: Floats, source: Source) -> None:
+    """A level floor far below the rest may be real, so it is kept. The search would avoid it either way."""
+    level = depth > depth.max() - 1e-6
+    if 0.05 < level.mean() < 1 and np.quantile(depth[~level], 0.9) < 0.75 * depth.max():
+        source.note(
+            f"{level.mean():.0%} of the farm is exactly {depth.max():g} m deep, far deeper than the rest. If that "
+            "stands for no data, correct the grid or give one depth: foundations are priced at it."
+        )
