@@ -25,8 +25,9 @@ def random_search(
         if not on_a_roll:
             angle = rng.uniform(0, 2 * np.pi)
             node, heading = int(rng.integers(movable)), np.array([np.cos(angle), np.sin(angle)])
-        # In a crowded site only short steps are valid.
-        candidate = _moved(space, best, node, heading * rng.uniform(0, longest_m) / (1 + refusals / 50))
+        # In a crowded area only short steps are valid, but those would never reach another candidate site.
+        reach_m = longest_m / (1 + refusals / 50) if space.sites is None else longest_m
+        candidate = _moved(space, best, node, heading * rng.uniform(0, reach_m))
         refusals = 0 if candidate else refusals + 1
         on_a_roll = candidate is not None and improves(candidate)
         if candidate and on_a_roll:
@@ -38,6 +39,8 @@ def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Ca
     nodes[node] += step
     if space.sites is not None and node < space.count:
         nodes[node] = space.sites[space.site_numbers(nodes[[node]])[0]]
+        if np.array_equal(nodes[node], layout.turbines[node]):
+            return None
     turbines, stations = np.split(nodes, [space.count])
     if any(space.turbine_faults(turbines)):
         return None
