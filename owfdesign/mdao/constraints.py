@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from openmdao.core.constants import INF_BOUND
 from shapely.geometry.base import BaseGeometry
 
 from owfdesign.errors import InputError, some
@@ -55,17 +54,23 @@ def violation(driver: Any) -> float:
     return total + sum(_excess(values, driver._designvars[name], 5 * MARGIN_M) for name, values in variables.items())
 
 
-def _excess(values: np.ndarray, limits: dict[str, Any], slack: float = TOLERANCE) -> float:
-    equals = limits.get("equals")
-    lower, upper = (limits["lower"], limits["upper"]) if equals is None else (equals, equals)
+def _range(declared: dict[str, Any]) -> tuple[Any, Any]:
+    """Lower and upper. An open side is None from OpenMDAO 3.45 on, and a huge number before that."""
+    lower, upper, equals = (declared.get(key) for key in ("lower", "upper", "equals"))
+    if equals is not None:
+        return equals, equals
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper
+
+
+def _excess(values: np.ndarray, declared: dict[str, Any], slack: float = TOLERANCE) -> float:
+    lower, upper = _range(declared)
     return float(np.maximum(np.maximum(lower - values, values - upper) - slack, 0).sum())
 
 
 def _bounds(variables: dict[str, Any]) -> tuple[BaseGeometry, bool]:
     """The box around the bounds of `x` and `y`, and whether it has all four sides."""
-    lower = [np.min(variables[axis]["lower"]) if axis in variables else -INF_BOUND for axis in "xy"]
-    upper = [np.max(variables[axis]["upper"]) if axis in variables else INF_BOUND for axis in "xy"]
-    corners, far_m = np.array([*lower, *upper]), 1e8
+    lower, upper = zip(*(_range(variables.get(axis, {})) for axis in "xy"), strict=True)
+    corners, far_m = np.array([*map(np.min, lower), *map(np.max, upper)]), 1e8
     return shapely.box(*corners.clip(-far_m, far_m)), bool(np.abs(corners).max() < far_m)
 
 
