@@ -1,6 +1,7 @@
 """Sweep the energy price and the water depth with DOEDriver, and read the cases back from SQLite."""
 
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,10 @@ problem.model.add_subsystem("farm", WindFarmGroup(case), promotes=["*"])
 problem.model.add_design_var("energy_price", lower=40, upper=80)
 problem.model.add_design_var("depth", lower=15, upper=45)
 problem.model.add_objective("irr")
-problem.driver = om.DOEDriver(om.FullFactorialGenerator(levels=2 if quick else 5))
+levels = 2 if quick else 5
+# A plain list of runs: most of OpenMDAO's generators need its "doe" extra.
+grid = product(np.linspace(40, 80, levels), np.linspace(15, 45, levels))
+problem.driver = om.DOEDriver([[("energy_price", price), ("depth", depth)] for price, depth in grid])
 database = Path("cases.sql").resolve()  # OpenMDAO would put a bare file name in a folder of its own
 problem.driver.add_recorder(om.SqliteRecorder(database))
 problem.setup()

@@ -120,7 +120,7 @@ def test_a_design_of_experiments_is_recorded(tmp_path):
     problem, _ = farm_problem()
     problem.model.add_design_var("energy_price", lower=40, upper=80)
     problem.model.add_objective("irr")
-    problem.driver = om.DOEDriver(om.FullFactorialGenerator(levels=3))
+    problem.driver = om.DOEDriver([[("energy_price", price)] for price in (40, 60, 80)])
     problem.driver.add_recorder(om.SqliteRecorder(tmp_path / "cases.sql"))
     problem.driver.recording_options["includes"] = ["*"]
     run(problem).run_driver()
