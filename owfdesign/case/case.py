@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from owfdesign.case import physics
 from owfdesign.case.electrical import Cables, Substations
 from owfdesign.case.fields import Name, Section, required
 from owfdesign.case.finance import Economics
@@ -35,7 +36,17 @@ class Case(Section):
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Validate the keys of a case file, with no file references. Raises `InputError`."""
         with explain_errors(cls):
-            return cls.model_validate(data)
+            case = cls.model_validate(data)
+        case.check_physics()
+        return case
+
+    def check_physics(self) -> list[str]:
+        """Raises `InputError` for an impossible value, and returns a note for each unusual one."""
+        notes = [*physics.turbine_notes(self.turbine), *physics.site_notes(self.site)]
+        notes += physics.wind_notes(self.wind) if self.wind else ()
+        notes += physics.cable_notes(self.cables, self.turbine.rated_power_mw) if self.cables else ()
+        notes += physics.economics_notes(self.economics) if self.economics else ()
+        return notes
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that were given, as plain lists and numbers."""

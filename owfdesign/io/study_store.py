@@ -12,6 +12,7 @@ from typing import Any
 
 from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
+from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 from owfdesign.io.format_version import check_format
 from owfdesign.io.writers.design_json import design_json
@@ -153,9 +154,11 @@ def _identity(manifest: dict[str, Any]) -> dict[str, Any]:
     # The command line gives solver options as text, and Python as numbers.
     options = {name: str(value).lower() for name, value in settings.solver_options.items()}
     flags = settings.model_dump() | {"time_limit": settings.seconds, "solver_options": options}
+    with explain_errors(Case):
+        case = Case.model_validate(manifest["case"])
     return {
         "the command": manifest["kind"],
-        "the case": Case.from_dict(manifest["case"]).model_dump(),
+        "the case": case.model_dump(),
         "--sweep": manifest["variants"],
         "--budgets": sorted(manifest["budgets"]),
         **{"--" + name.replace("_", "-").replace("options", "option"): value for name, value in flags.items()},

@@ -1,0 +1,113 @@
+"""Whether a case's values are physically possible. An impossible one is refused, and an unusual one gets a note.
+
+These checks stand apart from the schema, so that the case inside a stored design or study opens whatever it holds.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from owfdesign.case.electrical import Cables
+from owfdesign.case.finance import Economics
+from owfdesign.case.resource import Turbine, Wind
+from owfdesign.case.site import DepthGrid, Site
+from owfdesign.errors import InputError
+
+# A curve's peak over the rating. Makers sell boosts of up to a tenth, and owners derate.
+USUAL_PEAK, POSSIBLE_PEAK = (0.98, 1.02), (0.5, 1.15)
+AIR_KG_PER_M3, BETZ_LIMIT = 1.225, 16 / 27
+# Published ratings are rounded, and hold for steady full load, which wind does not give.
+POSSIBLE_OVERLOAD = 1.1
+HIGHEST_VOLTAGE_KV, DEEPEST_SEA_M, DEEPEST_FIXED_FOUNDATION_M = 800, 11_000, 100
+ROUNDED_TOTAL = 0.002
+
+
+def turbine_notes(turbine: Turbine, key: str = "turbine") -> Iterator[str]:
+    diameter, height = turbine.diameter_m, turbine.hub_height_m
+    if diameter and height and height < diameter / 2:
+        message = f"is {height:g}, so the tips of a {diameter:g} m rotor pass under water."
+        if height < 0.4 * diameter:
+            raise InputError(f"{message} Give both in metres.", f"{key}.hub_height_m")
+        yield f"{key}.hub_height_m {message}"
+    if turbine.ct and max(turbine.ct) > 1:
+        yield f"{key}.ct reaches {max(turbine.ct):g}. A wake model that cannot take over 1 gets it cut to just under."
+    if turbine.power_mw:
+        yield from _power_notes(turbine, np.array(turbine.power_mw), key)
+
+
+def _power_notes(turbine: Turbine, power_mw: np.ndarray, key: str) -> Iterator[str]:
+    peak = power_mw.max() / turbine.rated_power_mw
+    found = f"peaks at {power_mw.max():g} MW, and rated_power_mw is {turbine.rated_power_mw:g}."
+    if not POSSIBLE_PEAK[0] <= peak <= POSSIBLE_PEAK[1]:
+        raise InputError(f"{found} Give the curve and the rating of one turbine, both in MW.", f"{key}.power_mw")
+    if not USUAL_PEAK[0] <= peak <= USUAL_PEAK[1]:
+        yield f"{key}.power_mw {found} The energy follows the curve, and costs and cables the rating."
+    if not (turbine.diameter_m and turbine.wind_speed_m_s):
+        return
+    speed = turbine.wind_speed_m_s[np.argmax(power_mw >= 0.99 * power_mw.max())]
+    in_wind_mw = AIR_KG_PER_M3 / 2 * math.pi * turbine.diameter_m**2 / 4 * speed**3 / 1e6
+    found = f"reaches {power_mw.max():g} MW at {speed:g} m/s, when {in_wind_mw:.3g} MW pass through the rotor."
+    if speed > 5 and power_mw.max() > in_wind_mw:  # a curve that is level from its start is a plain stand-in
+        raise InputError(f"{found} Check diameter_m, and that the speeds are in m/s.", f"{key}.power_mw")
+    if power_mw.max() > BETZ_LIMIT * in_wind_mw:
+        yield f"{key}.power_mw {found} That is over the Betz limit."
+
+
+def wind_notes(wind: Wind) -> Iterator[str]:
+    if wind.turbulence_intensity > 0.3:
+        yield f"wind.turbulence_intensity is {wind.turbulence_intensity:g}, far above the 0.04 to 0.12 found at sea."
+    if wind.probability:
+        if abs((total := float(np.sum(wind.probability))) - 1) > ROUNDED_TOTAL:
+            yield f"wind.probability sums to {total:.4g}. It is not scaled, so the energy is that of {total:.1%} of a year."
+        return
+    total, scale, shape = sum(wind.sector_frequency or ()), wind.weibull_a_m_s or (), wind.weibull_k or ()
+    if abs(total - 1) > ROUNDED_TOTAL:
+        yield f"wind.sector_frequency sums to {total:.4g}, and is scaled to 1."
+    if min(scale) > 25:
+        raise InputError(f"is {min(scale):g} or more, a storm all year. Give it in m/s.", "wind.weibull_a_m_s")
+    if not 4 <= max(scale) <= 18:
+        yield f"wind.weibull_a_m_s is at most {max(scale):g}, and 8 to 14 m/s is usual at sea. Check its unit."
+    if min(shape) < 1 or max(shape) > 5:
+        yield f"wind.weibull_k runs from {min(shape):g} to {max(shape):g}, and 1.5 to 3 is usual. Is it swapped with A?"
+
+
+def cable_notes(cables: Cables, rated_power_mw: float) -> Iterator[str]:
+    if (cables.voltage_kv or 0) > HIGHEST_VOLTAGE_KV:
+        raise InputError(f"is {cables.voltage_kv:g}, which no cable bears. Give it in kV.", "cables.voltage_kv")
+    for index, kind in enumerate(cables.types):
+        key = f"cables.types.{index}"
+        if (kind.cost_eur_per_m or 0) > 20_000:
+            yield f"{key}.cost_eur_per_m is {kind.cost_eur_per_m:,.0f}, which looks like a price for a kilometre."
+        if (kind.resistance_ohm_per_km or 0) > 5:
+            yield f"{key}.resistance_ohm_per_km is {kind.resistance_ohm_per_km:g}, and 0.02 to 0.5 is usual."
+        if cables.voltage_kv and kind.max_turbines and kind.rated_current_a:
+            each_a = cables.turbine_current_a(rated_power_mw)
+            found = f"is {kind.max_turbines}, or {kind.max_turbines * each_a:,.0f} A on a cable rated {kind.rated_current_a:g} A."
+            if kind.max_turbines * each_a > POSSIBLE_OVERLOAD * kind.rated_current_a:
+                remedy = f"Lower it to {int(kind.rated_current_a / each_a)}, or check voltage_kv and the two ratings."
+                raise InputError(f"{found} {remedy}", f"{key}.max_turbines")
+            if kind.max_turbines * each_a > kind.rated_current_a:
+                yield f"{key}.max_turbines {found}"
+    series = cables.losses.production_mw if cables.losses else None
+    if series and max(series) < rated_power_mw / 2:
+        yield f"cables.losses.production_mw peaks at {max(series):g}, of a rated {rated_power_mw:g} MW. Is it in MW?"
+
+
+def site_notes(site: Site) -> Iterator[str]:
+    if site.water_depth_m is None:
+        return
+    depth = site.water_depth_m
+    shallowest = float(np.min(depth.depth_m)) if isinstance(depth, DepthGrid) else depth
+    if shallowest > DEEPEST_SEA_M:
+        raise InputError(f"is {shallowest:,.0f}, deeper than any sea. Give it in metres.", "site.water_depth_m")
+    if shallowest > DEEPEST_FIXED_FOUNDATION_M:
+        yield f"site.water_depth_m is {shallowest:,.0f} or more, and the built-in prices are for fixed foundations."
+
+
+def economics_notes(economics: Economics) -> Iterator[str]:
+    price = economics.energy_price_eur_per_mwh
+    if 0 < price < 1 or price > 5000:
+        yield f"economics.energy_price_eur_per_mwh is {price:g}. Check that it is the price of a MWh."
+    if economics.distance_to_shore_km > 1000:
+        yield f"economics.distance_to_shore_km is {economics.distance_to_shore_km:,.0f}. Check that it is in km."
