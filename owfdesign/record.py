@@ -97,7 +97,7 @@ class DesignRecord(Record):
     cash_flow_eur: tuple[float, ...] | None = None
 
     lower_bound_eur: float | None = None
-    bound_scope: Literal["all straight links", "candidate links"] | None = None
+    bound_scope: Literal["all routes", "all straight links", "candidate links"] | None = None
     gap: float | None = None  # a fraction; null where a network with bends costs less than the bound
     solver_status: str | None = None
     solver_rounds: tuple[SolverRound, ...] = ()
@@ -132,6 +132,6 @@ class DesignRecord(Record):
         bound = f"{self.lower_bound_eur:,.0f} EUR for {self.bound_scope}"
         if self.gap is None:
             return f"with its bends, the network costs less than the bound of {bound}"
-        bent = any(len(cable.route) > 2 for cable in self.cables)
+        bent = self.bound_scope != "all routes" and any(len(cable.route) > 2 for cable in self.cables)
         caveat = "; networks with bends, like this one, can cost less than that" if bent else ""
         return f"{100 * self.gap:.2f}% above the bound of {bound}{caveat}"

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from owfdesign.siting.placements import Centroid
+
 try:
     import topfarm.constraint_components  # noqa: F401
 except ImportError as error:
@@ -22,7 +24,7 @@ from owfdesign.errors import InputError
 from owfdesign.mdao import WindFarmGroup
 from owfdesign.mdao.topfarm_problem import topfarm_areas
 from owfdesign.mdao.variables import points
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 __all__ = ["cost_component", "final_design"]
 
@@ -58,7 +60,8 @@ def cost_component(
     })  # fmt: skip
     if case.cables and case.cables.within_boundary:
         raise InputError("needs the site's boundary. Give a case to WindFarmGroup instead.", "cables.within_boundary")
-    space = replace(LayoutSpace.from_case(case), area=None, station_area=None)
+    space = LayoutSpace.from_case(case)
+    space = replace(space, area=None, placement=replace(space.placement, area=None))
     case = case.model_copy(update={"site": Site(water_depth_m=case.site.water_depth_m)})
     return WindFarmGroup(case, EnergyModel.from_pywake(wind_farm_model, wd, ws), cost_model, cable_estimate, space)
 
@@ -75,7 +78,7 @@ def final_design(problem: Any, **options: Any) -> Design:
     if farm.cables:
         for index, price in enumerate(farm.get_val("cable_prices")):
             changes[f"cables.types.{index}.cost_eur_per_m"] = float(price)
-        if farm.space.placement in ("cluster", "optimize"):
+        if farm.space.placement.moves and not isinstance(farm.space.placement, Centroid):
             placed = np.column_stack([farm.get_val(f"substation_{axis}") for axis in "xy"])
             changes |= {"substations.placement": "fixed", "substations.positions": placed.tolist()}
     if farm.economics:

@@ -8,8 +8,8 @@ import pytest
 from support import REPOSITORY
 
 FLOW = [
-    "errors", "arrays", "atomic", "compiled", "geometry", "case", "record", "energy", "economics", "cables", "search",
-    "mdao", "workflow", "study", "io", "report", "api", "study_api", "topfarm", "cli", "__init__", "__main__",
+    "errors", "arrays", "atomic", "compiled", "geometry", "case", "record", "energy", "economics", "cables", "siting",
+    "search", "mdao", "workflow", "study", "io", "report", "api", "study_api", "topfarm", "cli", "__init__", "__main__",
 ]  # fmt: skip
 EXAMPLES = sorted(path for path in (REPOSITORY / "examples").glob("*.py"))
 BENCHMARK = REPOSITORY / "examples/benchmarks/run.py"

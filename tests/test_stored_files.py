@@ -25,3 +25,25 @@ def test_a_study_gives_its_results_again_without_a_new_run(tmp_path):
     assert summary["irr_gain_points"] == gain
     for name, stored in runs.items():
         assert json.loads((out / "runs" / name / "run.json").read_text()) == stored
+
+
+def test_figures_and_claims_that_were_wrong_are_corrected_and_are_no_fault():
+    design = owfdesign.load_design(STORED / "design.json")
+    frequency = [share / 2 for share in design.case.wind.sector_frequency]
+    total, case = sum(frequency), design.case.replace({"wind.sector_frequency": frequency})
+    right = owfdesign.check(case, design).design
+    claims = {"solver_status": "optimal", "lower_bound_eur": None, "aep_gwh": total * right.aep_gwh}
+    stored = design.model_copy(update=claims | dict.fromkeys(["irr_percent", "npv_eur", "lcoe_eur_per_mwh"]))
+    audit = owfdesign.check(case, stored)
+    assert audit.faults == ()
+    assert "given as optimal and is feasible" in audit.corrections[0]
+    assert "are now scaled to 1" in audit.corrections[1]
+    assert len(owfdesign.check(case, stored.model_copy(update={"versions": {"owfdesign": "0.2.0"}})).faults) == 2
+    assert len(owfdesign.check(case, stored.model_copy(update={"aep_gwh": 1.01 * stored.aep_gwh})).faults) == 1
+
+
+def test_a_design_whose_case_is_now_refused_still_opens(tmp_path):
+    stored = json.loads((STORED / "design.json").read_text())
+    stored["case"]["turbine"]["rated_power_mw"] /= 1.5
+    (tmp_path / "design.json").write_text(json.dumps(stored))
+    assert owfdesign.load_design(tmp_path).case.to_dict() == stored["case"]

@@ -12,9 +12,9 @@ from owfdesign.economics.worth import Worth
 from owfdesign.energy.model import EnergyModel
 from owfdesign.search.annealer import Annealer, Leg
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_layout
 from owfdesign.search.ground import Ground
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 
 
 def enlarged_borssele(times: int) -> owfdesign.Case:

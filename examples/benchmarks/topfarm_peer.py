@@ -24,8 +24,8 @@ from topfarm.easy_drivers import EasyRandomSearchDriver, EasyScipyOptimizeDriver
 import owfdesign
 from owfdesign.economics import DtuCostModel, Plant
 from owfdesign.energy.model import EnergyModel
-from owfdesign.search.first_layout import first_layout
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 
 # SLSQP's first steps are as long as the gradient, so this makes them tens of metres.
 IRR_SCALE = 1e7
@@ -41,7 +41,7 @@ best = {"irr": -np.inf, "layout": start}
 
 
 def plant_at(turbines: np.ndarray) -> Plant:
-    network.optimize(turbinesC=turbines, substationsC=space.place_substations(turbines))
+    network.optimize(turbinesC=turbines, substationsC=space.placement.place(turbines))
     depths = np.full(len(turbines), case.site.water_depth_m)
     return Plant(energy.aep_gwh(turbines), network.cost(), depths, case.economics.energy_price_eur_per_mwh)
 
@@ -58,7 +58,7 @@ def cost(x: np.ndarray, y: np.ndarray) -> float:
     if (
         irr > best["irr"]
         and np.abs(inside - turbines).max() < 50
-        and space.admits(inside, space.place_substations(inside))
+        and space.admits(inside, space.placement.place(inside))
     ):
         best.update(irr=irr, layout=inside)
     return -IRR_SCALE * irr
@@ -67,7 +67,7 @@ def cost(x: np.ndarray, y: np.ndarray) -> float:
 def gradient(x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
     slopes = costs.derivatives(best["plant"])["irr_percent"]
     by_turbine, by_station = network.gradient(gradient_type="cost")
-    by_turbine = by_turbine + (by_station / len(x) if space.placement == "centroid" else 0)
+    by_turbine = by_turbine + (by_station / len(x) if space.placement.follows_turbines else 0)
     total = (
         slopes["energy_sold_gwh"] * energy.aep_gradient(np.column_stack([x, y])) + slopes["cable_cost_eur"] * by_turbine
     )

@@ -10,6 +10,7 @@ from owfdesign.cables import CableProblem, Limits, Network, Solution, broken_rul
 
 class SweepSolver:
     rules = frozenset({"max_feeders", "crossings", "clearance_m"})
+    bound_holds_under: frozenset[str] = frozenset()  # it gives none
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         repairs = limits.read_options(repairs=5)["repairs"]

@@ -80,7 +80,7 @@ def _substation_faults(problem: CableProblem, network: Network) -> Iterator[str]
 def _route_faults(problem: CableProblem, network: Network) -> Iterator[str]:
     built = network.turbines
     routes = np.array([shapely.LineString(network.route(turbine, problem.nodes)) for turbine in built])
-    for turbine in built[shapely.intersects(problem.barrier.core, routes)]:
+    for turbine in built[problem.barrier.touches(routes)]:
         yield f"obstacles: the cable from turbine {turbine} enters an obstacle or leaves the boundary"
     if not problem.cables.bends and network.bends:
         yield f"bends: the cable from turbine {some(sorted(network.bends))} bends"

@@ -1,5 +1,7 @@
 """Single annealing runs of a cable tree. Temperatures are in typical links."""
 
+import math
+
 import numpy as np
 
 from owfdesign.cables.network import Network
@@ -17,9 +19,13 @@ def cool(tree: Tree, hottest: float, moves: float, limits: Limits) -> None:
     """Anneal once, in that many moves or in the time that is left, and then pull the best network's bends tight."""
     scale, done, clock = tree.typical_link_eur, 0, limits.part(0.95 * limits.remaining)
     batch, coldest = int(min(moves / STEPS, LONGEST_BATCH)) + 1, min(COLD, hottest)
+    size, timed = min(batch, 200), math.isfinite(limits.seconds)
     while (progress := max(done / moves, clock.progress)) < 1:
-        tree.anneal(batch, scale * hottest * (coldest / hottest) ** progress)
-        done += batch
+        # Under a clock the first batches are small, since obstacles can make a move a hundred times slower.
+        size = min(batch, max(int(clock.seconds / STEPS * done / max(clock.elapsed, 1e-9)), 200)) if timed else batch
+        tree.anneal(size, scale * hottest * (coldest / hottest) ** progress)
+        done += size
+    batch = size
     if best := tree.best():
         tree.load(best)
     # Also the last chance of a run that was cut short to become valid.

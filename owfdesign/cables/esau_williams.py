@@ -51,6 +51,7 @@ class EsauWilliamsSolver:
     """The classic savings heuristic. It is instant, and gives up if its one network breaks a rule."""
 
     rules = RULES - {"choose", "sites", "obstacles", "cut_limits"}
+    bound_holds_under: frozenset[str] = frozenset()
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         limits.read_options()

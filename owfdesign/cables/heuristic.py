@@ -139,6 +139,7 @@ class HeuristicSolver:
     """Compiled annealing of the cable tree. It needs no MILP solver, and gives no bound."""
 
     rules = RULES
+    bound_holds_under: frozenset[str] = frozenset()
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         runs = limits.read_options(runs=0)["runs"]

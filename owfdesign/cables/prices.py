@@ -37,6 +37,7 @@ class Prices:
         self.load = np.minimum(np.arange(count + 1), self.capacity)
         self.type_index = self._cheapest_types()
         self.investment_eur_per_m = self.type_eur_per_m[self.type_index]
+        self.counted_eur_per_m = self._counted[self.type_index]
         self.objective_eur_per_m = self.objective_eur(TYPICAL_LINK_M, np.arange(count + 1)) / TYPICAL_LINK_M
 
     def objective_eur(self, length_m: ArrayLike, load: ArrayLike) -> Floats:

@@ -13,13 +13,15 @@ from owfdesign.cables.network import Network
 from owfdesign.cables.prices import Prices
 from owfdesign.case import Cables, Case, Substations
 from owfdesign.case.fields import required
-from owfdesign.geometry.barrier import Barrier
+from owfdesign.geometry.barrier import Barrier, barrier_of
 
 # Every rule that a solver can declare, by the case key that brings it in.
 RULES = frozenset({
     "max_feeders", "max_branches", "crossings", "clearance_m", "bends", "obstacles", "within_boundary", "cut_limits",
     "max_voltage_pu", "balance", "choose", "sites",
 })  # fmt: skip
+# What a case may permit. A solver need not use these, but a bound that ignores one is too high.
+ALLOWANCES = frozenset({"curtailment"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class CableProblem:
     def from_case(cls, case: Case, turbines: ArrayLike, substations: ArrayLike) -> Self:
         cables = required(case.cables, "cables", "cable routing")
         placement = required(case.substations, "substations", "cable routing")
-        barrier = Barrier(case.site.obstacles, case.site.boundary if cables.within_boundary else ())
+        barrier = barrier_of(case.site.obstacles, case.site.boundary if cables.within_boundary else ())
         points = (np.array(nodes, float).reshape(-1, 2) for nodes in (turbines, substations))
         return cls(next(points), next(points), case.layout.turbine_count, cables, placement, Prices(case), barrier)
 
@@ -121,6 +123,16 @@ class CableProblem:
             "sites": self.chooses_turbines,
         }
         return frozenset(rule for rule, applies in in_force.items() if applies)
+
+    @property
+    def allowances(self) -> frozenset[str]:
+        """Those of `ALLOWANCES` that the case grants."""
+        return ALLOWANCES if self.cables.curtailment_eur_per_mw else frozenset()
+
+    @property
+    def bends_can_pay(self) -> bool:
+        """Whether a network with bends can be cheaper than all straight ones."""
+        return self.cables.bends and (self.forbids_crossings or bool(self.barrier))
 
     def built_substations(self, network: Network) -> Ints:
         """As indices into `substations`."""

@@ -1,10 +1,10 @@
 """Find cable solvers among the entry points, and run one under the checker's eye."""
 
-import math
 from dataclasses import replace
 from importlib.metadata import entry_points
 from typing import get_args
 
+from owfdesign.cables.certificate import bound_conditions, certified
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
@@ -37,9 +37,17 @@ def refuse_other_rules(name: str, solver: CableSolver, problem: CableProblem) ->
 
 
 def run_solver(
-    name: str, solver: CableSolver, problem: CableProblem, limits: Limits, start: Network | None = None
+    name: str,
+    solver: CableSolver,
+    problem: CableProblem,
+    limits: Limits,
+    start: Network | None = None,
+    as_claimed: bool = False,
 ) -> Solution:
-    """A solution with a valid network, or else an error that names the solver."""
+    """A solution with a valid network, or else an error that names the solver.
+
+    Claims that its bound does not bear out are taken off, unless it is wanted `as_claimed`.
+    """
     try:
         solution = solver.solve(problem, limits, start)
         faults = [] if solution.network is None else broken_rules(problem, solution.network)
@@ -51,7 +59,7 @@ def run_solver(
     except (Exception, SystemExit) as error:
         raise SolverError(f"The solver {name!r} failed: {type(error).__name__}: {error}") from error
     if solution.network is None:
-        if solution.status == "infeasible":
+        if solution.status == "infeasible" and not problem.allowances - bound_conditions(solver):
             raise InfeasibleError(f"{name}: {solution.message or 'no network meets the rules.'}")
         message = solution.message or "no valid network. Raise --time-limit, or relax a rule."
         if problem.cables.max_voltage_pu:
@@ -59,9 +67,5 @@ def run_solver(
         raise NotFoundError(f"{name}: {message}")
     if faults:
         raise SolverError(f"The solver {name!r} returned an invalid network. It breaks {some(faults, 3)}.")
-    cost = problem.cable_objective_eur(solution.network)
-    if bound is None:
-        return solution
-    if not math.isfinite(bound) or (bound > cost * (1 + 1e-6) and not solution.network.bends):
-        raise SolverError(f"The solver {name!r} claims a bound of {bound:,.0f} EUR for a network of {cost:,.0f} EUR.")
-    return replace(solution, bound_scope=solution.bound_scope or "candidate links")
+    proved = certified(name, solver, problem, replace(solution, lower_bound_eur=bound), limits.gap)
+    return solution if as_claimed else proved

@@ -12,7 +12,7 @@ from owfdesign.cables.problem import CableProblem
 from owfdesign.errors import InputError
 
 Status = Literal["optimal", "feasible", "infeasible", "not found"]
-BoundScope = Literal["all straight links", "candidate links"]
+BoundScope = Literal["all routes", "all straight links", "candidate links"]
 DEFAULT_GAP = 1e-4
 
 
@@ -93,7 +93,11 @@ class Solution:
 
 
 class CableSolver(Protocol):
-    """A class that takes no arguments, named in the entry-point group `owfdesign.cable_solvers`."""
+    """A class that takes no arguments, named in the entry-point group `owfdesign.cable_solvers`.
+
+    It may also have `bound_holds_under`: the rules and `ALLOWANCES` under which its bound is true. In a case with any
+    other, its bound is dropped. The default is its `rules`.
+    """
 
     @property
     def rules(self) -> frozenset[str]:

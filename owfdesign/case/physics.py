@@ -59,7 +59,7 @@ def wind_notes(wind: Wind) -> Iterator[str]:
         yield f"wind.turbulence_intensity is {wind.turbulence_intensity:g}, far above the 0.04 to 0.12 found at sea."
     if wind.probability:
         if abs((total := float(np.sum(wind.probability))) - 1) > ROUNDED_TOTAL:
-            yield f"wind.probability sums to {total:.4g}. It is not scaled, so the energy is that of {total:.1%} of a year."
+            yield f"wind.probability sums to {total:.4g}. It is not scaled: it covers {total:.1%} of a year."
         return
     total, scale, shape = sum(wind.sector_frequency or ()), wind.weibull_a_m_s or (), wind.weibull_k or ()
     if abs(total - 1) > ROUNDED_TOTAL:
@@ -83,11 +83,12 @@ def cable_notes(cables: Cables, rated_power_mw: float) -> Iterator[str]:
             yield f"{key}.resistance_ohm_per_km is {kind.resistance_ohm_per_km:g}, and 0.02 to 0.5 is usual."
         if cables.voltage_kv and kind.max_turbines and kind.rated_current_a:
             each_a = cables.turbine_current_a(rated_power_mw)
-            found = f"is {kind.max_turbines}, or {kind.max_turbines * each_a:,.0f} A on a cable rated {kind.rated_current_a:g} A."
-            if kind.max_turbines * each_a > POSSIBLE_OVERLOAD * kind.rated_current_a:
+            full_a = kind.max_turbines * each_a
+            found = f"is {kind.max_turbines}, or {full_a:,.0f} A on a cable rated {kind.rated_current_a:g} A."
+            if full_a > POSSIBLE_OVERLOAD * kind.rated_current_a:
                 remedy = f"Lower it to {int(kind.rated_current_a / each_a)}, or check voltage_kv and the two ratings."
                 raise InputError(f"{found} {remedy}", f"{key}.max_turbines")
-            if kind.max_turbines * each_a > kind.rated_current_a:
+            if full_a > kind.rated_current_a:
                 yield f"{key}.max_turbines {found}"
     series = cables.losses.production_mw if cables.losses else None
     if series and max(series) < rated_power_mw / 2:

@@ -26,7 +26,7 @@ def check_placement(site: Site, layout: Layout, substations: Substations | None,
     # A free layout's positions are only a start, which the search repairs.
     key = "layout.sites" if layout.sites else "layout.positions"
     turbines = None if layout.is_free else groups[key]
-    if turbines is not None:
+    if turbines is not None and not layout.sites:  # a site that is obstructed is left empty
         _refuse_obstructed(turbines, "turbine", key, site, cables)
     if substations and substations.positions and substations.placement != "optimize":
         stations = groups["substations.positions"]

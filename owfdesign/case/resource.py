@@ -10,6 +10,7 @@ from owfdesign.errors import InputError
 
 Speed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=100)]
 Direction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=360)]
+HIGHEST_TOTAL_PROBABILITY = 1.02  # published tables are rounded
 WEIBULL_KEYS = ("sector_frequency", "weibull_a_m_s", "weibull_k")
 TABLE_KEYS = ("direction_deg", "wind_speed_m_s", "probability")
 
@@ -76,7 +77,7 @@ class Wind(Section):
             if len(row) != speeds:
                 raise InputError(f"row {index} has {len(row)} values for {speeds} speeds. Match them.", "probability")
         total = float(np.sum(self.probability or ()))
-        if not 0 < total <= 1.02:
+        if not 0 < total <= HIGHEST_TOTAL_PROBABILITY:
             raise InputError(f"sums to {total:g}. Give fractions of the year, summing to 1 at most.", "probability")
 
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator,
 
 from owfdesign.case.fields import MAX_TURBINES, Count, Name, NonNegative, Number, Point, Points, Positive, Section
 from owfdesign.errors import InputError
+from owfdesign.geometry.areas import MAX_VERTICES
 
 MAX_SITES = 10_000
 UTM_ZONE = re.compile(r"EPSG:32[67](0[1-9]|[1-5][0-9]|60)")
@@ -61,6 +62,14 @@ class Site(Section):
     obstacles: tuple[Polygon, ...] = Field((), description="Polygons with no turbine or cable in them.")
     crs: Name | None = Field(None, description="The projected CRS of all coordinates, such as EPSG:32631.")
     water_depth_m: Depth | None = Field(None, description="One depth, or a grid of them.")
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        corners = {key: sum(map(len, getattr(self, key))) for key in ("boundary", "exclusions", "obstacles")}
+        if sum(corners.values()) > MAX_VERTICES:
+            message = f"brings the site to {sum(corners.values()):,} corners, over the limit of {MAX_VERTICES:,}."
+            raise InputError(f"{message} Simplify the polygons.", max(corners, key=corners.__getitem__))
+        return self
 
     @field_validator("crs")
     @classmethod

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import sys
 
@@ -39,6 +40,9 @@ class _StandardError(logging.Handler):
 
 def main() -> None:
     gc.set_threshold(100_000)  # the libraries make many lasting objects as they load, and little garbage
+    for stream in (sys.stdout, sys.stderr):  # a name may have letters that the terminal's encoding lacks
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("owfdesign")
     logger.handlers, logger.propagate = [_StandardError()], False
     try:

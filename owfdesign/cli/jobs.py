@@ -82,13 +82,18 @@ def check_command(case: o.CaseName, design: Annotated[Path, typer.Argument(metav
 
     audit = api.check(case, design)
     print_table(summary_rows(audit.design))
+    for note in audit.design.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    for correction in audit.corrections:
+        print(f"Corrected since this design was stored: {correction}.")
     print("\n".join(f"Broken: {fault}" for fault in audit.faults) or "All rules hold.")
     raise typer.Exit(o.BROKEN_RULE if audit.faults else 0)
 
 
 def solvers_command() -> None:
     """List the installed cable solvers and the rules that each honours."""
-    from owfdesign.cables import RULES
+    from owfdesign.cables import ALLOWANCES, RULES
+    from owfdesign.cables.certificate import bound_conditions
     from owfdesign.cables.registry import load_solver, solver_names
     from owfdesign.cli.terminal import print_table
 
@@ -96,7 +101,10 @@ def solvers_command() -> None:
     for name in solver_names():
         try:
             solver = load_solver(name)
-            rows.append((name, ", ".join(sorted(RULES & set(solver.rules))) or "tree and capacity alone"))
+            honoured, bounded = RULES & set(solver.rules), bound_conditions(solver)
+            unbounded = ", ".join(sorted((honoured | ALLOWANCES) - bounded))
+            bound = "none" if not bounded else f"none with {unbounded}" if unbounded else "holds under all"
+            rows.append((name, ", ".join(sorted(honoured)) or "tree and capacity alone", bound))
         except (InputError, SolverError) as error:
-            rows.append((name, f"unavailable. {error}"))
-    print_table(rows, "Solver", "Rules honoured")
+            rows.append((name, f"unavailable. {error}", ""))
+    print_table(rows, "Solver", "Rules honoured", "Bound")

@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def correct_estimate(estimate: EnergyEstimate, model: EnergyModel, positions: Fl
     wanted = max(PAIRS_PER_CORRECTION // len(positions) ** 2, FEWEST_DIRECTIONS)
     directions = np.arange(0, count, math.ceil(count / wanted))
     began = time.monotonic()
-    efficiency = replace(model, directions_deg=model.directions_deg[directions]).efficiency(positions)
+    efficiency = model.efficiency(positions, directions)
     seconds = (time.monotonic() - began) * count / len(directions)
     estimate.correct(positions, directions, efficiency)
     return seconds

@@ -7,6 +7,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.probability import local_wind
 
 TYPICAL_SPACING_DIAMETERS = 7
 SAMPLES_PER_CALL = 20_000
@@ -19,6 +20,7 @@ class WakeSampler:
         from py_wake.site import UniformSite
 
         self._model, self._turbine = model, model.wind_farm_model.windTurbines
+        model.check_probability(point[None])
         wind = self._local_wind(point[None], model.directions_deg)
         shape = (1, len(model.directions_deg), len(model.speeds_m_s))
         self._hours, self._speeds = 8760 * np.broadcast_to(wind.P_ilk, shape)[0], np.broadcast_to(wind.WS_ilk, shape)[0]
@@ -59,9 +61,7 @@ class WakeSampler:
         return np.broadcast_to((8760 * wind.P_ilk * self._power_gw(wind.WS_ilk)).sum(axis=(1, 2)), len(points))
 
     def _local_wind(self, points: Floats, directions: Floats) -> Any:
-        heights = np.full(len(points), self._turbine.hub_height())
-        site = self._model.wind_farm_model.site
-        return site.local_wind(x=points[:, 0], y=points[:, 1], h=heights, wd=directions, ws=self._model.speeds_m_s)
+        return local_wind(self._model.wind_farm_model, points, directions, self._model.speeds_m_s)
 
     def _power_gw(self, speeds: Floats) -> Floats:
         return np.reshape(self._turbine.power(np.ravel(speeds)), speeds.shape) / 1e9

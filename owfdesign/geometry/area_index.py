@@ -10,7 +10,7 @@ from owfdesign.compiled.jit import Record, kernel, new_record, record_type
 from owfdesign.compiled.random import below, uniform
 from owfdesign.errors import InputError
 from owfdesign.geometry.areas import edges
-from owfdesign.geometry.barrier import MAX_EDGES
+from owfdesign.geometry.barrier_map import MAX_EDGES
 from owfdesign.geometry.segments import XY, cross, nearest_on
 
 CELLS = 64
@@ -45,8 +45,11 @@ def index_area(area: BaseGeometry) -> Record:
     gap = lines.query_nearest(points, return_distance=True, all_matches=False)[1]
     listed = np.flatnonzero(~inside | (gap < diagonal / 2))
     cell, edge = lines.query(points[listed], predicate="dwithin", distance=gap[listed] + diagonal)
-    if len(outline) > MAX_EDGES or len(edge) > MAX_ENTRIES:
-        raise InputError(f"has too many corners ({len(outline):,}). Simplify the polygons.", "site.boundary")
+    if len(edge) > MAX_ENTRIES:  # then the foot is only near the nearest point, and still on the outline
+        reach = np.where(gap[listed] < diagonal / 2, diagonal / 2, gap[listed] + 1e-6)
+        cell, edge = lines.query(points[listed], predicate="dwithin", distance=reach)
+    if len(outline) > MAX_EDGES:
+        raise InputError(f"its polygons overlap in over {MAX_EDGES:,} corners, the limit. Simplify them.", "site")
     index.west, index.south, (index.cell_x, index.cell_y) = west, south, size
     index.edges, index.edge[: len(outline)] = len(outline), outline
     index.perimeter[: len(outline)] = np.hypot(*(outline[:, 2:] - outline[:, :2]).T).cumsum()

@@ -10,6 +10,8 @@ from owfdesign.arrays import Bools, Floats
 
 # Rules hold to within this, so that a point exactly on an edge counts as on either side of it.
 TOLERANCE_M = 0.005
+ON_THE_SPOT_M = 0.01
+MAX_VERTICES = 100_000  # of all the polygons of a site
 
 Rings = Sequence[Sequence[Sequence[float]]]
 
@@ -28,6 +30,11 @@ def strictly_inside(area: BaseGeometry, points: Floats) -> Bools:
 
 def distances(first: Floats, second: Floats) -> Floats:
     return np.hypot(first[:, None, 0] - second[None, :, 0], first[:, None, 1] - second[None, :, 1])
+
+
+def on_distinct_points(points: Floats, allowed: Floats) -> bool:
+    gaps = distances(points, allowed)
+    return gaps.min(axis=1, initial=np.inf).max() <= ON_THE_SPOT_M and len(set(gaps.argmin(axis=1))) == len(points)
 
 
 def polyline_length(points: Floats) -> float:

@@ -10,6 +10,7 @@ from owfdesign.economics.worth import Worth, worth_near
 from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, correct_estimate, rank_correlation
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
+from owfdesign.mdao.objective import served_objective
 from owfdesign.search.annealer import QUENCH, Annealer, Leg
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
@@ -36,11 +37,12 @@ class AnnealingDriver(LayoutDriver):
         if self._farm is None:
             message = "needs a WindFarmGroup in the model. RandomSearchDriver fits any model."
             raise InputError(message, "AnnealingDriver")
+        self._objective = served_objective(self, self._farm)
         compile_kernels()
 
     def _search(self, start: Candidate) -> None:
         farm, limits = self._farm, self._limits
-        with_cables = farm.cables and farm.cables.estimate and farm.case.objective != "aep"
+        with_cables = farm.cables and farm.cables.estimate and self._objective != "aep"
         self._ground = Ground(self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None)
         self._model_s = self._correct(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._ground, start, limits, math.isfinite(self._most_evaluations))
@@ -114,12 +116,12 @@ class AnnealingDriver(LayoutDriver):
         farm, estimate, worth = self._farm, self._ground.estimate, Worth()
         assert estimate is not None
         seconds = correct_estimate(estimate, farm.energy.energy, turbines)
-        if farm.case.objective != "aep":
+        if self._objective != "aep":
             economics, sold_gwh = farm.economics, float(estimate.turbine_energy_gwh(turbines).sum())
             plant = replace(economics.plant_now(), cable_cost_eur=cable_cost_eur, energy_sold_gwh=sold_gwh)
             if not economics.seabed.is_uniform:
                 plant = replace(plant, water_depth_m=economics.seabed.depth_m(turbines))
-            worth = worth_near(plant, economics.cost_model, farm.case.objective, economics.seabed)
+            worth = worth_near(plant, economics.cost_model, self._objective, economics.seabed)
         self._ground.set_worth(worth)
         return seconds
 

@@ -12,7 +12,7 @@ from owfdesign.cables.prices import Prices
 from owfdesign.case import Case
 from owfdesign.errors import InputError
 from owfdesign.mdao.variables import ENERGY, Component, add_points, points
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 POSITIONS = ["x", "y", "substation_x", "substation_y"]
 
@@ -32,7 +32,7 @@ class CableComponent(Component):
         if estimate not in ("heuristic", "esau-williams", None):
             raise InputError(f"is {estimate!r}. Give 'heuristic', 'esau-williams' or None.", "cable_estimate")
         self._case, self._space, self.estimate = case, space or LayoutSpace.from_case(case), estimate
-        self.template = self.problem = CableProblem.from_case(case, [], [])
+        self.template = self.problem = self._space.cable_template(case)
         self.network: Network | None = None
         self._held: Network | None = None
         self._offered: Network | None = None
@@ -52,7 +52,7 @@ class CableComponent(Component):
 
     def setup(self) -> None:
         add_points(self, "", self._space.count)
-        add_points(self, "substation_", self._space.station_count)
+        add_points(self, "substation_", self._space.placement.count)
         self.add_input("cable_prices", self.template.prices.supply_eur_per_m, units="EUR/m", desc="By type")
         self.add_output("cable_cost", 0.0, units="EUR")
         self.add_output("cable_length", 0.0, units="m")

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from owfdesign.errors import InputError, some
 from owfdesign.mdao.topfarm_problem import GEOMETRIC_CONSTRAINTS, is_topfarm, topfarm_areas, topfarm_spacing_m
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
+from owfdesign.siting.tethers import Tethers
 
 # Keeps rounding from showing as a violation, which TOPFARM can punish however small it is.
 MARGIN_M = 0.001
 LEAST_SPACING_M = 1.0
 MOVED = ("x", "y", "proposed_x", "proposed_y")
 TOLERANCE = 1e-9
+FAR_M = 1e8
 
 
 def search_space(driver: Any, own: LayoutSpace | None) -> LayoutSpace:
@@ -23,10 +24,18 @@ def search_space(driver: Any, own: LayoutSpace | None) -> LayoutSpace:
     model = driver._problem().model
     _refuse_other_variables(driver._designvars, model)
     areas, spacing_m = topfarm_areas(model), topfarm_spacing_m(model)
-    space = own or LayoutSpace(len(model.get_val("x")), LEAST_SPACING_M)
+    space = own or LayoutSpace(len(model.get_val("x")), LEAST_SPACING_M, Tethers.none(len(model.get_val("x"))))
     if spacing_m >= space.spacing_m and spacing_m > 0:
         space = replace(space, spacing_m=spacing_m + MARGIN_M)
-    box, is_closed = _bounds(driver._designvars)
+    lower, upper = _bounds(driver._designvars, space.count)
+    corners = np.append(lower.min(axis=0), upper.max(axis=0))
+    box, is_closed = shapely.box(*corners.clip(-FAR_M, FAR_M)), bool(np.abs(corners).max() < FAR_M)
+    if np.ptp(lower, axis=0).any() or np.ptp(upper, axis=0).any():
+        if space.sites is not None:
+            raise InputError("cannot differ by turbine where the case has layout.sites. Give one range.", "bounds")
+        loose = (np.hstack([lower, upper]) == corners).all(axis=1)  # the box holds these
+        lower[loose], upper[loose] = -np.inf, np.inf
+        space = replace(space, tethers=space.tethers.within(lower, upper))
     if space.sites is not None:
         if not all(shapely.dwithin(area, shapely.points(space.sites), MARGIN_M).all() for area in [*areas, box]):
             raise InputError("some are outside the problem's boundary or bounds. Remove those.", "layout.sites")
@@ -39,10 +48,8 @@ def search_space(driver: Any, own: LayoutSpace | None) -> LayoutSpace:
     area = (area if space.area is None else area.intersection(space.area)).buffer(-MARGIN_M, join_style="mitre")
     if area.is_empty:
         raise InputError("have no room. Make the boundary, their bounds and the case's site overlap.", "x and y")
-    return replace(
-        space, area=area, spacing_m=max(space.spacing_m, LEAST_SPACING_M),
-        station_area=area.convex_hull if space.station_area is None else space.station_area,
-    )  # fmt: skip
+    placement = replace(space.placement, area=space.placement.area or area.convex_hull)
+    return replace(space, area=area, spacing_m=max(space.spacing_m, LEAST_SPACING_M), placement=placement)
 
 
 def violation(driver: Any) -> float:
@@ -67,11 +74,13 @@ def _excess(values: np.ndarray, declared: dict[str, Any], slack: float = TOLERAN
     return float(np.maximum(np.maximum(lower - values, values - upper) - slack, 0).sum())
 
 
-def _bounds(variables: dict[str, Any]) -> tuple[BaseGeometry, bool]:
-    """The box around the bounds of `x` and `y`, and whether it has all four sides."""
-    lower, upper = zip(*(_range(variables.get(axis, {})) for axis in "xy"), strict=True)
-    corners, far_m = np.array([*map(np.min, lower), *map(np.max, upper)]), 1e8
-    return shapely.box(*corners.clip(-far_m, far_m)), bool(np.abs(corners).max() < far_m)
+def _bounds(variables: dict[str, Any], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper bounds of each turbine's `x` and `y`."""
+    lower, upper = (
+        np.column_stack([np.broadcast_to(side, count) for side in sides]).clip(-FAR_M, FAR_M)
+        for sides in zip(*(_range(variables.get(axis, {})) for axis in "xy"), strict=True)
+    )
+    return lower, upper
 
 
 def _refuse_other_variables(variables: dict[str, Any], model: Any) -> None:

@@ -17,7 +17,7 @@ from owfdesign.mdao.topfarm_problem import is_topfarm
 from owfdesign.mdao.variables import points
 from owfdesign.record import Progress
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_layout, first_substations
+from owfdesign.siting.first_layout import first_layout
 
 DEFAULT_SECONDS = 120.0
 
@@ -56,6 +56,7 @@ class LayoutDriver(Driver):
         self._seconds = time_limit if time_limit is not None else math.inf if evaluations else DEFAULT_SECONDS
         self._most_evaluations, self._seed, self._jobs = evaluations or math.inf, seed, jobs or available_cores()
         self._stop, self._on_progress = stop or threading.Event(), on_progress
+        self.first: Candidate | None = None  # a valid layout to start from, where the caller has one
         self.best: Candidate | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -69,8 +70,8 @@ class LayoutDriver(Driver):
         self._space = search_space(self, self._farm.space if self._farm else None)
         self.best, self.history, self.notes, self.evaluations = None, [], [], 0
         self._best_rank = math.inf, math.inf
-        start = self._start()
         self._prepare()
+        start = self._start()
         self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
         self._search(start)
         self.search_seconds = self._limits.elapsed
@@ -93,17 +94,17 @@ class LayoutDriver(Driver):
         if np.ptp(present, axis=0).any():
             if not any(space.turbine_faults(present)):
                 for stations in self._substations_for(present):
-                    if space.admits(present, stations) and not any(space.substation_faults(present, stations)):
+                    if space.admits(present, stations) and not any(space.placement.faults(present, stations)):
                         return Candidate(present, stations)
             space = space.starting_at(present)
-        return Candidate(*first_layout(space, np.random.default_rng(self._seed)))
+        return self.first or Candidate(*first_layout(space, np.random.default_rng(self._seed)))
 
     def _substations_for(self, turbines: Floats) -> Iterator[Floats]:
-        if self._space.placement == "optimize":
+        if self._space.placement.is_searched:
             proposed = np.column_stack([self._farm.get_val(f"proposed_{axis}") for axis in "xy"])
             if proposed.any():
                 yield proposed
-        yield first_substations(self._space, turbines)
+        yield self._space.placement.place(turbines)
 
     def _try(self, candidate: Candidate) -> bool:
         """Run the model, and say whether this is the best so far."""

@@ -14,7 +14,7 @@ from owfdesign.mdao.cables import CableComponent
 from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.substation import SubstationComponent
 from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 # By objective: the cost to minimise, and the units of the figure in it.
 COSTS = {
@@ -59,7 +59,7 @@ class WindFarmGroup(om.Group):
         if priced and isinstance(case.site.water_depth_m, DepthGrid):
             self._add("seabed", DepthComponent(case))
         self.economics = self._add("economics", EconomicsComponent(case, cost_model)) if priced else None
-        objective = case.objective if self.economics else "aep"
+        self.objective_name = objective = case.objective if self.economics else "aep"
         formula, units = COSTS[objective]
         self._add("objective", om.ExecComp(f"cost = {formula}", **{objective: {"units": units}}))
 

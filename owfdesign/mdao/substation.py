@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from owfdesign.arrays import Floats
-from owfdesign.cables.substations import centroid_members
 from owfdesign.case import Case
 from owfdesign.mdao.variables import Component, add_points, points
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 
 class SubstationComponent(Component):
@@ -23,28 +21,26 @@ class SubstationComponent(Component):
         self._space = space or LayoutSpace.from_case(case)
 
     def setup(self) -> None:
-        space, count = self._space, self._space.station_count
-        add_points(self, "", space.count)
-        add_points(self, "proposed_", count)
+        placement, count = self._space.placement, self._space.count
+        add_points(self, "", count)
+        add_points(self, "proposed_", placement.count)
+        self._is_analytic = placement.turbine_slopes(np.zeros((count, 2))) is not None
         for axis in "xy":
-            self.add_output(f"substation_{axis}", np.zeros(count), units="m")
-            if space.placement == "centroid":
+            self.add_output(f"substation_{axis}", np.zeros(placement.count), units="m")
+            if placement.is_searched:
+                self.declare_partials(f"substation_{axis}", f"proposed_{axis}", val=np.eye(placement.count))
+            elif placement.follows_turbines and self._is_analytic:
                 self.declare_partials(f"substation_{axis}", axis)
-            elif space.placement == "optimize":
-                self.declare_partials(f"substation_{axis}", f"proposed_{axis}", val=np.eye(count))
-            elif space.placement == "cluster":
+            elif placement.follows_turbines:
                 self.declare_partials(f"substation_{axis}", ["x", "y"], method="fd", form="central", step=5.0)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["substation_x"], outputs["substation_y"] = self._place(points(inputs), points(inputs, "proposed_")).T
+        placement, proposed = self._space.placement, points(inputs, "proposed_")
+        if not proposed.any():
+            proposed = placement.given if len(placement.given) else None  # type: ignore[assignment]
+        outputs["substation_x"], outputs["substation_y"] = placement.place(points(inputs), proposed).T
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        if self._space.stations and self._space.placement == "centroid":
-            members = centroid_members(points(inputs), self._space.stations.clearance_m)
+        if self._space.placement.follows_turbines and self._is_analytic:
             for axis in "xy":
-                partials[f"substation_{axis}", axis] = np.isin(np.arange(self._space.count), members) / len(members)
-
-    def _place(self, turbines: Floats, proposed: Floats) -> Floats:
-        if self._space.placement == "optimize" and proposed.any():
-            return proposed
-        return self._space.place_substations(turbines, proposed if proposed.any() else None)
+                partials[f"substation_{axis}", axis] = self._space.placement.turbine_slopes(points(inputs))

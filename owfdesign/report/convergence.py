@@ -16,6 +16,8 @@ MOST_SAMPLES = 400
 
 def convergence_charts(design: DesignRecord) -> list[Chart]:
     objective = design.case.objective if design.case else "irr"
+    if design.cables and any(step.cable_cost_eur is None for step in design.history):
+        objective = "aep"  # the search had no cables, and a return without their cost is that of no design
     charts = [_search_chart(design, *MEASURES[key]) for key in dict.fromkeys([objective, "aep", "cables"])]
     return [chart for chart in [*charts, _solver_chart(design)] if chart]
 
@@ -25,11 +27,12 @@ def _search_chart(design: DesignRecord, field: str, name: str, unit: str, factor
     samples = []
     for step in [*design.history[:-1:stride], *design.history[-1:]]:
         if (value := getattr(step, field)) is not None:
-            tip = [f"{name}: {value * factor:,.3f} {unit}", f"{step.evaluations:,} layouts in {step.seconds:,.1f} s"]
+            tip = [f"{name}: {value * factor:,.3f} {unit}", f"{step.evaluations:,} trials in {step.seconds:,.1f} s"]
             samples.append(Sample(step.seconds, value * factor, tip))
     if not samples:
         return None
-    return Chart(f"{name} of the best design so far", "Seconds", f"{name} ({unit})", [Series(name, BLUE, samples)])
+    found = "layout" if design.cables and design.history[0].cable_cost_eur is None else "design"
+    return Chart(f"{name} of the best {found} so far", "Seconds", f"{name} ({unit})", [Series(name, BLUE, samples)])
 
 
 def _solver_chart(design: DesignRecord) -> Chart | None:

@@ -79,7 +79,7 @@ def _network_rows(design: DesignRecord) -> list[Row]:
 def _run_rows(design: DesignRecord) -> list[Row]:
     rows = []
     if design.evaluations:
-        rows.append(("Search", f"{counted(design.evaluations, 'layout')} in {design.search_seconds:,.1f} s"))
+        rows.append(("Search", f"{counted(design.evaluations, 'trial')} in {design.search_seconds:,.1f} s"))
     if design.interrupted:
         rows.append(("Interrupted", "this is the best valid design up to then"))
     return rows

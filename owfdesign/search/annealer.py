@@ -20,10 +20,11 @@ HOT, COLD = 0.12, 0.001
 QUENCH, QUENCH_DEPTH = 0.05, 0.01
 PLAY_IN_GAPS, FINAL_PLAY_M = 0.15, 0.03
 BATCH_PAIRS = 50_000
+FIRST_SECONDS_PER_VISIT = 1e-3  # until it is measured. Obstacles can make a visit a hundred times slower.
 # The least rise, over a whole schedule, of the penalty for a rule that stays broken. A large farm's sweeps are too
 # few to raise it in time by themselves.
 PENALTY_GROWTH = 1e5
-SNAPSHOT_VISITS, SNAPSHOT_GRACE_S = 8000, 3.0
+SNAPSHOT_VISITS, SNAPSHOT_GRACE_S, SNAPSHOT_SHARE = 8000, 3.0, 0.04
 # A core takes turns between several chains if each still gets this long, for each squared turbine.
 SECONDS_PER_CHAIN, MOST_CHAINS_PER_CORE = 0.005, 3
 # A budget in evaluations is always split among this many chains, so that the cores do not change the result.
@@ -48,13 +49,14 @@ class Annealer:
         self._fewest = COUNTED_CHAINS if counted else limits.jobs
         count = self._fewest * (1 if counted else turns)
         choices: list[np.ndarray] = [np.arange(len(start.substations))]
-        if ground.space.placement == "choose":
+        if not ground.space.placement.builds_all:
             choices = [np.empty(0, int)]
             if ground.cables:
                 choices = promising_substations(ground.cables_at(start.turbines, start.substations), limits, count)
         self.chains = [Chain(ground, start, choices[k % len(choices)], limits.seed, k) for k in range(count)]
         self._spent, self._progress = 0, 0.0
         self._scale_eur = max(self.chains[0].wake_cost_eur + self.chains[0].cable_cost_eur, 1.0) / ground.space.count
+        self._seconds_per_visit = FIRST_SECONDS_PER_VISIT
         self._batch = max(BATCH_PAIRS // max(ground.space.count, 100), 20)
 
     @property
@@ -68,12 +70,14 @@ class Annealer:
     def advance(self, leg: Leg) -> None:
         seconds = max(leg.seconds, 1e-9) / math.ceil(len(self.chains) / self._limits.jobs)
         evaluations, length = leg.evaluations / len(self.chains), leg.end - leg.start
-        batch = int(max(min(self._batch, evaluations / 40, leg.visits / 10), 1))
+        most = min(self._batch, evaluations / 40, leg.visits / 10)
 
         def run(chain: Chain) -> None:
             began, before, visits, share = time.monotonic(), int(chain.record.evaluations), 0, 0.0
             while share < 1 and not self._limits.stop.is_set():
+                batch, clock = int(max(min(most, self._visits_in(seconds / 4)), 1)), time.monotonic()
                 chain.run(batch, *self._conditions(leg.start + share * length))
+                self._seconds_per_visit = max(time.monotonic() - clock, 1e-9) / batch
                 visits += batch
                 # The second term ends a leg in which nothing can move.
                 counted = max(chain.record.evaluations - before, visits / 20) / evaluations
@@ -104,15 +108,19 @@ class Annealer:
             return candidate
         twin, began = self.fork(chain), min(self._progress, 1 - QUENCH)
         schedule = np.append(np.linspace(began, 1 - QUENCH, 15), np.linspace(1 - QUENCH, 1, 15))
+        visits = min(effort * SNAPSHOT_VISITS, self._visits_in(max(SNAPSHOT_SHARE * self._limits.seconds, 0.2)))
         for attempt in range(3):
             clock = time.monotonic()
             for progress in schedule:
-                twin.run(int(effort * 4**attempt * SNAPSHOT_VISITS / len(schedule)) + 1, *self._conditions(progress))
+                twin.run(int(4**attempt * visits / len(schedule)) + 1, *self._conditions(progress))
             last = attempt == 2 or 4 * (time.monotonic() - clock) > self._limits.remaining / 4 + SNAPSHOT_GRACE_S
             if (candidate := twin.candidate(self._limits.seed, insist=last)) or last:
                 break
         self._spent += int(twin.record.evaluations)
         return candidate
+
+    def _visits_in(self, seconds: float) -> float:
+        return seconds / self._seconds_per_visit
 
     def _conditions(self, progress: float) -> tuple[float, float]:
         """The temperature, and the play of substations about their places."""

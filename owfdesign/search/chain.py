@@ -6,7 +6,6 @@ from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import Limits, Network, SubstationChoice, broken_rules
 from owfdesign.cables.cooling import cool
 from owfdesign.cables.site_choice import first_network
-from owfdesign.cables.substations import fuzzy_centres
 from owfdesign.cables.tree import annealing, handle
 from owfdesign.cables.tree.handle import Tree, compile_rules
 from owfdesign.cables.tree.state import NETWORK_FIELDS, NONE, RULES_RECORD, TREE_RECORD
@@ -98,7 +97,7 @@ class Chain:
         ground, record = self.ground, self.record
         if ground.snap_margin_m:
             stations = np.s_[self._count : self._nodes]
-            record.target[stations] = self._targets(record.target[stations])
+            record.target[stations] = ground.space.placement.targets(self.turbines, record.target[stations])
             record.stiffness = temperature / play_m**2
             # The multiplier of an augmented Lagrangian: it takes over a steady force from the spring.
             record.pull[stations] += PULL_RATE * record.stiffness * (self.nodes[stations] - record.target[stations])
@@ -114,7 +113,7 @@ class Chain:
         space, turbines, stations = self.ground.space, self.turbines, self._start.substations.copy()
         stations[self.chosen] = self.nodes[self._count :]
         if self.ground.snap_margin_m:
-            stations = space.place_substations(turbines, stations)
+            stations = space.placement.place(turbines, stations)
         return Candidate(turbines, stations) if space.admits(turbines, stations) else None
 
     def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
@@ -159,8 +158,3 @@ class Chain:
         nodes = np.vstack([self._start.turbines, self._start.substations[self.chosen]])
         tree.x[: self._nodes], tree.y[: self._nodes] = nodes.T
         return tree, rules
-
-    def _targets(self, before: Floats) -> Floats:
-        if self.ground.space.placement == "centroid":
-            return self.turbines.mean(axis=0)
-        return fuzzy_centres(self.turbines, before, sweeps=10)

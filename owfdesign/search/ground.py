@@ -13,9 +13,10 @@ from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.wakes import TABLE_RECORD
 from owfdesign.geometry.area_index import index_area
-from owfdesign.search.first_layout import reachable_area
-from owfdesign.search.space import LayoutSpace
 from owfdesign.search.state import GROUND_RECORD, MAP_POINTS
+from owfdesign.siting.first_layout import reachable_area
+from owfdesign.siting.placements import Centroid
+from owfdesign.siting.space import LayoutSpace
 
 # Room for the last small step of a substation onto the place that its rule gives it.
 SNAP_MARGIN_M = 0.25
@@ -39,17 +40,22 @@ class Ground:
             self.estimate = EnergyEstimate(energy, inner_point, closest_m, widest_m)
             self.table = self.estimate.table
         self.area = self.station_area = index_area(area)
-        bounded = space.placement == "optimize" and space.station_area is not None
-        if bounded or space.barrier:
+        placement = space.placement
+        bounded = placement.is_searched and placement.area is not None
+        if placement.moves and (bounded or space.barrier):
             record.stations_stay_inside = True
-            waters = space.station_area if bounded else area.envelope.buffer(math.dist(*self._bounds), 1)
+            waters = placement.area if bounded else area.envelope.buffer(math.dist(*self._bounds), 1)
             self.station_area = index_area(shapely.difference(waters, space.barrier.area.buffer(BARRIER_MARGIN_M)))
-        self.snap_margin_m = SNAP_MARGIN_M if space.placement in ("centroid", "cluster") else 0
-        record.spacing, record.station_clearance = space.spacing_m, space.station_clearance_m + self.snap_margin_m
+        self.snap_margin_m = SNAP_MARGIN_M if placement.follows_turbines else 0
+        record.spacing, record.station_clearance = space.spacing_m, placement.room_m + self.snap_margin_m
         record.typical_gap = max(math.sqrt(area.area / space.count), space.spacing_m)
         record.turbines_move, record.uses_sites = space.turbines_move and bool(energy), space.sites is not None
-        record.stations_move = space.placement in ("centroid", "cluster", "optimize")
-        record.follows_centroid, record.has_cables = space.placement == "centroid", cables is not None
+        record.stations_move = placement.moves
+        record.follows_centroid, record.has_cables = (
+            isinstance(placement, Centroid) and space.count > 1,
+            cables is not None,
+        )
+        record.lower[: space.count], record.upper[: space.count] = space.tethers.lower, space.tethers.upper
 
     def set_worth(self, worth: Worth) -> None:
         record, axes = self.record, np.linspace(self._bounds[0], self._bounds[1], MAP_POINTS).T
@@ -75,12 +81,12 @@ class Ground:
         return self.space.cable_problem(self.cables, turbines, substations)
 
     def cable_eur_per_m(self) -> Floats | None:
-        """By load: the investment, and the energy lost at its worth."""
+        """By load: the investment or the length, as the case has it, and the energy lost at its worth."""
         if self.cables is None or self.estimate is None:
             return None
         prices = self.cables.prices
         lost_gwh = prices.loss_gwh(1000.0, np.arange(len(prices.load))) / 1000
-        return prices.investment_eur_per_m + self.record.eur_per_gwh * lost_gwh
+        return prices.counted_eur_per_m + self.record.eur_per_gwh * lost_gwh
 
     def _free_energy_gwh(self, axes: Floats) -> Floats:
         from scipy.interpolate import RectBivariateSpline

@@ -12,7 +12,7 @@ from owfdesign.compiled.random import below, exponential, in_disc, uniform
 from owfdesign.geometry.area_index import project, random_outline_point, random_point
 from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.costs import centroid_cost, cost_at, move_centroid, set_down, spring_change, take_up
-from owfdesign.search.state import State, has_room
+from owfdesign.search.state import State, has_room, tethered
 
 # Of the visits to a turbine. The rest are wanders.
 RELOCATION_SHARE, SWING_SHARE = 0.1, 0.25
@@ -45,7 +45,7 @@ def _wander(state: State, turbine: int, temperature: float) -> None:
     before = take_up(state, turbine, position(tree, turbine))
     for _ in range(STEPS_PER_WANDER):
         origin, accepted = position(tree, turbine), False
-        point = project(area, _nearby(state, origin, chain.step[turbine]))
+        point = project(area, tethered(ground, turbine, _nearby(state, origin, chain.step[turbine])))
         if distance(origin, point) > 1e-3 and has_room(tree, rules, ground, turbine, point):
             cost = cost_at(state, point)
             allowance = temperature * exponential(tree) + before - cost - centroid_cost(state, origin, point)

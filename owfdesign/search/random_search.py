@@ -7,7 +7,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 # After so many invalid moves in a row, the layout is taken to be jammed.
 MOST_REFUSALS = 20_000
@@ -19,7 +19,7 @@ def random_search(
     """Move one turbine at a time, and keep to that turbine and direction for as long as that `improves`."""
     rng, best, refusals = np.random.default_rng(seed), start, 0
     longest_m = math.dist(*np.reshape(space.extent.bounds, (2, 2)))
-    movable = space.count + (len(start.substations) if space.placement == "optimize" else 0)
+    movable = space.count + (len(start.substations) if space.placement.is_searched else 0)
     node, heading, on_a_roll = 0, np.zeros(2), False
     while not is_over() and refusals < MOST_REFUSALS:
         if not on_a_roll:
@@ -37,15 +37,16 @@ def random_search(
 def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Candidate | None:
     nodes = np.vstack([layout.turbines, layout.substations])
     nodes[node] += step
-    if space.sites is not None and node < space.count:
-        nodes[node] = space.sites[space.site_numbers(nodes[[node]])[0]]
+    if node < space.count:
+        nodes[node] = space.tethers.pull_in(nodes[node], node)
+        if space.sites is not None:
+            nodes[node] = space.sites[space.site_numbers(nodes[[node]])[0]]
         if np.array_equal(nodes[node], layout.turbines[node]):
             return None
     turbines, stations = np.split(nodes, [space.count])
     if any(space.turbine_faults(turbines)):
         return None
-    if space.placement != "optimize":
-        stations = space.place_substations(turbines, stations)
-    elif any(space.substation_faults(turbines, stations)):
+    stations = space.placement.place(turbines, stations)
+    if space.placement.is_searched and any(space.placement.faults(turbines, stations)):
         return None
     return Candidate(turbines, stations) if space.admits(turbines, stations) else None

@@ -23,6 +23,8 @@ GROUND_RECORD = record_type(
     uses_sites=np.bool_,
     has_cables=np.bool_,
     eur_per_gwh=real,
+    lower=(real, (NODES, 2)),
+    upper=(real, (NODES, 2)),
     # What a turbine costs by its place alone, from the depth and the local wind, on a grid.
     has_map=np.bool_,
     map_frame=(real, 4),  # west, south, and the two steps
@@ -41,11 +43,19 @@ CHAIN_RECORD = record_type(
 
 
 @kernel
+def tethered(ground: Record, turbine: int, point: XY) -> XY:
+    lower, upper = ground.lower[turbine], ground.upper[turbine]
+    return min(max(point[0], lower[0]), upper[0]), min(max(point[1], lower[1]), upper[1])
+
+
+@kernel
 def has_room(tree: Record, rules: Record, ground: Record, node: int, point: XY) -> bool:
     """Whether a turbine or substation would keep its distance from all the others there."""
     is_turbine = node < rules.turbines
     least = (ground.spacing if is_turbine else ground.station_clearance) ** 2
     crowded = 0
+    if is_turbine and tethered(ground, node, point) != point:
+        return False
     for other in range(rules.turbines):
         x, y = position(tree, other)
         crowded += ((x - point[0]) ** 2 + (y - point[1]) ** 2 < least) & (other != node)

@@ -9,10 +9,9 @@ from scipy.spatial.distance import pdist
 from owfdesign.cables import CableProblem, Network, broken_rules
 from owfdesign.cables.estimates import Estimate, estimate_network
 from owfdesign.case import Case
-from owfdesign.geometry.areas import distances
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import Settings
@@ -41,8 +40,8 @@ def design_with_exact_cables(case: Case, settings: Settings) -> tuple[DesignReco
 def _candidate(space: LayoutSpace, design: DesignRecord) -> Candidate:
     """A design lists the substations that are built, and a cable problem all the sites."""
     turbines, built, count = np.array(design.turbines), np.array(design.substations), len(design.turbines)
-    stations = space.place_substations(turbines) if space.placement == "choose" else built
-    nodes = np.append(np.arange(count), count + distances(built, stations).argmin(axis=1))
+    stations = space.placement.all_sites(built)
+    nodes = np.append(np.arange(count), count + space.placement.numbers(built))
     bends = {cable.source: np.array(cable.route[1:-1]) for cable in design.cables if len(cable.route) > 2}
     return Candidate(turbines, stations, Network(nodes[[cable.target for cable in design.cables]], bends))
 

@@ -9,8 +9,8 @@ from owfdesign.case.fields import required
 from owfdesign.economics import DtuCostModel
 from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InputError, NoDesignError
-from owfdesign.search.first_layout import first_layout
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.study.plan import Plan
 from owfdesign.study.variants import describe, naming_the_variant
 from owfdesign.workflow.run import Extras, Run

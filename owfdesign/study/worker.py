@@ -18,8 +18,12 @@ def main() -> None:
             requests.put(line)
         os._exit(0)  # the pipe closes however the parent ends
 
-    threading.Thread(target=listen, daemon=True).start()
+    # First, since on Windows a thread that blocks on standard input can hang the import of a compiled library.
+    import owfdesign.workflow.model  # noqa: F401
+    from owfdesign.energy import sites  # noqa: F401
     from owfdesign.study.trial import carry_out
+
+    threading.Thread(target=listen, daemon=True).start()
 
     while True:
         case, job = json.loads(requests.get())

@@ -6,74 +6,103 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfdesign.cables import CableProblem, Network, broken_rules
+from owfdesign.cables import Network, Solution, broken_rules
+from owfdesign.cables.certificate import shows_optimal
 from owfdesign.cables.check import tree_fault
+from owfdesign.cables.solver import DEFAULT_GAP
 from owfdesign.case import Case
 from owfdesign.economics import DtuCostModel, Plant
 from owfdesign.economics.seabed import Seabed
 from owfdesign.energy.model import EnergyModel
-from owfdesign.geometry.areas import distances
+from owfdesign.geometry.areas import ON_THE_SPOT_M
 from owfdesign.record import DesignRecord
-from owfdesign.search.space import ON_THE_SPOT_M, LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
+from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
 from owfdesign.workflow.run import Extras
 
 COMPARED = (
-    "cable_length_m",
-    "cable_cost_eur",
-    "loss_cost_eur",
-    "aep_gwh",
-    "irr_percent",
-    "npv_eur",
-    "lcoe_eur_per_mwh",
-)
+    "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
+)  # fmt: skip
 TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
 class Audit:
-    """`design` has the recomputed figures. Each fault is a sentence that starts with the rule's name."""
+    """`design` has the recomputed figures. Each fault is a sentence that starts with the rule's name.
+
+    `corrections` are figures and claims that an earlier release got wrong. They are no fault of the design.
+    """
 
     design: DesignRecord
     faults: tuple[str, ...]
+    corrections: tuple[str, ...] = ()
 
 
 def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     space, turbines = LayoutSpace.from_case(case), np.array(design.turbines)
-    faults, fields = list(space.turbine_faults(turbines)), {"turbines": design.turbines}
+    fields: figures.Fields = {"turbines": design.turbines}
+    corrections: list[str] = []
+    faults, notes, former = list(space.turbine_faults(turbines)), case.check_physics(), {}
     if len(turbines) != space.count:
         return Audit(DesignRecord(**fields, case=case), tuple(faults))
     if case.cables:
         faults += _audit_cables(case, space, design, fields)
+    if "cables" in fields:
+        claims, false_claims = _audit_claims(case, space, design, fields)
+        (corrections if is_from_first_release(design) else faults).extend(false_claims)
+        fields |= claims
     if case.wind or extras.energy:
-        fields |= figures.energy_fields((extras.energy or EnergyModel.from_case(case)).energy_gwh(turbines).sum(axis=1))
-        if case.economics and ("cables" in fields or not case.cables):
-            fields |= _money(case, turbines, DesignRecord(**fields), extras)
-    recomputed = DesignRecord(**fields, case=case)
+        energy = extras.energy or EnergyModel.from_case(case)
+        fields |= figures.energy_fields(case, energy.energy_gwh(turbines).sum(axis=1))
+        notes += energy.check_probability(turbines)
+        fields |= _money(case, turbines, fields, extras)
+        if _differs(design.aep_gwh, fields["aep_gwh"]) and (before := former_energy(case, design, extras)):
+            former = {"aep_gwh": before.aep_gwh}
+            former |= _money(case, turbines, fields | former, extras)
+    recomputed = DesignRecord(**fields, notes=notes, case=case)
     for name in COMPARED:
         given, real = getattr(design, name), getattr(recomputed, name)
-        if (
-            name in fields
-            and given is not None
-            and (real is None or not math.isclose(given, real, rel_tol=TOLERANCE, abs_tol=TOLERANCE))
-        ):
-            faults.append(
-                f"figures: {name} is given as {given:,.6g} and is {'none' if real is None else f'{real:,.6g}'}"
-            )
-    total = (
-        (recomputed.cable_cost_eur or math.inf)
-        + (recomputed.loss_cost_eur or 0)
-        + (recomputed.curtailment_cost_eur or 0)
-    )
-    if all(len(cable.route) == 2 for cable in design.cables) and (design.lower_bound_eur or 0) > total * (
-        1 + TOLERANCE
-    ):
-        faults.append("figures: lower_bound_eur is above the cost of the network itself")
-    return Audit(recomputed, tuple(faults))
+        if name in fields and _differs(given, real):
+            values = f"{given:,.7g}", "none" if real is None else f"{real:,.7g}"
+            if name in former and before and not _differs(given, former[name]):
+                corrections.append(f"{name} was stored as {values[0]} and is {values[1]}, since {before.reason}")
+            else:
+                faults.append(f"figures: {name} is given as {values[0]} and is {values[1]}")
+    return Audit(recomputed, tuple(faults), tuple(corrections))
 
 
-def _money(case: Case, turbines: np.ndarray, known: DesignRecord, extras: Extras) -> figures.Fields:
-    assert case.economics is not None
+def _differs(given: float | None, real: float | None) -> bool:
+    return given is not None and (real is None or not math.isclose(given, real, rel_tol=TOLERANCE, abs_tol=TOLERANCE))
+
+
+def _audit_claims(
+    case: Case, space: LayoutSpace, design: DesignRecord, fields: figures.Fields
+) -> tuple[figures.Fields, list[str]]:
+    """The design's bound and status as far as they can be true, and a sentence for each claim that cannot."""
+    problem = space.cable_template(case)
+    cost = sum(fields.get(name) or 0 for name in ("cable_cost_eur", "loss_cost_eur", "curtailment_cost_eur"))
+    if problem.cables.objective == "length":
+        cost += fields["cable_length_m"] * problem.prices.counted_eur_per_m[0] - fields["cable_cost_eur"]
+    bound, scope, status, false = design.lower_bound_eur, design.bound_scope, design.solver_status, []
+    bent = any(len(cable.route) > 2 for cable in design.cables)
+    if bound is not None and (reason := why_former_bound_fails(problem, design)):
+        bound, false = None, [f"lower_bound_eur is withdrawn, since {reason}"]
+    elif bound is not None and bound > cost * (1 + TOLERANCE):
+        if scope == "all routes" or not bent:
+            false.append("figures: lower_bound_eur is above the cost of the network itself")
+        bound = None
+    gap = design.settings.get("gap", DEFAULT_GAP) + TOLERANCE
+    if status == "optimal" and not shows_optimal(problem, bound, scope, cost, gap):
+        why = "no bound covers every valid network, bent or not, to within the gap"
+        status, false = "feasible", [*false, f"solver_status: it is given as optimal and is feasible, since {why}"]
+    return figures.solver_fields(Solution(None, status, bound, scope if bound else None), cost), false  # type: ignore[arg-type]
+
+
+def _money(case: Case, turbines: np.ndarray, fields: figures.Fields, extras: Extras) -> figures.Fields:
+    if not case.economics or (case.cables and "cables" not in fields):
+        return {}
+    known = DesignRecord(**fields)
     depth_m, sold_gwh = Seabed(case.site).depth_m(turbines), (known.aep_gwh or 0) - (known.cable_loss_gwh or 0)
     others = known.site_cost_eur or 0, known.curtailment_cost_eur or 0
     plant = Plant(sold_gwh, known.cable_cost_eur or 0, depth_m, case.economics.energy_price_eur_per_mwh, *others)
@@ -90,15 +119,11 @@ def _audit_cables(case: Case, space: LayoutSpace, design: DesignRecord, fields: 
     if not all(0 <= cable.target < count + len(built) for cable in cables):
         yield f"tree: cables must lead to the nodes 0 to {count + len(built) - 1}"
         return
-    misplaced = list(space.substation_faults(turbines, built))
-    yield from misplaced
-    stations, numbers = built, np.arange(len(built))
-    if space.placement == "choose":
-        stations = space.place_substations(turbines)
-        numbers = distances(built, stations).argmin(axis=1)
-    elif len(built) != space.station_count:
+    yield from space.placement.faults(turbines, built)
+    stations, numbers = space.placement.all_sites(built), space.placement.numbers(built)
+    if len(stations) != space.placement.count:
         return
-    problem = space.cable_problem(CableProblem.from_case(case, [], []), turbines, stations)
+    problem = space.cable_problem(space.cable_template(case), turbines, stations)
     parents = np.append(np.arange(count), count + numbers)[[cable.target for cable in cables]]
     bends = {cable.source: np.array(cable.route[1:-1]) for cable in cables if len(cable.route) > 2}
     curtailed = np.array(design.curtailed_mw) if len(design.curtailed_mw or ()) == count else None

@@ -1,6 +1,7 @@
 """The main job: search for a layout, then solve its cables."""
 
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +13,9 @@ from owfdesign.errors import NoDesignError, NotFoundError
 from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_layout
-from owfdesign.search.space import LayoutSpace
 from owfdesign.search.station_search import move_substations
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.routing import route_farm
 from owfdesign.workflow.run import Extras, Run
@@ -24,14 +25,18 @@ from owfdesign.workflow.settings import Settings
 REFINING_SHARE, ROUTING_SHARE = 0.1, 0.25
 SOLVER_S_WITHOUT_A_CLOCK = 20.0
 OVERRUN_WORTH_A_NOTE_S = 5.0
+LONGEST_PACKING_S = 120.0
 
 
 def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     space = LayoutSpace.from_case(case)
     if not space.turbines_move or (space.sites is not None and not (case.wind or extras.energy)):
         return route_farm(case, settings, extras)
-    run = Run(case, space, settings, extras)
-    layout = first_layout(space, np.random.default_rng(settings.seed))
+    run, began = Run(case, space, settings, extras), time.monotonic()
+    layout = first_layout(
+        space, np.random.default_rng(settings.seed), run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
+    )
+    packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
         run.check_cables(*layout)
     # OpenMDAO and PyWake take seconds to import, which a case that is refused above should not wait for.
@@ -41,31 +46,37 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     annealing = settings.search == "anneal"
     together = settings.approach == "simultaneous" and case.objective != "aep"
     model = Model(run, ("heuristic" if annealing else "esau-williams") if together else None)
-    (chain if annealing or space.placement == "optimize" else handle).compile_kernels()
+    (chain if annealing or space.placement.is_searched else handle).compile_kernels()
     if run.template:
         run.check_solver_options(run.template)
     solver_share = 0 if not case.cables else REFINING_SHARE if together and annealing else ROUTING_SHARE
     with stop_on_interrupt(extras.stop):
-        limits = run.start_clock(settings.seconds)
+        limits = run.start_clock(seconds := max(settings.seconds - packing_s, min(settings.seconds, 1)))
         extras.on_stage("Searching")
         driver = (AnnealingDriver if annealing else RandomSearchDriver)(
-            (1 - solver_share) * settings.seconds, settings.evaluations, settings.seed, limits.jobs,
+            (1 - solver_share) * seconds, settings.evaluations, settings.seed, limits.jobs,
             stop=extras.stop, on_progress=extras.on_progress,
         )  # fmt: skip
+        driver.first = Candidate(*layout)
         model.search(driver)
         if (final := driver.best) is None:
             raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
         run.notes += driver.notes
         if limits.elapsed > limits.seconds + OVERRUN_WORTH_A_NOTE_S:
-            run.notes.append("The wake model alone took longer than the time limit. Raise it, for a real search.")
+            run.notes.append(
+                f"The first design took {limits.elapsed:.0f} s, of which a run of the wake model takes "
+                f"{model.farm.energy.seconds_per_run:.1f} s. Raise the time limit, for a real search."
+            )
         solution = None
         if run.template:
             seconds = SOLVER_S_WITHOUT_A_CLOCK if math.isinf(limits.seconds) else solver_share * limits.seconds
             # A slow wake model may have overrun. The solver still gets a little time.
             limits = run.start_clock(max(min(limits.remaining, 2 * seconds), min(seconds, 3)))
             searched, (final, solution) = final, _route(run, final, limits, together)
-            if searched.network and model.cost(searched) < model.cost(final):
-                final = searched
+            by_length = run.template.cables.objective == "length"  # then the case does not want the better return
+            if searched.network and not by_length and model.cost(searched) < model.cost(final):
+                problem = space.cable_problem(run.template, searched.turbines, searched.substations)
+                final, solution = searched, run.with_network(solution, problem, searched.network)
         model.cost(final)
         return run.record(
             final, solution, model.farm, evaluations=driver.evaluations, search_seconds=driver.search_seconds,
@@ -75,7 +86,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
 
 def _route(run: Run, layout: Candidate, limits: Limits, together: bool) -> tuple[Candidate, Solution]:
     assert run.template is not None
-    if run.space.placement == "optimize" and not together:
+    if run.space.placement.is_searched and not together:
         layout = move_substations(run.space, run.template, layout, limits.part(limits.remaining / 2))
     problem = run.space.cable_problem(run.template, layout.turbines, layout.substations)
     try:

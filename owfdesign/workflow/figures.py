@@ -10,16 +10,21 @@ from owfdesign.cables import CableProblem, Network, Solution
 from owfdesign.cables.power_flow import solve_power_flow
 from owfdesign.case import Case
 from owfdesign.economics import Appraisal
+from owfdesign.energy.model import refuse_excess_energy
 from owfdesign.record import Cable, PowerFlow, SolverRound
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 
 PACKAGES = ("owfdesign", "py_wake", "openmdao", "numba", "numpy", "scipy", "shapely", "pyomo", "highspy")
+USUAL_LOSS_PERCENT = 6
 Fields = dict[str, Any]
 
 
 def layout_fields(case: Case, space: LayoutSpace, turbines: Floats) -> Fields:
     names = case.layout.names
-    return {"turbines": turbines.tolist(), "turbine_names": names and [names[i] for i in space.site_numbers(turbines)]}
+    return {
+        "turbines": turbines.tolist(),
+        "turbine_names": names and [names[i] for i in space.numbers_in_case(turbines)],
+    }
 
 
 def cable_fields(problem: CableProblem, network: Network, types: Ints | None = None) -> Fields:
@@ -111,7 +116,18 @@ def solver_fields(solution: Solution, objective_eur: float) -> Fields:
     }
 
 
-def energy_fields(turbine_aep_gwh: Floats) -> Fields:
+def electrical_notes(fields: Fields) -> list[str]:
+    flow: PowerFlow | None = fields["power_flow"]
+    notes = []
+    if flow and flow.max_loading_percent > 100.5:
+        notes.append(f"A cable carries {flow.max_loading_percent:.0f}% of its rated current at rated power.")
+    if flow and flow.loss_percent > USUAL_LOSS_PERCENT:
+        notes.append(f"The cables lose {flow.loss_percent:.0f}% at rated power. Check voltage_kv and the resistances.")
+    return notes
+
+
+def energy_fields(case: Case, turbine_aep_gwh: Floats) -> Fields:
+    refuse_excess_energy(turbine_aep_gwh.sum(), len(turbine_aep_gwh), case.turbine.rated_power_mw)
     return {"aep_gwh": turbine_aep_gwh.sum(), "turbine_aep_gwh": turbine_aep_gwh.tolist()}
 
 
@@ -140,7 +156,7 @@ def rules_checked(case: Case, space: LayoutSpace, problem: CableProblem | None) 
         "choose": f"at most {problem.max_substations} substations",
     }
     rules.append(
-        f"substations by placement {space.placement}, at least {problem.placement.clearance_m:g} m from turbines"
+        f"substations by placement {space.placement.name}, at least {problem.placement.clearance_m:g} m from turbines"
     )
     rules += ["each turbine has one way to a substation", "no cable carries more than its type may"]
     return rules + [text for rule, text in wording.items() if rule in problem.rules]

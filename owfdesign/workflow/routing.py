@@ -12,8 +12,7 @@ from owfdesign.errors import InputError, some
 from owfdesign.geometry.areas import distances
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_substations
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
@@ -22,12 +21,13 @@ from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
 def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     """With wind in the case, the design gets its energy and economics too."""
     space = LayoutSpace.from_case(case, movable=False)
+    space.refuse_too_few_sites()
     turbines = required(space.start if space.sites is None else space.sites, "layout.positions", "routing cables")
     run, has_energy = Run(case, space, settings, extras), bool(case.wind or extras.energy)
     if not has_energy:
         required(case.cables, "cables", "a case without wind")
     _check_layout(run, turbines)
-    layout, model, solution = Candidate(turbines, first_substations(space, turbines)), None, None
+    layout, model, solution = Candidate(turbines, space.placement.place(turbines)), None, None
     if case.cables:
         run.check_cables(layout.turbines, layout.substations)
         _refuse_misplaced_substations(run, layout)
@@ -36,7 +36,7 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         from owfdesign.workflow.model import Model
 
         model = Model(run, None)
-    if space.placement == "optimize":
+    if space.placement.is_searched:
         from owfdesign.search import chain
 
         chain.compile_kernels()
@@ -46,7 +46,7 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             extras.on_stage("Computing the energy")
             model.cost(layout)  # first, so that it counts toward the time limit
         if run.template:
-            if space.placement == "optimize":
+            if space.placement.is_searched:
                 from owfdesign.search.station_search import move_substations
 
                 extras.on_stage("Placing substations")
@@ -67,7 +67,7 @@ def _check_layout(run: Run, turbines: np.ndarray) -> None:
         if faults := list(LayoutSpace.from_case(run.case).turbine_faults(turbines)):
             run.notes.append(f"The given layout is kept, though it breaks {some(faults, 3)}.")
         return
-    if space.turbines_move and space.placement not in ("fixed", "choose"):
+    if space.turbines_move and space.placement.moves:
         message = "must be fixed or choose when cables alone choose among layout.sites. Or give wind, and use design."
         raise InputError(message, "substations.placement")
     if space.spacing_m and np.triu(distances(turbines, turbines) < space.spacing_m, 1).any():
@@ -77,13 +77,8 @@ def _check_layout(run: Run, turbines: np.ndarray) -> None:
 
 def _refuse_misplaced_substations(run: Run, layout: Candidate) -> None:
     assert run.template is not None
-    if run.space.placement in ("centroid", "cluster", "optimize") and not run.space.admits(
-        layout.turbines, layout.substations
-    ):
-        raise InputError(
-            f"{run.space.placement} puts a substation in an obstacle, or within clearance_m of a turbine. "
-            "Change clearance_m, or use another placement.",
-            "substations.placement",
-        )
-    if run.space.placement != "optimize":
+    placement = run.space.placement
+    if cause := placement.obstruction(layout.turbines, layout.substations):
+        raise InputError(cause, "substations.placement")
+    if not placement.is_searched:
         refuse_impossible(run.template)

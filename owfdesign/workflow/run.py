@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from owfdesign.cables import CableProblem, CableSolver, Limits, Network, Solution, anneal_networks
+from owfdesign.cables.certificate import certified
 from owfdesign.cables.feasibility import refuse_impossible, refuse_too_little_capacity
 from owfdesign.cables.registry import load_solver, refuse_other_rules, run_solver
 from owfdesign.cables.solver import available_cores
@@ -19,7 +20,7 @@ from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InputError, NoDesignError, NotFoundError, SolverError, some
 from owfdesign.record import DesignRecord, Progress
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
 from owfdesign.workflow.settings import Settings
 
@@ -44,13 +45,13 @@ class Extras:
 class Run:
     def __init__(self, case: Case, space: LayoutSpace, settings: Settings, extras: Extras) -> None:
         self.case, self.space, self.settings, self.extras = case, space, settings, extras
-        self.notes: list[str] = []
+        self.notes = [*case.check_physics(), *space.notes(case)]
         self.template: CableProblem | None = None
         self._solver: CableSolver | None = None
 
     def check_cables(self, turbines: np.ndarray, substations: np.ndarray) -> None:
         """Everything that could make the cable solver refuse, before any time is spent."""
-        self.template = problem = CableProblem.from_case(self.case, turbines, substations)
+        self.template = problem = self.space.cable_template(self.case).at(turbines, substations)
         try:
             self._solver = load_solver(self.settings.solver)
         except SolverError as error:
@@ -90,6 +91,13 @@ class Run:
             self.notes.append(f"The cables are the heuristic's. {error}")
             return Solution(networks[0])
 
+    def with_network(self, solution: Solution, problem: CableProblem, network: Network) -> Solution:
+        """The solver's bound still holds for another network on the same layout. Its status need not."""
+        assert self._solver is not None
+        return certified(
+            self.settings.solver, self._solver, problem, replace(solution, network=network), self.settings.gap
+        )
+
     def record(
         self, final: Candidate, solution: Solution | None, farm: "WindFarmGroup | None", **more: Any
     ) -> DesignRecord:
@@ -101,11 +109,13 @@ class Run:
             problem = space.cable_problem(self.template, final.turbines, final.substations)
             fields |= figures.cable_fields(problem, final.network)
             fields |= figures.solver_fields(solution, problem.cable_objective_eur(final.network))
-            faults += space.substation_faults(final.turbines, np.array(fields["substations"]))
+            faults += space.placement.faults(final.turbines, np.array(fields["substations"]))
+            self.notes += [*space.placement.notes(final.turbines), *figures.electrical_notes(fields)]
         if faults:
             raise NotFoundError(f"the best design breaks {some(faults, 3)}.")
         if farm:
-            fields |= figures.energy_fields(farm.energy.turbine_aep_gwh)
+            fields |= figures.energy_fields(case, farm.energy.turbine_aep_gwh)
+            self.notes += farm.energy.energy.check_probability(final.turbines)
             if farm.economics and farm.economics.appraisal:
                 fields |= figures.money_fields(farm.economics.appraisal, farm.get_val("water_depth"))
         own = {name: type(value).__name__ for name in ("energy", "cost_model") if (value := getattr(self.extras, name))}

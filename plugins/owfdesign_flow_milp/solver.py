@@ -1,7 +1,6 @@
 """The `flow-milp` solver: candidate links by range, then the flow model, with crossings added as they turn up."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,10 +19,12 @@ class FlowMilpSolver:
     """A flow and voltage model over the links within a range. It alone can curtail power."""
 
     rules = RULES - {"choose", "sites"}
+    # Its voltages err on the safe side, and it curtails 95% of a turbine at most, so either leaves out valid networks.
+    bound_holds_under = rules - {"max_voltage_pu"}
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         options = limits.read_options(backend="highs", range_m=0.0, radiality=True, heuristic=True)
-        with Backend(options["backend"]) as backend:
+        with Backend(options["backend"], limits.jobs) as backend:
             backend.check_available()
             ledger = Ledger(problem, limits)
             if (start is None or not ledger.offer(start)) and options["heuristic"]:
@@ -32,8 +33,10 @@ class FlowMilpSolver:
                 ledger.record("annealing")
             links, first = Links(problem, MOST_NEIGHBOURS), ledger.best
             known = links.of(first) if first else np.empty(0, int)
-            candidates = np.union1d(_within_range(links, options["range_m"]), known)
-            model, finished = FlowModel(links, candidates, options["radiality"]), False
+            within = _within_range(links, options["range_m"])
+            candidates = np.union1d(within[links.clear[within]], known)
+            model = FlowModel(links, candidates, options["radiality"])
+            whole = links.complete and len(candidates) == len(links.ends) and not problem.bends_can_pay
             while not limits.expired:
                 conflicts = np.vstack([links.crossing(candidates, candidates), links.known_conflicts()])
                 program = model.program(conflicts[~np.isin(conflicts, known).all(axis=1)])
@@ -43,13 +46,12 @@ class FlowMilpSolver:
                 network, chosen = model.network(outcome.values)
                 valid = ledger.offer(network) is network
                 ledger.candidate_bound = max(ledger.candidate_bound, outcome.bound * model.unit_eur)
+                ledger.raise_bound(ledger.candidate_bound if whole else -math.inf)
                 ledger.record("flow model", ledger.candidate_bound, len(candidates))
-                finished = valid and outcome.finished
                 if valid or not links.learn_conflicts(chosen):
                     break
         message = "no valid network on the candidate links. Raise --time-limit, or --solver-option range_m."
-        solution = ledger.solution(Solution(None, "not found", message=message))
-        return replace(solution, status="optimal") if finished else solution
+        return ledger.solution(Solution(None, "not found", message=message))
 
 
 def _within_range(links: Links, range_m: float) -> np.ndarray:

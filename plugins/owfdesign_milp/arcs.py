@@ -29,8 +29,8 @@ class Arcs:
         return cls(link, tail[possible], head[possible], load, problem.prices.objective_eur(links.length_m[link], load))
 
     @classmethod
-    def of(cls, links: Links, network: Network) -> "Arcs":
-        link, built = links.of(network), network.turbines
+    def of(cls, links: Links, network: Network, shortest: bool = False) -> "Arcs":
+        link, built = links.shortest_of(network) if shortest else links.of(network), network.turbines
         cost = links.problem.prices.objective_eur(links.length_m[link], network.loads[built])
         return cls(link, built, network.parents[built], network.loads[built], cost)
 

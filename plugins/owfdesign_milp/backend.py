@@ -25,8 +25,8 @@ WORKER = [sys.executable, "-P", "-m", "owfdesign_milp.worker"]
 class Backend:
     """Use it in a `with` block. The process starts when it is first needed, and again after it was killed."""
 
-    def __init__(self, name: str = "highs") -> None:
-        self._name = name
+    def __init__(self, name: str = "highs", threads: int = 1) -> None:
+        self._name, self._threads = name, threads
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.Queue[tuple[str, Any]] = queue.Queue()
 
@@ -61,7 +61,9 @@ class Backend:
             if kind == "failed":
                 raise SolverError(f"The MILP solver {self._name} failed: {content}")
             if kind != "ready":
-                values = best.values if content.values is None else content.values
+                values = content.values if program.admits(content.values) else best.values
+                if values is None and content.values is not None:  # no proof that there is none
+                    content = replace(content, finished=False)
                 best = replace(content, values=values, bound=max(best.bound, content.bound))
             if kind == "done":
                 return best
@@ -73,7 +75,8 @@ class Backend:
             self._messages = queue.Queue()
             # In a session of its own it does not see the terminal's Ctrl-C.
             self._process = subprocess.Popen(
-                [*WORKER, self._name], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                [*WORKER, self._name, str(self._threads)],
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}, start_new_session=True,
             )  # fmt: skip
             threading.Thread(target=_read, args=(self._process.stdout, self._messages), daemon=True).start()

@@ -32,7 +32,7 @@ def add_limits(
     """Feeders (16), balance (23), branches and corridors. `carried` is the variables and factors of each arc's load."""
     count, stations = len(problem.turbines), len(problem.substations)
     builder.add_rows(stations, (head - count, used, 1), high=problem.max_feeders)
-    if "balance" in problem.rules:
+    if "balance" in problem.rules and not problem.chooses_substations:
         builder.add_rows(stations, (head - count, *carried), high=problem.max_collected())
     if "max_branches" in problem.rules:
         builder.add_rows(count, (head, used, 1), high=problem.max_branches)
@@ -48,6 +48,16 @@ def _add_choice(builder: Builder, problem: CableProblem, arcs: Arcs, y: np.ndarr
     builder.add_rows(stations, (station, y, 1), (np.arange(stations), built, -problem.max_feeders), high=0)
     feeders = np.arange(stations * count)
     builder.add_rows(len(feeders), (station * count + arcs.tail, y, 1), (feeders, built[feeders // count], -1), high=0)
+    if "balance" in problem.rules:  # the fewer are built, the more each may collect
+        numbers = np.arange(1, problem.max_substations + 1)
+        number, most = (
+            builder.add_variables(np.zeros(len(numbers))),
+            [problem.max_collected(n) for n in numbers.tolist()],
+        )
+        builder.add_rows(1, (0, number, 1), high=1).add_rows(1, (0, built, 1), (0, number, -numbers), high=0)
+        builder.add_rows(
+            stations, (station, y, arcs.load), (np.arange(stations)[:, None], number, np.negative(most)), high=0
+        )
 
 
 def add_voltage_limit(builder: Builder, problem: CableProblem, arcs: Arcs, length_m: np.ndarray) -> None:

@@ -4,6 +4,8 @@ import math
 import threading
 from dataclasses import replace
 
+import numpy as np
+
 from owfdesign.cables import CableProblem, Limits, Network, Round, Solution, broken_rules, untangle
 
 POOL_SIZE = 8
@@ -16,6 +18,7 @@ class Ledger:
         self.problem, self._limits, self._lock = problem, limits, threading.RLock()
         self.pool: list[tuple[float, Network]] = []
         self.bound = self.candidate_bound = -math.inf
+        self.cable_bound = 0.0  # one that is known for the cables alone
         self._rounds: list[Round] = []
 
     @property
@@ -52,8 +55,8 @@ class Ledger:
 
     def record(self, stage: str, bound: float = -math.inf, candidates: int | None = None) -> None:
         with self._lock:
-            cost, floor = (money - self._site_cost if math.isfinite(money) else None for money in (self.cost, bound))
-            self._rounds.append(Round(stage, self._limits.elapsed, cost, floor, candidates))
+            cost = self.problem.cable_objective_eur(self.best) if self.best else None
+            self._rounds.append(Round(stage, self._limits.elapsed, cost, self._for_cables(bound), candidates))
 
     def solution(self, failure: Solution) -> Solution:
         best = self.best
@@ -61,14 +64,17 @@ class Ledger:
             return replace(failure, rounds=tuple(self._rounds))
         solution = Solution(best, "optimal" if self.is_closed else "feasible", rounds=tuple(self._rounds))
         bound = self.bound if self.bound > 0 else self.candidate_bound
-        if not bound > 0:
-            return solution
-        # Only a network with bends may be cheaper than the bound by more than the solver's tolerance.
+        # A solver's tolerance can lift a bound just over the network, and so can leaving out every arc that is dearer.
         bound = min(bound, self.cost) if bound < self.cost * (1 + 1e-6) or bound == math.inf else bound
-        scope = "all straight links" if self.bound > 0 else "candidate links"
-        return replace(solution, lower_bound_eur=max(bound - self._site_cost, 0), bound_scope=scope)  # type: ignore[arg-type]
+        scope = "all routes" if self.problem.cables.bends else "all straight links"
+        whole = max(self._for_cables(bound) or 0 if self.bound > 0 else 0, self.cable_bound)
+        if whole:
+            return replace(solution, lower_bound_eur=whole, bound_scope=scope)  # type: ignore[arg-type]
+        if bound > self.cost or not (of_candidates := self._for_cables(bound)):
+            return solution
+        return replace(solution, lower_bound_eur=of_candidates, bound_scope="candidate links")
 
-    @property
-    def _site_cost(self) -> float:
-        best = self.best
-        return self.problem.sites_eur(best) if best else 0.0
+    def _for_cables(self, bound: float) -> float | None:
+        """What a bound on the cables and sites says of the cables alone: another network may have the dearest sites."""
+        dearest = np.sort(self.problem.site_cost_eur)[::-1][: self.problem.max_substations].sum()
+        return float(bound - dearest) if dearest < bound < math.inf else None

@@ -10,13 +10,16 @@ from owfdesign.cables import CableProblem, Network
 
 # As the checker has them, so that no valid straight link is left out of the bound.
 TOLERANCE_M, TOUCHING_M = 0.005, 1e-6
+STRAIGHT = np.empty((0, 2))
 
 
 class Links:
-    """Every valid straight link, and the shortest way round where an obstacle blocks one.
+    """A link for each pair of nodes that a cable could join: straight, or by the shortest way round an obstacle.
 
-    A link runs from `ends[0]`, a turbine, to the higher node `ends[1]`. With `most_per_turbine`, only so many of each
-    turbine's nearest neighbours are linked, and `complete` is false.
+    A link runs from `ends[0]`, a turbine, to the higher node `ends[1]`. No route between its ends is shorter than its
+    `length_m`. One that is not `clear` passes too near a node, and only a bend can make it valid. The routes of known
+    networks become links too, at their own length. With `most_per_turbine`, only so many of each turbine's nearest
+    neighbours are linked, and `complete` is false.
     """
 
     def __init__(self, problem: CableProblem, most_per_turbine: int | None = None) -> None:
@@ -29,23 +32,32 @@ class Links:
         if not self.complete:
             wanted[:, :count] = np.minimum(self.rank, self.rank.T) <= most_per_turbine
         pairs = np.argwhere(np.triu(wanted, 1) & self._may_stand_together())
-        detours = problem.barrier.shortest_routes(nodes, pairs) if problem.cables.bends else {}
-        self.ends = pairs[self._is_clear(pairs)]
-        self.routes = shapely.linestrings(nodes[self.ends])
-        self.bent = np.zeros(len(self.ends), bool)
-        self._numbers = {(*pair, b""): link for link, pair in enumerate(self.ends.tolist())}
-        self._append([(int(pairs[row, 0]), int(pairs[row, 1]), bends) for row, bends in detours.items()])
+        clear, length_m, detours = self._is_clear(pairs), self.gap_m[pairs[:, 0], pairs[:, 1]], {}
+        if problem.bends_can_pay:
+            length_m = problem.barrier.least_lengths_m(nodes, pairs)
+        kept = np.isfinite(length_m) if problem.bends_can_pay else clear
+        self.ends, self.length_m, self.clear = pairs[kept], length_m[kept], clear[kept]
+        self.routes, self.bent = shapely.linestrings(nodes[self.ends]), np.zeros(len(self.ends), bool)
+        if problem.bends_can_pay:
+            detours = problem.barrier.shortest_routes(nodes, self.ends)
+        for link, bends in detours.items():
+            self.routes[link] = shapely.LineString([nodes[self.ends[link, 0]], *bends, nodes[self.ends[link, 1]]])
+            self.bent[link] = self.clear[link] = True
+        self._between = {(start, end): link for link, (start, end) in enumerate(self.ends.tolist())}
+        self._numbers = {_key(*pair, detours.get(link, STRAIGHT)): link for pair, link in self._between.items()}
         self._conflicts: set[tuple[int, int]] = set()
 
-    @property
-    def length_m(self) -> np.ndarray:
-        return shapely.length(self.routes)
+    def shortest_of(self, network: Network) -> np.ndarray:
+        """For each of a network's cables, the first link between its ends, whatever its route."""
+        pairs = np.sort(np.column_stack([network.turbines, network.parents[network.turbines]])).tolist()
+        own = self.of(network)
+        return np.array([self._between.get((start, end), link) for (start, end), link in zip(pairs, own, strict=True)])
 
     def of(self, network: Network) -> np.ndarray:
         """The link of each of a network's cables. Routes that are new become links."""
         cables = []
         for turbine in network.turbines.tolist():
-            parent, bends = int(network.parents[turbine]), network.bends.get(turbine, np.empty((0, 2)))
+            parent, bends = int(network.parents[turbine]), network.bends.get(turbine, STRAIGHT)
             cables.append((turbine, parent, bends) if turbine < parent else (parent, turbine, bends[::-1]))
         with self._lock:
             self._append([cable for cable in cables if _key(*cable) not in self._numbers])
@@ -127,6 +139,8 @@ class Links:
             self._numbers |= {_key(*cable): len(self.ends) + index for index, cable in enumerate(cables)}
             lines = [shapely.LineString([nodes[start], *bends, nodes[end]]) for start, end, bends in cables]
             self.routes = np.append(self.routes, lines)
+            self.length_m = np.append(self.length_m, shapely.length(lines))
+            self.clear = np.append(self.clear, [True] * len(cables))
             self.bent = np.append(self.bent, [len(bends) > 0 for _, _, bends in cables])
             self.ends = np.vstack([self.ends, [cable[:2] for cable in cables]])
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+FEASIBLE_WITHIN = 1e-3
+
 
 class Rows(NamedTuple):
     """A matrix in compressed rows. SciPy's own would cost the solver's process seconds, as Pyomo then imports more."""
@@ -24,6 +26,14 @@ class Program:
     matrix: Rows
     low: np.ndarray
     high: np.ndarray
+
+    def admits(self, values: np.ndarray | None) -> bool:
+        """A solver that runs out of time may hand back the fractions of its relaxation, or zeros."""
+        if values is None or np.abs(values - values.round())[self.integer].max(initial=0) > FEASIBLE_WITHIN:
+            return False
+        row = np.repeat(np.arange(len(self.low)), np.diff(self.matrix.indptr))
+        sums = np.bincount(row, self.matrix.data * values[self.matrix.indices], len(self.low))
+        return bool(((sums > self.low - 10 * FEASIBLE_WITHIN) & (sums < self.high + 10 * FEASIBLE_WITHIN)).all())
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ class Verdict:
 def solve_restricted(links: Links, arcs: Arcs, cuts: Cuts, ledger: Ledger, backend: Backend, limits: Limits) -> Verdict:
     """Every network that it comes across goes to the ledger. It starts from the ledger's best if the arcs hold that."""
     bound, crossings = -math.inf, _crossings_beforehand(links, arcs)
-    unit = max(float(np.median(arcs.cost)) / 100, 1e-9) if len(arcs) else 1
+    unit = _unit_eur(arcs)
     while len(arcs) and not limits.expired:
         program, start = _formulate(links, arcs, cuts, crossings, ledger.best)
         outcome = backend.solve(replace(program, cost=program.cost / unit), start, limits)
@@ -42,6 +42,30 @@ def solve_restricted(links: Links, arcs: Arcs, cuts: Cuts, ledger: Ledger, backe
         if not links.learn_conflicts(chosen.link):
             break
     return Verdict(bound if len(arcs) else math.inf, not len(arcs))
+
+
+def solve_relaxed(links: Links, arcs: Arcs, cuts: Cuts, ledger: Ledger, backend: Backend, limits: Limits) -> Verdict:
+    """With no rule on where cables lie, and none on voltages. Its bound holds for every route of those arcs."""
+    problem, builder, best, start = links.problem, Builder(), ledger.best, None
+    if not len(arcs):
+        return Verdict(math.inf, True)
+    add_tree_model(builder, problem, arcs)
+    rows, unit = cuts.matrix(arcs), _unit_eur(arcs)
+    program = builder.add_rows(len(cuts), (rows.row, rows.col, rows.data), low=cuts.least).build()
+    if best is not None:
+        start = np.concatenate(
+            [np.isin(arcs.keys, Arcs.of(links, best, shortest=True).keys), *_choice(problem, best)], dtype=float
+        )
+    outcome = backend.solve(replace(program, cost=program.cost / unit), start, limits)
+    if outcome.values is None:
+        return Verdict(math.inf if outcome.finished else outcome.bound * unit, outcome.finished)
+    chosen = arcs[outcome.values[: len(arcs)] > 0.5]
+    ledger.offer(links.network(chosen.tail, chosen.link))
+    return Verdict(outcome.bound * unit, outcome.finished)
+
+
+def _unit_eur(arcs: Arcs) -> float:
+    return max(float(np.median(arcs.cost)) / 100, 1e-9) if len(arcs) else 1
 
 
 def _crossings_beforehand(links: Links, arcs: Arcs) -> np.ndarray:
@@ -75,11 +99,17 @@ def _formulate(
     )
 
 
+def _choice(problem: CableProblem, network: Network) -> list[np.ndarray]:
+    if not problem.chooses_substations:
+        return []
+    built = problem.built_substations(network)
+    number = [np.arange(1, problem.max_substations + 1) == len(built)] * ("balance" in problem.rules)
+    return [np.isin(np.arange(len(problem.substations)), built), *number]
+
+
 def _other_values(problem: CableProblem, network: Network) -> list[np.ndarray]:
     """Of the variables for substations and voltages, where the model has those."""
-    values: list[np.ndarray] = []
-    if problem.chooses_substations:
-        values.append(np.isin(np.arange(len(problem.substations)), problem.built_substations(network)))
+    values = _choice(problem, network)
     if limit := problem.cables.max_voltage_pu:
         rise = network.lengths_m(problem.nodes) * problem.prices.voltage_rise_per_m[network.loads] / (limit - 1)
         level = np.zeros(len(problem.nodes))

@@ -13,7 +13,7 @@ from owfdesign_milp.cuts import Cuts
 from owfdesign_milp.ledger import Ledger
 from owfdesign_milp.links import Links
 from owfdesign_milp.relaxation import Relaxation, relax
-from owfdesign_milp.restricted import solve_restricted
+from owfdesign_milp.restricted import solve_relaxed, solve_restricted
 
 NEIGHBOUR_STEP = 5
 FIRST_ARCS_PER_TURBINE = 15
@@ -22,12 +22,17 @@ RELAXATION_SHARE = 0.7
 
 
 class Rounds:
-    """Each method that yields does so after every solve, so that one core can take turns between jobs."""
+    """Each method that yields does so after every solve, so that one core can take turns between jobs.
+
+    Where the model `is_exact`, its rounds give the bound too. Where cables may bend, or the voltage is limited, it
+    leaves out valid networks. The bound then comes from rounds of a relaxed model, which heeds neither.
+    """
 
     def __init__(self, links: Links, ledger: Ledger, limits: Limits) -> None:
         self.links, self._ledger, self._limits = links, ledger, limits
         self.arcs = Arcs.along(links, np.arange(len(links.ends)))
         self.relaxation: Relaxation | None = None
+        self.is_exact = not (links.problem.bends_can_pay or links.problem.cables.max_voltage_pu)
         self.proved_infeasible = False
 
     def relax(self) -> None:
@@ -37,14 +42,15 @@ class Rounds:
             self._note_bound(self.relaxation.bound, self.relaxation.bound)
             self._ledger.record("relaxation", self.relaxation.bound, len(self.arcs))
 
-    def with_pool(self, arcs: Arcs) -> Arcs:
+    def with_pool(self, arcs: Arcs, relaxed: bool = False) -> Arcs:
         """Plus the arcs of the good networks that are known, which the solver can then recombine."""
-        return Arcs.union(arcs, *(Arcs.of(self.links, network) for _, network in self._ledger.pool))
+        known = (Arcs.of(self.links, network, shortest=relaxed) for _, network in self._ledger.pool)
+        return Arcs.union(arcs if relaxed else arcs[self.links.clear[arcs.link]], *known)
 
-    def by_reduced_cost(self, backend: Backend) -> Iterator[None]:
+    def by_reduced_cost(self, backend: Backend, relaxed: bool = False) -> Iterator[None]:
         """Arcs that are left out cannot give less than the bound plus their reduced cost, so each round bounds all."""
         if (relaxation := self.relaxation) is None:
-            yield from self.by_distance(backend)
+            yield from () if relaxed else self.by_distance(backend)
             return
         order, size = np.argsort(relaxation.reduced_costs), FIRST_ARCS_PER_TURBINE * len(self.links.problem.turbines)
         floors = np.append(relaxation.bound + relaxation.reduced_costs[order], math.inf)
@@ -53,7 +59,7 @@ class Rounds:
             size = min(useful, MOST_ARCS, size if 2 * size < useful else useful)
             last = size in (useful, MOST_ARCS)
             limits = self._limits.part(self._limits.remaining * (1 if last else 0.5))
-            self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size])
+            self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size], relaxed)
             yield
             if last:
                 return
@@ -76,23 +82,26 @@ class Rounds:
                 return
             known = np.append(arcs[rank <= neighbours].keys, used)
 
-    def _solve(self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float) -> None:
-        arcs, ledger = self.with_pool(arcs), self._ledger
-        if ledger.best is None:  # any network will do for a start
-            verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, replace(limits, gap=1.0))
-            ledger.record("feasibility", candidates=len(arcs))
-        if ledger.best is not None:
-            verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, limits)
-            ledger.record("optimisation", verdict.bound, len(arcs))
-        self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
-        # The model's voltages err on the safe side, so with a limit only the relaxation bounds the real problem.
-        if not self.links.problem.cables.max_voltage_pu:
+    def _solve(
+        self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float, relaxed: bool = False
+    ) -> None:
+        arcs, ledger, bounds = self.with_pool(arcs, relaxed), self._ledger, relaxed or self.is_exact
+        if relaxed:
+            verdict = solve_relaxed(self.links, arcs, cuts, ledger, backend, limits)
+            ledger.record("all routes", verdict.bound, len(arcs))
+        else:
+            if ledger.best is None:  # any network will do for a start
+                verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, replace(limits, gap=1.0))
+                ledger.record("feasibility", candidates=len(arcs))
+            if ledger.best is not None:
+                verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, limits)
+                ledger.record("optimisation", verdict.bound if bounds else -math.inf, len(arcs))
+        if bounds:
+            self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
             self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
 
     def _note_bound(self, for_all_arcs: float, for_candidates: float) -> None:
-        problem = self.links.problem
-        # With fewer substations built, `balance` allows each more than the model does.
-        if self.links.complete and not {"balance", "choose"} <= problem.rules:
+        if self.links.complete:
             self._ledger.raise_bound(for_all_arcs)
         if math.isfinite(for_candidates):
             self._ledger.candidate_bound = for_candidates

@@ -25,14 +25,17 @@ class MilpSolver:
     """The exact load-indexed model, on HiGHS or another solver that Pyomo reaches. It gives a bound."""
 
     rules = RULES
+    bound_holds_under = RULES  # and not with curtailment, which its model lacks
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         options = limits.read_options(backend="highs", candidates="reduced-cost", heuristic=True)
         if options["candidates"] not in ("reduced-cost", "nearest"):
             raise InputError("candidates is reduced-cost or nearest.", "--solver-option")
         with ExitStack() as stack:
+            tracks_at_once = min(max(limits.jobs, 2), MOST_THREADS) if options["heuristic"] else 1
             backends = [
-                stack.enter_context(Backend(options["backend"])) for _ in range(min(max(limits.jobs, 2), MOST_THREADS))
+                stack.enter_context(Backend(options["backend"], threads))
+                for threads in _threads(limits.jobs, tracks_at_once, options["backend"])
             ]
             backends[0].check_available()
             ledger = Ledger(problem, limits)
@@ -42,6 +45,8 @@ class MilpSolver:
                 _find_a_start(ledger, limits)
             if problem.chooses_substations and options["heuristic"]:
                 self._solve_best_choice(ledger, limits)
+            if problem.site_cost_eur.any():
+                self._bound_cables_alone(ledger, limits)
             neighbours = _affordable_neighbours(problem, limits)
             if neighbours is None:
                 for network in anneal_networks(problem, limits, ledger.best):
@@ -50,11 +55,19 @@ class MilpSolver:
             # The tracks have a stop of their own, which closing the gap sets too.
             inner = replace(limits, stop=threading.Event())
             rounds = Rounds(Links(problem, neighbours), ledger, inner)
-            tracks = [_main_track(rounds, backends[0], options["candidates"])]
+            tracks = [_main_track(rounds, ledger, backends[0], options["candidates"])]
             if options["heuristic"]:
                 tracks += [improve(rounds, ledger, backend, inner, seed) for seed, backend in enumerate(backends[1:])]
             _run(tracks, ledger, limits, inner)
             return ledger.solution(_failure(problem, rounds))
+
+    def _bound_cables_alone(self, ledger: Ledger, limits: Limits) -> None:
+        """A bound leaves out the sites' costs, so it must hold for the networks of dear sites too."""
+        problem = ledger.problem
+        free_sites = replace(problem, placement=problem.placement.model_copy(update={"cost_eur": None}))
+        solution = self.solve(free_sites, limits.part(limits.remaining / 3), ledger.best)
+        if solution.bound_scope != "candidate links":
+            ledger.cable_bound = solution.lower_bound_eur or 0
 
     def _solve_best_choice(self, ledger: Ledger, limits: Limits) -> None:
         """The relaxation is weak while the sites are open, so the best ones known are first solved as if fixed."""
@@ -66,6 +79,12 @@ class MilpSolver:
             solution = self.solve(choice.fixed, limits.part(limits.remaining / 2), choice.narrow(best))
             ledger.offer(choice.widen(solution.network) if solution.network else best)
             ledger.record("best sites")
+
+
+def _threads(jobs: int, tracks: int, backend: str) -> list[int]:
+    """For each track's solver. HiGHS gains little from more than one, and the others get the main track half."""
+    main = 1 if backend == "highs" else max(jobs // 2, 1) if tracks > 1 else jobs
+    return [main] + [1] * min(tracks - 1, max(jobs - main, 1))
 
 
 def _find_a_start(ledger: Ledger, limits: Limits) -> None:
@@ -81,11 +100,20 @@ def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
     return neighbours if neighbours >= min(8, len(problem.turbines)) else None
 
 
-def _main_track(rounds: Rounds, backend: Backend, candidates: str) -> Iterator[None]:
+def _main_track(rounds: Rounds, ledger: Ledger, backend: Backend, candidates: str) -> Iterator[None]:
+    if candidates == "nearest":
+        yield from rounds.by_distance(backend)
+        if rounds.is_exact:
+            return
+    rounds.relax()
+    yield
+    if not rounds.is_exact:
+        networks = rounds.by_reduced_cost(backend)
+        while ledger.best is None and next(networks, StopIteration) is not StopIteration:
+            yield  # a network comes before a tighter bound
+        yield from rounds.by_reduced_cost(backend, relaxed=True)
     if candidates == "reduced-cost":
-        rounds.relax()
-        yield
-    yield from rounds.by_reduced_cost(backend)
+        yield from rounds.by_reduced_cost(backend)
 
 
 def _run(tracks: list[Iterator[None]], ledger: Ledger, limits: Limits, inner: Limits) -> None:
@@ -115,15 +143,8 @@ def _failure(problem: CableProblem, rounds: Rounds) -> Solution:
     cables = problem.cables
     if cables.curtailment_eur_per_mw:
         return Solution(None, "not found", message="no network without curtailment. Use flow-milp, which can curtail.")
-    if not rounds.proved_infeasible or {"balance", "choose"} <= problem.rules:
-        return Solution(None, "not found")
-    if cables.max_voltage_pu:
+    if rounds.proved_infeasible:
         return Solution(
-            None, "not found", message="no network meets cables.max_voltage_pu by the linear model. Raise it."
+            None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one."
         )
-    if cables.bends and (problem.forbids_crossings or problem.barrier):
-        message = "no network of straight links meets the rules, and none with bends was found. Relax a rule."
-        return Solution(None, "not found", message=message)
-    return Solution(
-        None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one."
-    )
+    return Solution(None, "not found")

@@ -15,18 +15,10 @@ from pyomo.contrib.appsi.base import TerminationCondition as Ending
 from pyomo.contrib.appsi.solvers import Highs
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from owfdesign_milp.named_solvers import find_interface, solve_by_name, values_of
 from owfdesign_milp.program import Outcome, Program
 
 Report = Callable[[Outcome], None]
-# For the solvers that Pyomo reaches by name: their options for the time limit and the relative gap.
-OPTION_NAMES = {
-    "gurobi": ("TimeLimit", "MIPGap"),
-    "cplex": ("timelimit", "mip_tolerances_mipgap"),
-    "scip": ("limits/time", "limits/gap"),
-    "cbc": ("seconds", "ratioGap"),
-    "glpk": ("tmlim", "mipgap"),
-    "highs": ("time_limit", "mip_rel_gap"),
-}
 
 
 def pyomo_model(program: Program, start: np.ndarray | None) -> Any:
@@ -52,10 +44,6 @@ def pyomo_model(program: Program, start: np.ndarray | None) -> Any:
     return model
 
 
-def _values(model: Any) -> np.ndarray:
-    return np.array([variable.value or 0 for variable in model.x.values()])
-
-
 def solve_with_highs(model: Any, warm: bool, deadline: float, gap: float, report: Report) -> Outcome:
     solver = Highs()  # a reused one can drop the start
     solver.config.load_solution, solver.config.warmstart, solver.config.mip_gap = False, warm, gap
@@ -67,7 +55,7 @@ def solve_with_highs(model: Any, warm: bool, deadline: float, gap: float, report
     if result.best_feasible_objective is not None:
         result.solution_loader.load_vars()
     ends = (Ending.optimal, Ending.infeasible, Ending.infeasibleOrUnbounded)
-    values = None if result.best_feasible_objective is None else _values(model)
+    values = None if result.best_feasible_objective is None else values_of(model)
     bound = -np.inf if result.best_objective_bound is None else result.best_objective_bound
     return Outcome(values, bound, result.termination_condition in ends)
 
@@ -89,36 +77,7 @@ def _report_progress(solver: Any, model: Any, report: Report) -> None:
     highs.cbMipInterrupt.subscribe(on_poll)
 
 
-def solve_by_name(backend: str, model: Any, warm: bool, deadline: float, gap: float) -> Outcome:
-    from pyomo.environ import SolverFactory, TerminationCondition
-
-    solver = SolverFactory(backend)
-    names = next(names for family, names in OPTION_NAMES.items() if family in backend)
-    for name, value in zip(names, (max(int(deadline - time.monotonic()), 1), gap), strict=True):
-        solver.options[name] = value
-    if backend.endswith("_persistent"):
-        solver.set_instance(model)
-    capable = warm and getattr(solver, "warm_start_capable", bool)()
-    result = solver.solve(model, load_solutions=False, **({"warmstart": True} if capable else {}))
-    condition = result.solver.termination_condition
-    infeasible = condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
-    if infeasible or len(result.solution) == 0:
-        return Outcome(finished=infeasible)
-    model.solutions.load_from(result)
-    bound = result.problem.lower_bound
-    return Outcome(_values(model), -np.inf if bound is None else bound, condition == TerminationCondition.optimal)
-
-
-def _is_available(backend: str) -> bool:
-    if backend == "highs":
-        return True
-    from pyomo.environ import SolverFactory  # slow, since it registers every solver
-
-    known = backend in SolverFactory and any(family in backend for family in OPTION_NAMES)
-    return known and bool(SolverFactory(backend).available(exception_flag=False))
-
-
-def main(backend: str) -> None:
+def main(backend: str, threads: int) -> None:
     # Solvers print. The pipe to the parent gets a descriptor of its own.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -135,8 +94,10 @@ def main(backend: str) -> None:
         finally:
             os._exit(0)  # the parent has gone
 
+    # Before any thread blocks on standard input, which on Windows can hang the import of a compiled library.
+    interface = backend if backend == "highs" else find_interface(backend)
     threading.Thread(target=listen, daemon=True).start()
-    send("ready", _is_available(backend))
+    send("ready", interface is not None)
     while True:
         program, start, seconds, gap = requests.get()
         deadline, warm = time.monotonic() + seconds, start is not None
@@ -145,10 +106,10 @@ def main(backend: str) -> None:
             if backend == "highs":
                 send("done", solve_with_highs(model, warm, deadline, gap, lambda outcome: send("progress", outcome)))
             else:
-                send("done", solve_by_name(backend, model, warm, deadline, gap))
+                send("done", solve_by_name(interface or backend, model, warm, deadline, gap, threads))
         except Exception as error:  # the parent reports it under the solver's name
             send("failed", f"{type(error).__name__}: {error}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], int(sys.argv[2]))

@@ -26,6 +26,7 @@ class OptiWindNetSolver:
     """DTU's OptiWindNet. It minimises length, and the network is priced afterwards."""
 
     rules = frozenset({"max_feeders", "balance", "crossings", "clearance_m", "obstacles"})
+    bound_holds_under: frozenset[str] = frozenset()
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         router = limits.read_options(router="milp")["router"]

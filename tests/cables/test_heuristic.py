@@ -12,10 +12,10 @@ from owfdesign.cables.cooling import cool
 from owfdesign.cables.esau_williams import esau_williams
 from owfdesign.cables.feasibility import refuse_impossible
 from owfdesign.cables.site_choice import first_network
-from owfdesign.cables.substations import cluster_centres
 from owfdesign.cables.tree.handle import Tree, compile_rules
 from owfdesign.errors import InfeasibleError, NotFoundError
 from owfdesign.geometry.areas import distances
+from owfdesign.siting.centres import cluster_centres
 
 
 def route(case, runs=2):

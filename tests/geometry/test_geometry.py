@@ -2,9 +2,10 @@ import numba
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse.csgraph import shortest_path
 
 from owfdesign.geometry.area_index import index_area, project
-from owfdesign.geometry.areas import buildable_area, polyline_length
+from owfdesign.geometry.areas import buildable_area, distances, polyline_length
 from owfdesign.geometry.barrier import Barrier
 
 ELL = [[0, 0], [900, 0], [900, 300], [300, 300], [300, 900], [0, 900]]
@@ -33,3 +34,21 @@ def test_obstacles_that_touch_leave_no_gap():
     barrier = Barrier([[[0, 0], [100, 0], [100, 50], [0, 50]], [[100, 0], [200, 0], [200, 50], [100, 50]]])
     assert barrier.blocks(np.array([100.0, -10]), np.array([100.0, 60]))
     assert not barrier.blocks(np.array([-10.0, 0]), np.array([300.0, 0]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ways_round_are_those_of_the_whole_visibility_graph(seed):
+    rng = np.random.default_rng(seed)
+    rocks = [
+        shapely.Point(at).buffer(rng.uniform(50, 250), 2).exterior.coords[:-1] for at in rng.uniform(0, 3000, (25, 2))
+    ]
+    barrier = Barrier(rocks, [np.multiply(CUP, 12) - 300] if seed % 2 else ())
+    ends = rng.uniform(0, 3000, (30, 2))
+    ends = ends[~barrier.contains(ends)]
+    corners = shapely.get_coordinates(barrier.area)
+    points = np.vstack([ends, corners[np.abs(corners).max(axis=1) < 1e5]])
+    sight = np.where(barrier.blocks(points[:, None], points[None]), np.inf, distances(points, points))
+    pairs = np.column_stack(np.triu_indices(len(ends), 1))
+    expected, least = shortest_path(sight)[pairs[:, 0], pairs[:, 1]], barrier.least_lengths_m(ends, pairs)
+    assert (least <= expected + 1e-6).all()
+    assert least == pytest.approx(expected, abs=1)

@@ -1,6 +1,7 @@
 import numpy as np
 import openmdao.api as om
 import pytest
+from support import small_farm
 
 import owfdesign
 from owfdesign.errors import InputError
@@ -108,3 +109,46 @@ def test_other_variables_and_units_are_refused(name, message):
     problem.setup()
     with pytest.raises(InputError, match=message):
         problem.run_driver()
+
+
+@pytest.mark.parametrize("driver", [AnnealingDriver(evaluations=3000), RandomSearchDriver(evaluations=20)])
+def test_turbines_with_bounds_of_their_own_keep_them_and_the_others_move(driver):
+    start = np.array([[200, 200], [3800, 200], [1400, 2000], [2000, 2000], [2600, 2000]], float)
+    lower, upper = np.zeros((5, 2)), np.full((5, 2), 4000.0)
+    lower[:3], upper[:3] = start[:3] - [[0], [0], [50]], start[:3] + np.array([[0], [0], [50]])
+    problem = om.Problem(driver=driver, reports=False)
+    case = small_farm({"layout.count": 5, "objective": "aep", "cables": None, "substations": None})
+    problem.model.add_subsystem("farm", WindFarmGroup(case), promotes=["*"])
+    for axis, name in enumerate("xy"):
+        problem.model.add_design_var(name, lower=lower[:, axis], upper=upper[:, axis])
+    problem.model.add_objective("cost")
+    problem.setup()
+    problem["x"], problem["y"] = start.T
+    assert problem.run_driver().success
+    moved = np.abs(np.column_stack([problem["x"], problem["y"]]) - start).max(axis=1)
+    assert moved[:2].tolist() == [0, 0]
+    assert moved[2] <= 50 < moved[3:].max()
+
+
+def problem_minimising(name, **scaling):
+    problem = om.Problem(driver=AnnealingDriver(evaluations=20_000), reports=False)
+    case = small_farm({"layout.count": 6, "economics.energy_price_eur_per_mwh": 5})
+    problem.model.add_subsystem("farm", WindFarmGroup(case), promotes=["*"])
+    problem.model.add_design_var("x")
+    problem.model.add_design_var("y")
+    problem.model.add_objective(name, **scaling)
+    problem.setup()
+    problem.run_driver()
+    return problem
+
+
+def test_the_annealing_serves_the_objective_that_is_declared():
+    for_energy, for_value = problem_minimising("aep", scaler=-1), problem_minimising("npv", scaler=-1e-6)
+    assert for_energy["aep"] > for_value["aep"]
+    assert for_value["npv"] > for_energy["npv"] + 1e6
+
+
+@pytest.mark.parametrize("name", ["cable_length", "aep"])
+def test_an_objective_that_the_annealing_cannot_serve_is_refused(name):
+    with pytest.raises(InputError, match=f"cannot minimise '{name}'"):
+        problem_minimising(name)

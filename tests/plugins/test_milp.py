@@ -47,7 +47,10 @@ def test_the_model_alone_matches_brute_force(rules, seed):
     solution, optimum = MilpSolver().solve(problem, Limits(gap=0, options=COLD)), cheapest_by_brute_force(problem)
     assert broken_rules(problem, solution.network) == []
     assert problem.objective_eur(solution.network) == pytest.approx(optimum)
-    assert solution.lower_bound_eur + problem.sites_eur(solution.network) == pytest.approx(optimum)
+    free_sites = cable_problem(
+        points[stations:], points[:stations], {**STRAIGHT, **changes, "substations.cost_eur": None}
+    )
+    assert solution.lower_bound_eur == pytest.approx(cheapest_by_brute_force(free_sites))
     assert (solution.status, solution.bound_scope) == ("optimal", "all straight links")
 
 

@@ -14,7 +14,7 @@ def test_the_flow_model_matches_brute_force(radiality):
     options = {"radiality": radiality, "range_m": 9000, "heuristic": False}
     design = owfdesign.route_cables(case, solver="flow-milp", gap=0, solver_options=options)
     assert design.cable_cost_eur + design.loss_cost_eur == pytest.approx(cheapest_by_brute_force(problem_of(case)))
-    assert design.bound_scope == "candidate links"
+    assert design.bound_scope == "all straight links"
 
 
 @pytest.mark.parametrize(("eur_per_mw", "curtailed_mw"), [(1e4, 10), (1e7, 0)])

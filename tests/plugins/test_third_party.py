@@ -78,7 +78,7 @@ def test_the_list_has_the_example_and_names_the_plugin_that_does_not_load(comman
     done = command("solvers")
     rows = dict(line.split(maxsplit=1) for line in done.stdout.splitlines())
     assert done.returncode == 0
-    assert rows["sweep"] == "clearance_m, crossings, max_feeders"
+    assert rows["sweep"].split() == ["clearance_m,", "crossings,", "max_feeders", "none"]
     assert "no_such_module" in rows["unloadable"]
     assert "unavailable" not in rows["milp"]
 

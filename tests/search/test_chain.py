@@ -9,9 +9,9 @@ from owfdesign.economics.worth import Worth
 from owfdesign.energy.model import EnergyModel
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain
-from owfdesign.search.first_layout import first_layout
 from owfdesign.search.ground import Ground
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 
 WALL = [[1000, 2500], [3500, 2500], [3500, 2600], [1000, 2600]]
 

@@ -4,9 +4,9 @@ import numpy as np
 from support import grid, small_farm
 
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.first_layout import first_layout
 from owfdesign.search.random_search import random_search
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.space import LayoutSpace
 
 
 def turbines_moved(count, sites, evaluations):

@@ -72,7 +72,7 @@ def test_the_figures_are_pywakes_and_the_cost_models():
     aep = model.wind_farm_model.aep(*np.transpose(result.turbines), wd=model.directions_deg, ws=model.speeds_m_s)
     appraisal = DtuCostModel(case).appraise(Plant(aep, result.cable_cost_eur, np.full(12, 20.0), 27))
     assert (result.aep_gwh, result.irr_percent) == pytest.approx((aep, appraisal.irr_percent), rel=1e-9)
-    assert result.bound_scope == "all straight links"
+    assert result.bound_scope == "all routes"
 
 
 def test_together_beats_one_after_the_other():

@@ -150,7 +150,7 @@ class _Trials:
         within_s = limits.seconds + self._grace_s if within_s is None else within_s
         arrays = [problem.turbines, problem.substations, problem.nodes, *([start.parents] if start else [])]
         before = copy.deepcopy(arrays)
-        answer = _in_background(partial(run_solver, self._name, self._solver, problem, limits, start))
+        answer = _in_background(partial(run_solver, self._name, self._solver, problem, limits, start, as_claimed=True))
         if not wait([answer], within_s).done:
             cause = "the stop event" if limits.stop.is_set() else f"its limit of {limits.seconds:g} s"
             limits.stop.set()
@@ -175,7 +175,7 @@ def _compare_with_brute_force(problem: CableProblem, solution: Solution, gap: fl
     if solution.bound_scope == "candidate links":  # a claim about links that only the solver knows
         return
     if bound is not None and bound > least * (1 + ROUNDING):
-        raise _Broken(f"It claims a bound of {bound:,.0f} EUR for all straight links, and {known}.")
+        raise _Broken(f"It claims a bound of {bound:,.0f} EUR for {solution.bound_scope}, and {known}.")
     if solution.status == "optimal" and cost * (1 - gap) > least * (1 + ROUNDING):
         raise _Broken(f"It calls {cost:,.0f} EUR optimal, and {known}.")
 

@@ -2,7 +2,7 @@
 
 import math
 
-from owfdesign.cables.tree.contacts import find_faults, is_blocked, record_faults
+from owfdesign.cables.tree.contacts import find_faults, record_faults
 from owfdesign.cables.tree.detours import go_around_barrier
 from owfdesign.cables.tree.edits import close_journal, link, move_node, note
 from owfdesign.cables.tree.insertion import cheapest_insertion, price_one_more
@@ -11,6 +11,7 @@ from owfdesign.cables.tree.rewiring import extract, find_neighbours, insert, pic
 from owfdesign.cables.tree.state import CONTACT, GLOBAL, KINDS, NONE, copy_bends, position
 from owfdesign.compiled.jit import Record, entry, inlined, kernel
 from owfdesign.compiled.random import below, exponential, uniform
+from owfdesign.geometry.barrier_map import is_blocked
 
 MOVES_PER_ADAPTATION = 10  # for each turbine
 
@@ -18,7 +19,7 @@ MOVES_PER_ADAPTATION = 10  # for each turbine
 @entry
 def route_around_barrier(tree: Record, rules: Record, cable: int) -> bool:
     """Give a straight cable the shortest route, whatever other cables do. False if there is none."""
-    if not is_blocked(rules, position(tree, cable), position(tree, tree.parent[cable])):
+    if not is_blocked(rules.barrier, position(tree, cable), position(tree, tree.parent[cable])):
         return True
     return rules.may_bend and go_around_barrier(tree, rules, cable, tree.bends[cable], 0.0, 0.0)
 

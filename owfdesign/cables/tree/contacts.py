@@ -2,16 +2,8 @@
 
 from owfdesign.cables.tree.state import BARRIER, MAX_FAULTS, NODES, position, vertex
 from owfdesign.compiled.jit import Record, kernel
-from owfdesign.geometry.segments import XY, cross, distance, passes_within, side
-
-
-@kernel
-def is_blocked(rules: Record, a: XY, b: XY) -> bool:
-    for index in range(rules.edges):
-        edge = rules.edge[index]
-        if cross(a, b, (edge[0], edge[1]), (edge[2], edge[3])):
-            return True
-    return False
+from owfdesign.geometry.barrier_map import is_blocked
+from owfdesign.geometry.segments import cross, distance, passes_within, side
 
 
 @kernel
@@ -48,7 +40,7 @@ def _scan_against_cable(tree: Record, rules: Record, cable: int, segment: int, o
 @kernel
 def _scan_segment(tree: Record, rules: Record, cable: int, segment: int) -> None:
     a, b = vertex(tree, cable, segment), vertex(tree, cable, segment + 1)
-    if is_blocked(rules, a, b):
+    if is_blocked(rules.barrier, a, b):
         _report(tree, cable, BARRIER, segment, segment)
     if not rules.forbids_contact:
         return

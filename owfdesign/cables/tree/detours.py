@@ -2,12 +2,11 @@
 
 import math
 
-from owfdesign.cables.tree.contacts import is_blocked
 from owfdesign.cables.tree.edits import note, remeasure
 from owfdesign.cables.tree.state import BARRIER, NODES, copy_bends, position, vertex
 from owfdesign.compiled.jit import Record, kernel
 from owfdesign.compiled.random import exponential, uniform
-from owfdesign.geometry.barrier import MAX_BENDS
+from owfdesign.geometry.barrier_map import MAX_BENDS, START, find_way_round
 from owfdesign.geometry.segments import XY, distance, side
 
 LANE_MARGIN = 1.05
@@ -37,40 +36,18 @@ def _random_lane(tree: Record, rules: Record) -> float:
 
 
 @kernel
-def _sight_corners(tree: Record, rules: Record, end: int, point: XY, noise: float) -> None:
-    """The distance to each corner that a taut route from the point could bend at first."""
-    reach = tree.corner_reach[end]
-    for tangents_only in (True, False):
-        seen = False
-        for index in range(rules.corners):
-            row = rules.corner[index]
-            corner = (row[0], row[1])
-            tangent = side(point, corner, (row[4], row[5])) * side(point, corner, (row[6], row[7])) >= 0
-            reach[index] = math.inf
-            if (tangent or not tangents_only) and not is_blocked(rules, point, corner):
-                reach[index], seen = distance(point, corner) + noise * uniform(tree), True
-        if seen:
-            return
-
-
-@kernel
 def go_around_barrier(tree: Record, rules: Record, cable: int, segment: int, noise: float, lane: float) -> bool:
     """By the shortest way, give or take `noise` metres, and `lane` metres off the corners."""
-    _sight_corners(tree, rules, 0, vertex(tree, cable, segment), noise)
-    _sight_corners(tree, rules, 1, vertex(tree, cable, segment + 1), noise)
-    shortest, first, last = math.inf, 0, 0
-    for entry in range(rules.corners):
-        if tree.corner_reach[0, entry] < shortest:
-            for way_out in range(rules.corners):
-                length = tree.corner_reach[0, entry] + rules.corner_distance[entry, way_out]
-                if length + tree.corner_reach[1, way_out] < shortest:
-                    shortest, first, last = length + tree.corner_reach[1, way_out], entry, way_out
-    while shortest < math.inf and tree.bends[cable] < MAX_BENDS:
-        row = rules.corner[last]
+    way = tree.way
+    if not find_way_round(rules.barrier, way, vertex(tree, cable, segment), vertex(tree, cable, segment + 1), noise):
+        return False
+    index = way.last
+    while tree.bends[cable] < MAX_BENDS:
+        row = rules.barrier.corner[way.candidate[index]]
         _insert_bend(tree, cable, segment, (row[0] + lane * row[2], row[1] + lane * row[3]))
-        if last == first:
+        index = way.previous[index]
+        if index == START:
             return True
-        last = rules.corner_before[first, last]
         if lane > 0 and uniform(tree) < 0.3:
             lane = _random_lane(tree, rules)
     return False
@@ -153,7 +130,7 @@ def inherit_bends(tree: Record, rules: Record) -> None:
             cable = tree.edited[other]
             if tree.parent[cable] == tree.old_parent[donor] and tree.old_parent[cable] != tree.parent[cable]:
                 heir = cable
-        if tree.bends[heir] == 0 and (heir != donor or rules.edges > 0):
+        if tree.bends[heir] == 0 and (heir != donor or rules.barrier.edges > 0):
             tree.bends[heir] = tree.old_bends[donor]
             copy_bends(tree.old_bend, donor, tree.bend, heir, tree.bends[heir])
             remeasure(tree, rules, heir)

@@ -11,7 +11,7 @@ from owfdesign.cables.tree.state import NONE, RULES_RECORD, TREE_RECORD
 from owfdesign.compiled.jit import Record, new_record
 from owfdesign.compiled.random import seed_state
 from owfdesign.geometry.areas import TOLERANCE_M, distances
-from owfdesign.geometry.barrier import MAX_BENDS
+from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap, WayRound, shortest_way_round
 
 # Kept beyond each clearance, so that rounding never decides whether a network is valid.
 MARGIN_M = 0.02
@@ -28,7 +28,7 @@ def compile_rules(problem: CableProblem, eur_per_m: Floats | None = None) -> Rec
     rules.capacity, rules.max_collected = problem.capacity, problem.max_collected()
     rules.max_feeders, rules.max_branches = problem.max_feeders, problem.max_branches
     rules.forbids_contact = problem.forbids_crossings
-    rules.may_bend = cables.bends and (problem.forbids_crossings or bool(problem.barrier))
+    rules.may_bend = problem.bends_can_pay
     rules.clearance, rules.separation = cables.clearance_m + MARGIN_M, cables.separation_m + MARGIN_M
     prices = problem.prices.objective_eur_per_m if eur_per_m is None else eur_per_m
     rules.price[: count + 1] = prices if prices.any() else 1
@@ -41,11 +41,7 @@ def compile_rules(problem: CableProblem, eur_per_m: Floats | None = None) -> Rec
         rules.cut_membership[list(cut.turbines)] |= 1 << index
     rules.sites = len(problem.turbines)
     rules.site_xy[: rules.sites] = problem.turbines
-    if barrier := problem.barrier:
-        rules.edges, rules.corners = len(barrier.edges), len(barrier.corners)
-        rules.edge[: rules.edges], rules.corner[: rules.corners] = barrier.edges, barrier.corners
-        known = np.s_[: rules.corners, : rules.corners]
-        rules.corner_distance[known], rules.corner_before[known] = barrier.corner_paths
+    problem.barrier.fill(rules.barrier)
     return rules
 
 
@@ -55,6 +51,7 @@ def compile_kernels() -> None:
     annealing.rebuild(tree, rules)
     annealing.anneal(tree, rules, 0, 0.0, False)
     annealing.route_around_barrier(tree, rules, 0)
+    shortest_way_round(BarrierMap.new(), WayRound.new(), np.eye(2), np.eye(2))
     esau_williams(np.zeros((1, 2)), np.ones((1, 2)), 1)
 
 
@@ -70,6 +67,7 @@ class Tree:
     def __init__(self, problem: CableProblem, rules: Record, *seed: int) -> None:
         self.problem, self.rules, self.record = problem, rules, new_record(TREE_RECORD)
         self.record.random_state = seed_state(*seed)
+        self.record.way.random_state = seed_state(*seed, 1)
         self.record.weight_rise, self.record.weight_fall = WEIGHT_RISE, WEIGHT_FALL
         self._count = problem.turbine_count
 
@@ -87,7 +85,7 @@ class Tree:
             bends = network.bends.get(turbine, ())
             if self.rules.may_bend and 0 < len(bends) <= MAX_BENDS:
                 record.bends[cable], record.bend[cable, : len(bends)] = len(bends), bends
-            elif self.rules.edges:
+            elif self.rules.barrier.edges:
                 annealing.route_around_barrier(record, self.rules, cable)
         record.best_cost = np.inf
         annealing.rebuild(record, self.rules)

@@ -6,7 +6,7 @@ from owfdesign.case.electrical import MAX_CUT_LIMITS
 from owfdesign.case.fields import MAX_SUBSTATIONS, MAX_TURBINES
 from owfdesign.case.site import MAX_SITES
 from owfdesign.compiled.jit import Record, kernel, record_type
-from owfdesign.geometry.barrier import MAX_BENDS, MAX_CORNERS, MAX_EDGES
+from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap, WayRound
 from owfdesign.geometry.segments import XY
 
 NODES = MAX_TURBINES + MAX_SUBSTATIONS + 12
@@ -42,12 +42,7 @@ RULES_RECORD = record_type(
     cut_membership=(whole, MAX_SITES),  # a bit for each cut
     sites=whole,
     site_xy=(real, (MAX_SITES, 2)),
-    edges=whole,
-    edge=(real, (MAX_EDGES, 4)),
-    corners=whole,
-    corner=(real, (MAX_CORNERS, 8)),
-    corner_distance=(real, (MAX_CORNERS, MAX_CORNERS)),
-    corner_before=(np.int32, (MAX_CORNERS, MAX_CORNERS)),
+    barrier=BarrierMap.dtype,
 )
 
 _NETWORK = {
@@ -96,7 +91,7 @@ TREE_RECORD = record_type(
     found=whole,
     finding=(whole, (MAX_FAULTS, 4)),
     scratch=(real, NODES),
-    corner_reach=(real, (2, MAX_CORNERS)),
+    way=WayRound.dtype,
     marginal=(real, NODES),
     # The cheapest valid network so far.
     best_cost=real,

@@ -4,8 +4,9 @@ import shapely
 from support import small_farm
 
 from owfdesign.errors import InfeasibleError
-from owfdesign.search.first_layout import first_layout, most_turbines
-from owfdesign.search.space import LayoutSpace
+from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.packing import most_turbines
+from owfdesign.siting.space import LayoutSpace
 
 ENERGY_ONLY = {"cables": None, "substations": None, "turbine.diameter_m": 200}
 
@@ -35,4 +36,11 @@ def test_a_start_is_kept_where_it_is_valid():
     start = [[500, 500], [1500, 500], [1501, 500], [9000, 2000]]
     space, (turbines, _) = layout_of({**ENERGY_ONLY, "layout.count": 4, "layout.positions": start})
     assert turbines[:3].tolist() == [[500, 500], [1500, 500], [4000, 2000]]
+    assert list(space.turbine_faults(turbines)) == []
+
+
+@pytest.mark.parametrize(("side_m", "count"), [(1200, 16), (840, 9), (1010, 10)])
+def test_a_nearly_full_square_is_filled(side_m, count):
+    square = shapely.box(0, 0, side_m, side_m).exterior.coords[:-1]
+    space, (turbines, _) = layout_of({**ENERGY_ONLY, "site.boundary": [square], "layout.count": count})
     assert list(space.turbine_faults(turbines)) == []

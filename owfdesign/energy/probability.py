@@ -1,0 +1,79 @@
+"""The total probability of the flow cases that go to PyWake, which scales nothing and checks nothing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.case.resource import HIGHEST_TOTAL_PROBABILITY
+from owfdesign.errors import InputError
+
+WORTH_A_NOTE = 0.002
+# Half a step off the sectors' edges, and so many that no sector gains or loses by rounding.
+FINE_DIRECTIONS_DEG = (np.arange(7200) + 0.5) / 20
+
+
+def direction_step_deg(directions_deg: Floats) -> float:
+    """PyWake compares steps exactly, and takes 250.1, 260.1, 270.1 for thirds of the circle."""
+    steps = np.diff(directions_deg)
+    return float(steps.mean() if len(steps) and np.allclose(steps, steps[0]) else 360 / len(directions_deg))
+
+
+def local_wind(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Any:
+    heights = np.full(len(points), model.windTurbines.hub_height())
+    step = direction_step_deg(directions_deg)
+    try:
+        return model.site.local_wind(*points.T, h=heights, wd=directions_deg, ws=speeds_m_s, wd_bin_size=step)
+    except (AssertionError, ValueError) as error:
+        remedy = "Give it directions, speeds and places that its data covers."
+        raise InputError(f"PyWake cannot work out its wind ({error}). {remedy}", "site") from None
+
+
+def probability_notes(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Iterator[str]:
+    """Raises `InputError` if the site holds more than a year. Directions that sample it unevenly get a note."""
+    wind = local_wind(model, points, directions_deg, speeds_m_s)
+    total, sectors = _total(wind), _whole_circle_sectors(model.site)
+    fine = local_wind(model, points, FINE_DIRECTIONS_DEG, speeds_m_s) if sectors else wind
+    if (held := _total(fine)) > HIGHEST_TOTAL_PROBABILITY:
+        raise InputError(
+            f"its probabilities sum to {held:.4g} at these {len(speeds_m_s)} speed(s). Give fractions of the year, "
+            "and run a site of one speed at that speed alone.",
+            "site",
+        )
+    if abs(held - 1) > WORTH_A_NOTE and not hasattr(model.site, "is_case_table"):
+        yield f"The PyWake site's probabilities sum to {held:.4g}. They are not scaled."
+    if not sectors or not (true_w := _free_power_w(model, fine)):
+        return
+    error = _free_power_w(model, wind) / true_w - 1
+    if max(abs(error), abs(total - held)) > WORTH_A_NOTE:
+        counts = (np.ceil(len(directions_deg) / sectors).astype(int) + np.arange(8)) * sectors
+        errors = [
+            abs(_free_power_w(model, local_wind(model, points, np.arange(n) * 360 / n, speeds_m_s)) / true_w - 1)
+            for n in counts
+        ]
+        better = counts[np.argmin(np.maximum(errors, WORTH_A_NOTE / 20))]
+        yield (
+            f"{len(directions_deg)} directions share unevenly among the {sectors} sectors. They hold a probability of "
+            f"{total:.4f}, and PyWake's energy is off by {error:+.2%}. Set wake.directions to {better}."
+        )
+
+
+def _total(wind: Any) -> float:
+    """Of a Weibull site, over all speeds: those that are not evaluated are the ones at which a turbine stands still."""
+    weibull = "Sector_frequency_ilk" in wind
+    shares = wind["Sector_frequency_ilk"] if weibull else wind.P_ilk
+    shape = len(shares), len(wind.wd), 1 if weibull else len(wind.ws)
+    return float(np.broadcast_to(shares, shape).sum(axis=(1, 2)).max())
+
+
+def _free_power_w(model: Any, wind: Any) -> float:
+    power_w = np.reshape(model.windTurbines.power(np.ravel(wind.WS_ilk)), wind.WS_ilk.shape)
+    return float((power_w * wind.P_ilk * np.ones((1, len(wind.wd), 1))).sum())
+
+
+def _whole_circle_sectors(site: Any) -> int:
+    """How many sectors the site has, if they go all the way round, and otherwise 0."""
+    data = getattr(site, "ds", None)
+    edges = data.wd.values if data is not None and "wd" in data.dims else []
+    return len(edges) - 1 if len(edges) > 1 and edges[0] == 0 and edges[-1] == 360 else 0

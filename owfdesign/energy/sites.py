@@ -1,0 +1,56 @@
+"""A case's wind as a PyWake site. Importing this module imports PyWake, which takes seconds."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from py_wake.site import XRSite
+
+from owfdesign.arrays import Floats
+from owfdesign.case import Wind
+
+
+class TableSite(XRSite):
+    """Each cell keeps exactly its probability. PyWake's own site rescales a table whose steps are not exact."""
+
+    is_case_table = True  # so its total has been checked with the case
+
+    def __init__(self, directions_deg: Floats, speeds_m_s: Floats, probability: Floats, intensity: float) -> None:
+        super().__init__(xr.Dataset({"P": 1.0, "TI": intensity}), default_ws=speeds_m_s)
+        self.default_wd, self._probability = directions_deg, probability
+
+    def wd_bin_size(self, wd: Any, wd_bin_size: Any = None) -> float:
+        return 1.0
+
+    def _local_wind(self, localWind: Any, ws_bins: Any = None) -> Any:
+        wind = super()._local_wind(localWind, ws_bins)
+        if "time" not in wind:
+            asked = (self.default_wd, wind.wd), (self.default_ws, wind.ws)
+            cells = [np.abs(axis[:, None] - values).argmin(axis=0) for axis, values in asked]
+            wind["P_ilk"] = self._probability[np.ix_(*cells)][None]
+        return wind
+
+
+def table_site(wind: Wind, running_m_s: tuple[float, float]) -> TableSite:
+    """Only the speeds at which the turbine runs count, since PyWake holds a curve level beyond its ends."""
+    speeds = np.array(wind.wind_speed_m_s)
+    counted = (speeds >= running_m_s[0]) & (speeds <= running_m_s[1])
+    kept = counted if counted.any() else ~counted
+    probability = (np.array(wind.probability) * counted)[:, kept]
+    return TableSite(np.array(wind.direction_deg), speeds[kept], probability, wind.turbulence_intensity)
+
+
+def weibull_site(wind: Wind) -> XRSite:
+    """As PyWake's `UniformWeibullSite`, which fails to close the circle for 7, 11 or 13 sectors."""
+    frequency = np.array(wind.sector_frequency)
+    columns = {
+        "Sector_frequency": frequency / frequency.sum(),
+        "Weibull_A": wind.weibull_a_m_s,
+        "Weibull_k": wind.weibull_k,
+    }
+    closed = {
+        name: ("wd", np.take(np.array(values), np.arange(len(frequency) + 1), mode="wrap"))
+        for name, values in columns.items()
+    }
+    sectors = xr.Dataset({**closed, "TI": wind.turbulence_intensity}, {"wd": np.linspace(0, 360, len(frequency) + 1)})
+    return XRSite(sectors, interp_method="nearest")

@@ -1,0 +1,93 @@
+"""A case's turbine and wake model as PyWake objects."""
+
+import importlib
+import inspect
+import pkgutil
+from typing import Any
+
+import numpy as np
+
+from owfdesign.case import Turbine, Wake
+from owfdesign.case.fields import required
+from owfdesign.errors import InputError
+
+HIGHEST_SAFE_CT = 0.999
+
+
+def pywake_turbine(turbine: Turbine, highest_ct: float = np.inf) -> Any:
+    from py_wake.wind_turbines import WindTurbine
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    keys = ("diameter_m", "hub_height_m", "wind_speed_m_s", "power_mw", "ct")
+    diameter, height, speeds, power, ct = (
+        required(getattr(turbine, k), f"turbine.{k}", "the energy yield") for k in keys
+    )
+    # PyWake holds a curve level beyond its ends, yet differentiates it as if it went on. Level ends make the two agree.
+    speeds = [speeds[0] - 1, *speeds, speeds[-1] + 1]
+    power, ct = (np.pad(curve, 1, mode="edge") for curve in (power, np.minimum(ct, highest_ct)))
+    return WindTurbine(turbine.name or "turbine", diameter, height, PowerCtTabular(speeds, power, "MW", ct))
+
+
+def literature_models() -> dict[str, Any]:
+    """The classes of `py_wake.literature` that are built from a site and a turbine."""
+    import py_wake.literature
+
+    found = {}
+    for entry in pkgutil.iter_modules(py_wake.literature.__path__):
+        module = importlib.import_module(f"py_wake.literature.{entry.name}")
+        for name, member in inspect.getmembers(module, inspect.isclass):
+            own = member.__module__ == module.__name__
+            if own and list(inspect.signature(member).parameters)[:2] == ["site", "windTurbines"]:
+                found[name] = member
+    return found
+
+
+def wake_options(wake: Wake) -> dict[str, Any]:
+    """Blondel's class asks for the turbulence in wakes by default, and a case cannot give it a model of that."""
+    return ({"use_effective_ti": False} if wake.model == "Blondel_Cathelain_2020" else {}) | wake.options
+
+
+def pywake_model(wake: Wake, site: Any, turbine: Any) -> Any:
+    from py_wake.deficit_models.gaussian import IEA37SimpleBastankhahGaussianDeficit
+    from py_wake.superposition_models import SquaredSum
+    from py_wake.wind_farm_models import PropagateDownwind
+
+    if wake.model == "iea37_gaussian":
+        if wake.options:
+            raise InputError("iea37_gaussian takes none. Remove them, or name another model.", "wake.options")
+        return PropagateDownwind(site, turbine, IEA37SimpleBastankhahGaussianDeficit(), SquaredSum())
+    models = literature_models()
+    if wake.model not in models:
+        known = ", ".join(["iea37_gaussian", *sorted(models)])
+        raise InputError(f"{wake.model!r} is unknown. Use one of {known}.", "wake.model")
+    try:
+        model = models[wake.model](site, turbine, **wake_options(wake))
+        _pair_power_w(model, [270], [10])
+    except Exception as error:  # PyWake validates by assertion, or not at all
+        cause = str(error) or type(error).__name__
+        raise InputError(
+            f"{wake.model} does not run with these ({cause}). See its arguments.", "wake.options"
+        ) from None
+    return model
+
+
+def model_of_case_turbine(wake: Wake, site: Any, turbine: Turbine) -> Any:
+    """Published curves have a thrust over 1 near cut-in. Some models take that, and some take its root."""
+    model = pywake_model(wake, site, pywake_turbine(turbine))
+    speeds = [speed for speed, ct in zip(turbine.wind_speed_m_s or (), turbine.ct or (), strict=True) if ct >= 1]
+    if speeds and not np.isfinite(_pair_power_w(model, np.arange(0, 360, 2), np.maximum(speeds, 0.1))).all():
+        return pywake_model(wake, site, pywake_turbine(turbine, HIGHEST_SAFE_CT))
+    return model
+
+
+def _pair_power_w(model: Any, directions_deg: Any, speeds_m_s: Any) -> Any:
+    """Of two turbines a diameter apart. The model is lent a plain site, since its own may lie elsewhere."""
+    from py_wake.site import UniformSite
+
+    own, model.site = model.site, UniformSite()
+    try:
+        with np.errstate(all="ignore"):
+            x = [0, model.windTurbines.diameter()]
+            return model(x, [0, 0], wd=directions_deg, ws=speeds_m_s, return_simulationResult=False)[2]
+    finally:
+        model.site = own

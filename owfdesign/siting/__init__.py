@@ -1,0 +1,1 @@
+"""Where turbines and substations may stand, and a first layout that keeps to that."""

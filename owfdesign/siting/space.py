@@ -1,0 +1,147 @@
+"""Where turbines and substations may stand, and the check that they do."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.arrays import Floats, Ints
+from owfdesign.cables.problem import CableProblem
+from owfdesign.case import Case
+from owfdesign.errors import InfeasibleError, some
+from owfdesign.geometry.areas import (
+    ON_THE_SPOT_M,
+    TOLERANCE_M,
+    buildable_area,
+    distances,
+    on_distinct_points,
+    strictly_inside,
+    union,
+)
+from owfdesign.geometry.barrier import Barrier, barrier_of
+from owfdesign.siting.placements import Placement, placement_of
+from owfdesign.siting.tethers import Tethers
+
+
+@dataclass(frozen=True, eq=False)
+class LayoutSpace:
+    """Turbines stand anywhere in `area`, or on `count` of `sites`, or with neither, at `start`.
+
+    `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case.
+    """
+
+    count: int
+    spacing_m: float
+    tethers: Tethers
+    area: BaseGeometry | None = None
+    sites: Floats | None = None
+    case_sites: Ints | None = None
+    start: Floats | None = None
+    placement: Placement = Placement()  # noqa: RUF009 (it never changes)
+
+    @classmethod
+    def from_case(cls, case: Case, movable: bool = True) -> Self:
+        """Unless `movable`, given positions stay as they are even where the case has a count."""
+        site, layout = case.site, case.layout
+        free, legal = layout.is_free and movable, _legal_sites(case) if layout.sites else None
+        barrier = barrier_of(site.obstacles, site.boundary if case.cables and case.cables.within_boundary else ())
+        return cls(
+            count=layout.turbine_count,
+            spacing_m=case.min_spacing_m if free or layout.sites else 0,
+            tethers=Tethers.none(layout.turbine_count),
+            area=buildable_area(site.boundary, site.exclusions, site.obstacles) if free else None,
+            sites=np.array(layout.sites)[legal] if layout.sites else None,
+            case_sites=legal,
+            start=np.array(layout.positions) if layout.positions else None,
+            placement=placement_of(case, barrier),
+        )
+
+    def starting_at(self, turbines: Floats) -> Self:
+        return replace(self, start=turbines) if self.area is not None else self
+
+    @property
+    def barrier(self) -> Barrier:
+        return self.placement.barrier
+
+    @property
+    def turbines_move(self) -> bool:
+        return self.area is not None or (self.sites is not None and len(self.sites) > self.count)
+
+    @cached_property
+    def extent(self) -> BaseGeometry:
+        """An area that holds every place where a turbine can be."""
+        if self.area is not None:
+            return self.area
+        return shapely.multipoints(self.start if self.sites is None else self.sites).convex_hull.buffer(100, 2)
+
+    def site_numbers(self, turbines: Floats) -> Ints:
+        """As indices into `sites`."""
+        if self.sites is None or not len(self.sites):
+            return np.arange(len(turbines))
+        return distances(turbines, self.sites).argmin(axis=1)
+
+    def numbers_in_case(self, turbines: Floats) -> Ints:
+        return self.site_numbers(turbines) if self.case_sites is None else self.case_sites[self.site_numbers(turbines)]
+
+    def cable_template(self, case: Case) -> CableProblem:
+        """The case's cable rules and prices, with the turbines of its cut limits numbered as `sites` is."""
+        template = CableProblem.from_case(case, case.layout.sites or [], [])
+        return template if self.case_sites is None else template.with_turbines(self.case_sites)
+
+    def cable_problem(self, template: CableProblem, turbines: Floats, substations: Floats) -> CableProblem:
+        """The case's cable problem for this layout, with the turbines numbered in this order."""
+        if self.sites is not None and len(self.sites):
+            template = template.at(self.sites, substations).with_turbines(self.site_numbers(turbines))
+        return template.at(turbines, substations)
+
+    def refuse_too_few_sites(self) -> None:
+        if self.sites is not None and len(self.sites) < self.count:
+            raise InfeasibleError(
+                f"only {len(self.sites)} of layout.sites are inside the boundary and clear of exclusions and "
+                f"obstacles, and layout.count is {self.count}. Lower it, or add sites."
+            )
+
+    def notes(self, case: Case) -> list[str]:
+        if self.case_sites is None or not (
+            left := sorted(set(range(len(case.layout.sites or ()))) - set(self.case_sites))
+        ):
+            return []
+        return [f"Site {some(left)} of layout.sites is outside the boundary or in a forbidden area, and is not used."]
+
+    def turbine_faults(self, turbines: Floats) -> Iterator[str]:
+        if len(turbines) != self.count:
+            yield f"count: there are {len(turbines)} turbines, not {self.count}"
+            return
+        locked = self.tethers.locked
+        if self.area is not None:
+            if outside := np.flatnonzero(~self._is_in_area(turbines) & ~locked).tolist():
+                yield f"boundary: turbine {some(outside)} is outside the site, or in an exclusion or an obstacle"
+            yield from self.tethers.faults(turbines)
+        elif self.sites is not None:
+            if not on_distinct_points(turbines, self.sites):
+                yield "sites: the turbines are not each on a site of their own, inside the site and clear of exclusions"
+        elif moved := np.flatnonzero(np.abs(turbines - np.array(self.start)).max(axis=1) > ON_THE_SPOT_M).tolist():
+            yield f"positions: turbine {some(moved)} is not where the case puts it"
+        gaps = distances(turbines, turbines)
+        for first, second in np.argwhere(np.triu((gaps < self.spacing_m - TOLERANCE_M) & ~np.outer(locked, locked), 1)):
+            gap = gaps[first, second]
+            yield f"spacing: turbines {first} and {second} are {gap:.2f} m apart, under {self.spacing_m:g}"
+
+    def admits(self, turbines: Floats, stations: Floats) -> bool:
+        """Whether a layout is valid, as far as can be said without cables."""
+        return not any(self.turbine_faults(turbines)) and self.placement.admits(turbines, stations)
+
+    def _is_in_area(self, turbines: Floats) -> np.ndarray:
+        return shapely.distance(shapely.points(turbines), self.area) <= TOLERANCE_M
+
+
+def _legal_sites(case: Case) -> Ints:
+    site, points = case.site, np.array(case.layout.sites)
+    legal = ~strictly_inside(union(site.exclusions + site.obstacles), points)
+    if site.boundary:
+        legal &= shapely.dwithin(union(site.boundary), shapely.points(points), TOLERANCE_M)
+    return np.flatnonzero(legal)

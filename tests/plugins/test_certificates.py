@@ -1,0 +1,156 @@
+"""No solver's bound is above a valid network, and none calls a network optimal that another beats."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from support import cable_case, cable_problem, grid, problem_of, scattered
+
+import owfdesign
+from owfdesign.cables import Limits, Network, Solution, anneal_networks, broken_rules
+from owfdesign.cables.check import tree_fault
+from owfdesign.cables.registry import load_solver, run_solver
+from owfdesign.errors import InfeasibleError, NotFoundError
+from owfdesign_milp.program import Program, Rows
+
+ELECTRICAL = {"resistance_ohm_per_km": 0.5, "inductance_mh_per_km": 0.4}
+TYPES = [
+    {"name": "thin", "max_turbines": 1, "cost_eur_per_m": 300, **ELECTRICAL},
+    {"name": "thick", "max_turbines": 3, "cost_eur_per_m": 450, **ELECTRICAL},
+]
+ONE_TYPE = [{"name": "a", "max_turbines": 4, "cost_eur_per_m": 500}]
+
+
+def random_farm(seed):
+    rng, points = np.random.default_rng(seed), scattered(6, seed, 3000)
+    middle = (points[0] + points[2]) / 2
+    rock = shapely.Point(middle).buffer(0.8 * np.hypot(*(points - middle).T).min(), 2).exterior.coords[:-1]
+    notched = shapely.multipoints(points).convex_hull.buffer(200, 1).difference(shapely.Polygon(rock))
+    chosen = {"substations.placement": "choose", "substations.count": int(rng.integers(1, 3))}
+    options = [
+        {"cables.max_feeders": 2},
+        {"cables.max_branches": 1},
+        {"cables.bends": False},
+        {"cables.crossings": "allowed"},
+        {"cables.clearance_m": 250},
+        {"site.obstacles": [rock]},
+        {"site.boundary": [notched.exterior.coords[:-1]], "cables.within_boundary": True},
+        {"cables.cut_limits": [{"turbines": [0, 1], "max_cables": 1}]},
+        {"cables.max_voltage_pu": 1.02},
+        {"cables.curtailment_eur_per_mw": 1e4},
+        {"cables.losses": {"production_mw": [8], "years": 20, "active_eur_per_mwh": 40}},
+        {"substations.balance": 1},
+        chosen,
+        {**chosen, "substations.cost_eur": rng.uniform(0, 1e6, 2).tolist()},
+        {"layout": {"sites": points[2:].tolist(), "count": 3}},
+    ]
+    changes = {"cables.types": TYPES, "cables.voltage_kv": 33}
+    for option in options:
+        changes |= option if rng.random() < 0.25 else {}
+    return cable_problem(points[2:], points[:2], changes)
+
+
+def valid_networks(problem):
+    """Every straight one, every one with the shortest ways round obstacles, and the annealer's bent ones."""
+    sites, nodes = len(problem.turbines), len(problem.nodes)
+    options = [[node for node in range(-problem.chooses_turbines, nodes) if node != site] for site in range(sites)]
+    pairs = np.array(list(itertools.product(range(sites), range(nodes))))
+    ways = {tuple(pairs[row]): bends for row, bends in problem.barrier.shortest_routes(problem.nodes, pairs).items()}
+    for parents in itertools.product(*options):
+        network = Network(parents, {i: ways[i, to] for i, to in enumerate(parents) if (i, to) in ways})
+        if tree_fault(problem, network):
+            continue
+        if problem.allowances:  # the last turbine before an overloaded cable gives up its power
+            network = replace(network, curtailed_mw=10.0 * (network.loads > problem.capacity))
+        if not broken_rules(problem, network):
+            yield network
+    yield from anneal_networks(problem, Limits(0.3, jobs=1), runs=2)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_claim_survives_brute_force(seed):
+    problem = random_farm(seed)
+    networks = list(valid_networks(problem))
+    for name in ("milp", "flow-milp", "heuristic", "esau-williams", *["optiwindnet"] * (seed % 8 == 0)):
+        if name == "optiwindnet":
+            pytest.importorskip(name)
+        if problem.rules - (solver := load_solver(name)).rules:
+            continue
+        options = {"milp": {"heuristic": seed % 2 == 0}, "heuristic": {"runs": 2}, "optiwindnet": {"router": "ew"}}
+        try:
+            solution = run_solver(name, solver, problem, Limits(20, jobs=1, options=options.get(name, {})))
+        except NotFoundError:
+            continue
+        except InfeasibleError:
+            assert not networks
+            continue
+        rivals = [*networks, solution.network]
+        if name == "milp" and not problem.allowances:
+            assert solution.bound_scope == ("all routes" if problem.cables.bends else "all straight links")
+        if solution.bound_scope in ("all routes", "all straight links"):
+            assert solution.lower_bound_eur <= min(map(problem.cable_objective_eur, rivals)) * (1 + 1e-6)
+        if solution.status == "optimal":
+            assert problem.objective_eur(solution.network) <= min(map(problem.objective_eur, rivals)) * (1 + 2e-4)
+
+
+def test_a_network_with_bends_gets_a_true_gap():
+    one_each = {"cables.types": [{"name": "a", "max_turbines": 1, "cost_eur_per_m": 1}]}
+    design = owfdesign.route_cables(cable_case(grid(2, 1), [[-800, 0]], one_each), time_limit=10)
+    assert (design.lower_bound_eur, design.bound_scope) == (pytest.approx(2400), "all routes")
+    assert design.gap == pytest.approx(1 - 2400 / design.cable_cost_eur, abs=1e-8)
+    assert design.solver_status == "feasible"  # the detour is 3 m, which is over the gap
+
+
+def test_many_obstacles_shut_no_gate():
+    walls = [shapely.box(1000, -8000, 1200, 1000), shapely.box(1000, 1010, 1200, 8000)]
+    rocks = [shapely.Point(5000 + 400 * (i % 12), 400 * (i // 12)).buffer(50) for i in range(120)]
+    changes = {"site.obstacles": [shape.exterior.coords[:-1] for shape in walls + rocks], "cables.types": ONE_TYPE}
+    design = owfdesign.route_cables(cable_case([[0, 0]], [[2200, 0]], changes), time_limit=10)
+    assert design.cable_length_m == pytest.approx(2 * np.hypot(1000, 1000) + 200, rel=2e-3)
+    assert design.lower_bound_eur == pytest.approx(500 * (2 * np.hypot(1000, 1000) + 200), rel=1e-3)
+
+
+def test_fewer_substations_may_each_collect_more():
+    rule = {"placement": "choose", "count": 2, "balance": 1, "positions": [[-800, 500], [20000, 6000]]}
+    case = cable_case(grid(4, 1), [[0, 1]], {"substations": rule, "cables.types": ONE_TYPE, "cables.bends": False})
+    design = owfdesign.route_cables(case, solver_options={"heuristic": False})
+    assert design.cable_cost_eur == design.lower_bound_eur == pytest.approx(500 * (2400 + np.hypot(800, 500)))
+
+
+class Claimant:
+    rules = frozenset({"crossings", "clearance_m", "bends"})
+
+    def __init__(self, **claims):
+        self.claims = claims
+
+    def solve(self, problem, limits, start=None):
+        network = Network([2, 0])
+        return Solution(network, "optimal", **{"lower_bound_eur": problem.objective_eur(network), **self.claims})
+
+
+@pytest.mark.parametrize(
+    ("claims", "changes", "status", "scope"),
+    [
+        ({"bound_scope": "all routes"}, {}, "optimal", "all routes"),
+        ({"bound_scope": "all routes", "lower_bound_eur": 1}, {}, "feasible", "all routes"),
+        ({"bound_scope": "all routes"}, {"cables.curtailment_eur_per_mw": 1}, "feasible", None),
+        ({"bound_scope": "all straight links"}, {}, "feasible", "all straight links"),
+        ({"bound_scope": "all straight links"}, {"cables.bends": False}, "optimal", "all straight links"),
+        ({"bound_scope": "all straight links"}, {"cables.crossings": "allowed"}, "optimal", "all routes"),
+        ({}, {}, "feasible", "candidate links"),
+        ({"lower_bound_eur": None}, {}, "feasible", None),
+    ],
+)
+def test_a_plugin_is_believed_only_as_far_as_its_bound_goes(claims, changes, status, scope):
+    problem = problem_of(cable_case(grid(2, 1), [[-800, 0]], changes))
+    solution = run_solver("claimant", Claimant(**claims), problem, Limits())
+    assert (solution.status, solution.bound_scope) == (status, scope)
+
+
+@pytest.mark.parametrize(("values", "admitted"), [([1, 0], True), ([0.5, 0.5], False), ([0, 0], False)])
+def test_fractions_and_zeros_are_no_solution(values, admitted):
+    either = Rows(np.ones(2), np.arange(2), np.array([0, 2]))
+    program = Program(np.ones(2), np.ones(2), np.ones(2, bool), either, np.ones(1), np.ones(1))
+    assert program.admits(np.array(values, float)) is admitted
