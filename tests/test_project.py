@@ -1,6 +1,7 @@
 """The examples run, and the package keeps its one-way flow."""
 
 import ast
+import importlib
 import subprocess
 import sys
 
@@ -47,3 +48,13 @@ def test_each_example_runs_on_a_small_budget(script, tmp_path):
     result = subprocess.run([sys.executable, script, "--quick"], cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert result.stdout.strip()
+
+
+def test_a_quick_run_never_stands_in_for_a_full_one(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARK.parent)
+    harness = importlib.import_module("harness")
+    full, quick = harness.Bench(tmp_path), harness.Bench(tmp_path, 0.02, True)
+    folders = [full.folder("run", 120), quick.folder("run", 120), full.folder("run", 60)]
+    assert full.folder("run", 120) == folders[0]
+    monkeypatch.setattr(harness, "code_digest", lambda: "another release")
+    assert len({*folders, full.folder("run", 120)}) == 4

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 
 from support import REPOSITORY
 
@@ -47,3 +49,10 @@ def test_a_design_whose_case_is_now_refused_still_opens(tmp_path):
     stored["case"]["turbine"]["rated_power_mw"] /= 1.5
     (tmp_path / "design.json").write_text(json.dumps(stored))
     assert owfdesign.load_design(tmp_path).case.to_dict() == stored["case"]
+
+
+def test_a_program_written_for_the_first_release_runs(tmp_path):
+    done = subprocess.run(
+        [sys.executable, STORED / "program.py", tmp_path], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.stderr, done.stdout) == ("", "ran\n")

@@ -1,6 +1,6 @@
 """Cable routing on the papers' farms."""
 
-from harness import Bench, Result, side_by_side, table
+from harness import Bench, Result, table
 
 import owfdesign
 
@@ -44,22 +44,25 @@ def gap(result: Result) -> str:
     design = result.design
     if design is None or design.lower_bound_eur is None:
         return "no bound"
-    scope = "" if design.bound_scope == "all straight links" else ", candidate links"
-    return ("bends beat it" if design.gap is None else f"{100 * design.gap:.2f}%") + scope
+    scope = ", candidate links" if design.bound_scope == "candidate links" else ""
+    return f"{100 * design.gap:.2f}%{scope}"
+
+
+def km(result: Result) -> str:
+    return f"{result.design.cable_length_m / 1e3:.2f}" if result.design else ""
 
 
 def test_bed(bench: Bench) -> str:
-    def peer(name: str) -> Result:
-        return bench.run(f"{name}-optiwindnet", "cables", name, 20, "--solver", "optiwindnet", "--jobs", 1)
-
-    names, rows = bench.some(PAPER_2020), []
-    for name, theirs in zip(names, side_by_side(peer, names), strict=True):
+    """OptiWindNet has the same time and cores as `milp`. It minimises length, so both lengths are shown."""
+    rows = []
+    for name in bench.some(PAPER_2020):
         exact = bench.run(f"{name}-milp", "cables", name, 120)
         quick = bench.run(f"{name}-heuristic", "cables", name, 5, "--solver", "heuristic")
-        rows.append(
-            [name, cell(exact), gap(exact), f"{exact.memory_gb:.1f}", cell(quick), cell(theirs), PAPER_2020[name]]
-        )
-    return table(["Case", "`milp` (s)", "Gap", "GB", "`heuristic` (s)", "OptiWindNet (s)", "Paper (minutes)"], rows)
+        theirs = bench.run(f"{name}-optiwindnet", "cables", name, 120, "--solver", "optiwindnet")
+        rows.append([name, cell(exact), gap(exact), km(exact), cell(quick), cell(theirs), km(theirs), PAPER_2020[name]])
+    return table(
+        ["Case", "`milp` (s)", "Gap", "km", "`heuristic` (s)", "OptiWindNet (s)", "km", "Paper (minutes)"], rows
+    )
 
 
 def other_papers(bench: Bench) -> str:

@@ -4,6 +4,7 @@ import json
 import statistics
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,14 +30,14 @@ WAKE_MODELS = {
 }
 
 
-def topfarm_run(bench: Bench, case: str, method: str) -> Result:
-    """TOPFARM searches for the whole time. OptiWindNet then routes its layout, with time on top."""
-    found = bench.out / f"{case}-topfarm-{method}.json"
+def topfarm_layout(bench: Bench, case: str, method: str) -> list:
+    """TOPFARM searches for the whole time. Its cables are routed with time on top."""
+    found = bench.folder(f"{case}-topfarm-{method}", load(case).to_dict(), SECONDS) / "layout.json"
     if not found.exists():
+        found.parent.mkdir(parents=True, exist_ok=True)
         script = Path(__file__).with_name("topfarm_peer.py")
         subprocess.run([sys.executable, script, case, method, str(SECONDS * bench.scale), found.resolve()], check=True)
-    layout = load(case).replace({"layout.positions": json.loads(found.read_text())})
-    return bench.run(f"{case}-topfarm-{method}", "cables", layout, 15, "--solver", "optiwindnet", "--jobs", 1)
+    return json.loads(found.read_text())
 
 
 def borssele(bench: Bench) -> str:
@@ -51,8 +52,20 @@ def borssele(bench: Bench) -> str:
     methods["`--search random`"] = side_by_side(
         lambda case: ours(case, "random", "--search", "random", "--jobs", 1), cases
     )
-    methods["TOPFARM random search"] = side_by_side(lambda case: topfarm_run(bench, case, "random"), cases)
-    methods["TOPFARM SLSQP"] = side_by_side(lambda case: topfarm_run(bench, case, "slsqp"), cases)
+    for method, title in (("random", "random search"), ("slsqp", "SLSQP")):
+        layouts = side_by_side(partial(topfarm_layout, bench, method=method), cases)
+        for solver, whose in (("optiwindnet", "OptiWindNet"), ("milp", "our `milp`")):
+            methods[f"TOPFARM {title}, then {whose}"] = [
+                bench.run(
+                    f"{case}-topfarm-{method}-{solver}",
+                    "cables",
+                    load(case).replace({"layout.positions": layout}),
+                    30,
+                    "--solver",
+                    solver,
+                )
+                for case, layout in zip(cases, layouts, strict=True)
+            ]
     plot_convergence(methods, cases, bench.out / "convergence.png")
     rows = [[name, *(figure for result in results for figure in figures(result))] for name, results in methods.items()]
     medians = (statistics.median(result.design.irr_percent for result in seeds[case]) for case in cases)

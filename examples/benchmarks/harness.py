@@ -1,5 +1,6 @@
 """Run the command line as a user would, and keep what it measured."""
 
+import hashlib
 import json
 import os
 import subprocess
@@ -8,6 +9,9 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import distributions
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -36,26 +40,34 @@ class Bench:
     def some(self, items: Iterable[Any]) -> list[Any]:
         return list(items)[: 1 if self.quick else None]
 
+    def folder(self, label: str, *what: object) -> Path:
+        """Named after all that shapes a result, the code included, so that no other run can stand in for this one."""
+        identity = json.dumps([*map(str, what), self.scale, os.cpu_count(), code_digest()])
+        return self.out / f"{label}-{hashlib.sha256(identity.encode()).hexdigest()[:10]}"
+
     def run(self, label: str, command: str, case: str | owfdesign.Case, seconds: float, *flags: object) -> Result:
         """A finished run is kept in the output folder, so a benchmark that was cut short goes on where it was."""
-        folder = self.out / label
+        text = yaml.safe_dump((load(case) if isinstance(case, str) else case).to_dict(), default_flow_style=None)
+        folder = self.folder(label, command, text, seconds, *flags)
         if not (folder / "measured.json").exists():
             folder.mkdir(parents=True, exist_ok=True)
-            loaded = load(case) if isinstance(case, str) else case
-            (folder / "case.yaml").write_text(yaml.safe_dump(loaded.to_dict(), default_flow_style=None))
-            arguments = [
-                command,
-                folder / "case.yaml",
-                "--out",
-                folder,
-                "--force",
-                "--time-limit",
-                seconds * self.scale,
-            ]
-            (folder / "measured.json").write_text(json.dumps(measure(*arguments, *flags)))
+            (folder / "case.yaml").write_text(text)
+            limit = "--time-limit", seconds * self.scale
+            measured = measure(command, folder / "case.yaml", "--out", folder, "--force", *limit, *flags)
+            (folder / "measured.json").write_text(json.dumps(measured))
         found = folder / "design.json"
         design = owfdesign.load_design(found) if found.exists() else None
         return Result(design, *json.loads((folder / "measured.json").read_text()))
+
+
+@cache
+def code_digest() -> str:
+    """Of owfdesign, its plugins, these scripts, and the versions of all that is installed."""
+    packages = ("owfdesign", "owfdesign_milp", "owfdesign_flow_milp", "owfdesign_optiwindnet")
+    folders = [Path(__file__).parent, *(Path(find_spec(name).origin).parent for name in packages)]
+    sources = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
+    versions = sorted(f"{package.name} {package.version}" for package in distributions())
+    return hashlib.sha256(b"".join(sources) + str(versions).encode()).hexdigest()
 
 
 def load(name: str) -> owfdesign.Case:

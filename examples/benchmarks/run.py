@@ -28,7 +28,9 @@ SECTIONS = {
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; default: all")
-parser.add_argument("--out", type=Path, default=Path("results/benchmarks"), help="finished runs there are reused")
+parser.add_argument(
+    "--out", type=Path, default=Path("results/benchmarks"), help="runs of the same code and settings there are reused"
+)
 parser.add_argument("--scale", type=float, help="a factor on every time limit")
 parser.add_argument("--quick", action="store_true", help="a few seconds' worth, only to see that it runs")
 arguments = parser.parse_args()

@@ -37,16 +37,18 @@ def rate(bench: Bench) -> str:
         ground.set_worth(Worth(4.3e5))
         annealer, began = Annealer(ground, start, Limits(1, jobs=1), counted=False), time.monotonic()
         annealer.advance(Leg(0, 1, 10 * bench.scale))
-        ours, beside = annealer.evaluations / (time.monotonic() - began), ["", ""]
+        ours, beside = annealer.evaluations / (time.monotonic() - began), [""]
         if space.count < 100:
             x, y = start.turbines.T
             began = time.monotonic()
             for _ in range(3):
                 energy.wind_farm_model.aep(x, y, wd=energy.directions_deg, ws=energy.speeds_m_s)
             pywake = 3 / (time.monotonic() - began)
-            beside = [f"{pywake:.1f}", f"{ours / pywake:,.0f}"]
+            beside = [f"{pywake:.1f}"]
         rows.append([space.count, f"{ours:,.0f}", f"{1e9 / ours / space.count:.0f}", *beside])
-    return table(["Turbines", "Layouts a second", "ns a layout and turbine", "PyWake's a second", "Ratio"], rows)
+    return table(
+        ["Turbines", "Trials of one turbine a second", "ns a trial and turbine", "PyWake's whole farms a second"], rows
+    )
 
 
 def start_up(bench: Bench) -> str:

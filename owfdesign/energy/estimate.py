@@ -1,4 +1,4 @@
-"""Build the tables of the fast energy estimate for any PyWake model, and correct them against it."""
+"""Build the tables of the fast energy estimate by sampling a PyWake model, and correct them against it."""
 
 import math
 

@@ -53,7 +53,7 @@ class EnergyModel:
 
     @classmethod
     def from_pywake(cls, wind_farm_model: Any, wd: Any = None, ws: Any = None) -> Self:
-        """Any PyWake model, by default at its site's own directions and speeds."""
+        """A PyWake model with one turbine type, by default at its site's own directions and speeds."""
         refuse_several_types(wind_farm_model.windTurbines)
         site = wind_farm_model.site
         directions, speeds = site.get_defaults(_own_directions(site) if wd is None else wd, ws)

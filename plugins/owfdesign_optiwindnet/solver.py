@@ -74,7 +74,7 @@ def _route(problem: CableProblem, limits: Limits, router: str, found: list[Netwo
     )
     found.append(_network(farm.G, problem))
     if router == "milp" and limits.remaining > 1:
-        farm.optimize(router=MILPRouter("highs", 0.9 * limits.remaining, limits.gap))
+        farm.optimize(router=MILPRouter("highs", 0.9 * limits.remaining, limits.gap, {"threads": limits.jobs}))
         found.append(_network(farm.G, problem))
 
 

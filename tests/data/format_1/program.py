@@ -1,0 +1,117 @@
+"""A user's program, written against release 0.1. It must keep running unchanged."""
+
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import openmdao.api as om
+
+import owfdesign
+from owfdesign.cables import (
+    RULES,
+    CableProblem,
+    Limits,
+    Network,
+    Round,
+    Solution,
+    SubstationChoice,
+    anneal_networks,
+    broken_rules,
+    untangle,
+)
+from owfdesign.cables.conformance import Finding, check_solver
+from owfdesign.economics import Appraisal, DtuCostModel, Plant
+from owfdesign.errors import InfeasibleError, InputError, NoDesignError, OwfDesignError
+from owfdesign.mdao import (
+    AEPComponent,
+    AnnealingDriver,
+    CableComponent,
+    DepthComponent,
+    EconomicsComponent,
+    RandomSearchDriver,
+    SubstationComponent,
+    WindFarmGroup,
+)
+
+case, out = owfdesign.load_case(Path(__file__).with_name("case.yaml")), Path(sys.argv[1])
+assert owfdesign.Case.from_dict(case.to_dict()) == case
+assert case.economics.coefficients.abex_share_of_capex == 0.03
+
+
+class Dearer:
+    def appraise(self, plant):
+        same = Plant(
+            plant.energy_sold_gwh, 2 * plant.cable_cost_eur, plant.water_depth_m, plant.energy_price_eur_per_mwh
+        )
+        found = DtuCostModel(case).appraise(same)
+        return Appraisal(found.irr_percent, found.npv_eur, found.lcoe_eur_per_mwh)
+
+
+steps = []
+design = owfdesign.design(
+    case, evaluations=3000, seed=1, jobs=1, approach="simultaneous", search="anneal", solver="heuristic", gap=0.01,
+    solver_options={"runs": 1}, cost_model=Dearer(), stop=threading.Event(), on_progress=steps.append,
+)  # fmt: skip
+assert steps[-1].aep_gwh == design.history[-1].aep_gwh
+assert owfdesign.check(case, design, cost_model=Dearer()).faults == ()
+assert owfdesign.check(case, design).design.npv_eur > design.npv_eur
+assert design.save(out)[0].name == "design.json"
+assert owfdesign.load_design(out).cables[0].target == design.cables[0].target
+assert design.gap_text == "no bound"
+routed = owfdesign.route_cables(case.replace({"layout.positions": design.turbines}), time_limit=10)
+assert routed.lower_bound_eur <= routed.cable_cost_eur + (routed.loss_cost_eur or 0) + 1
+
+problem = CableProblem.from_case(case, design.turbines, design.substations)
+best = anneal_networks(problem, Limits(5), None, 1)[0]
+choice = SubstationChoice(problem, np.arange(len(problem.substations)))
+assert broken_rules(problem, untangle(problem, choice.widen(choice.narrow(best)))) == []
+assert problem.objective_eur(Network(best.parents, best.bends)) == problem.objective_eur(best)
+by_link = problem.prices.objective_eur(best.lengths_m(problem.nodes), best.loads).sum()
+assert np.isclose(by_link, problem.objective_eur(best))
+assert problem.rules <= RULES
+assert min(problem.capacity, problem.max_feeders, problem.max_branches, problem.max_collected()) >= 1
+assert problem.forbids_crossings and not problem.chooses_turbines and not problem.chooses_substations
+
+
+class Star:
+    rules = frozenset()
+
+    def solve(self, problem, limits, start=None):
+        limits.read_options()
+        count = len(problem.turbines)
+        return Solution(start or Network([count] * count), "feasible", rounds=(Round("star", 0.0),))
+
+
+assert all(isinstance(found, Finding) and found.verdict == "pass" for found in check_solver(Star()))
+
+for driver in (AnnealingDriver(evaluations=500, seed=0), RandomSearchDriver(None, 3)):
+    model = om.Problem(driver=driver, reports=False)
+    farm = model.model.add_subsystem("farm", WindFarmGroup(case, None, None, "esau-williams"), promotes=["*"])
+    model.model.add_design_var("x")
+    model.model.add_design_var("y")
+    model.model.add_objective("cost")
+    model.setup()
+    assert model.run_driver().success
+    farm.cables.hold(farm.cables.network)
+    assert np.abs(model.compute_totals("npv", "x")["npv", "x"]).max() > 0
+
+parts = om.Problem(reports=False)
+count, energy = len(design.turbines), farm.energy.energy.wind_farm_model
+for name, part in {
+    "aep": AEPComponent(energy, count), "stations": SubstationComponent(case), "cables": CableComponent(case, "heuristic"),
+    "depth": DepthComponent(case), "money": EconomicsComponent(case, DtuCostModel(case)),
+}.items():  # fmt: skip
+    parts.model.add_subsystem(f"part_{name}", part, promotes=["*"])
+parts.setup()
+parts["x"], parts["y"] = np.transpose(design.turbines)
+parts.run_model()
+assert parts["cable_cost"] > 0 and parts["lcoe"] > 0
+
+for changes, kind in (({"layout.count": 0}, InputError), ({"layout.count": 1999}, InfeasibleError)):
+    try:
+        owfdesign.design(case.replace(changes))
+        raise AssertionError(changes)
+    except OwfDesignError as error:
+        assert isinstance(error, kind) and isinstance(error, ValueError | NoDesignError)
+print("ran")
