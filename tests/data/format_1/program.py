@@ -109,7 +109,7 @@ parts["x"], parts["y"] = np.transpose(design.turbines)
 parts.run_model()
 assert parts["cable_cost"] > 0 and parts["lcoe"] > 0
 
-for changes, kind in (({"layout.count": 0}, InputError), ({"layout.count": 1999}, InfeasibleError)):
+for changes, kind in (({"layout.count": 0}, InputError), ({"layout.count": 1999, "layout.names": None}, InfeasibleError)):
     try:
         owfdesign.design(case.replace(changes))
         raise AssertionError(changes)
