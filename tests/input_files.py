@@ -3,6 +3,8 @@
 import copy
 import json
 
+import numpy as np
+import pyproj
 import yaml
 
 CABLE_CASE = {
@@ -83,6 +85,10 @@ def feature(shape, coordinates, **properties):
 
 def collection(*features, **members):
     return {"type": "FeatureCollection", "features": list(features), **members}
+
+
+def projected(points, origin, target):
+    return np.column_stack(pyproj.Transformer.from_crs(origin, target, always_xy=True).transform(*np.array(points).T))
 
 
 def box(west, south, east, north):

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from owfdesign.case import physics
+from owfdesign.case.crs_checks import crs_notes
 from owfdesign.case.electrical import Cables, Substations
 from owfdesign.case.fields import Name, Section, required
 from owfdesign.case.finance import Economics
@@ -46,6 +47,7 @@ class Case(Section):
         notes += physics.wind_notes(self.wind) if self.wind else ()
         notes += physics.cable_notes(self.cables, self.turbine.rated_power_mw) if self.cables else ()
         notes += physics.economics_notes(self.economics) if self.economics else ()
+        notes += crs_notes(self.site, self.layout, has_wind=self.wind is not None)
         return notes
 
     def to_dict(self) -> dict[str, Any]:

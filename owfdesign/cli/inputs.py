@@ -25,6 +25,7 @@ def import_command(
     encoding: Annotated[str | None, typer.Option(help="The code page of text that is not Unicode.")] = None,
     decimal: Annotated[str | None, typer.Option(help="point or comma, for numbers such as 1,234.")] = None,
     layout: Annotated[int | None, typer.Option(help="Which of a windIO farm's layouts, from 0.", min=0)] = None,
+    farm: Annotated[int | None, typer.Option(help="Which of a windIO file's farms, from 0.", min=0)] = None,
     force: Force = False,
 ) -> None:
     """Make a case from windIO, CSV, Excel or GeoJSON."""
@@ -36,7 +37,7 @@ def import_command(
 
     from owfdesign.io.importing import import_file
 
-    imported = import_file(file, crs=crs, sheet=sheet, encoding=encoding, decimal=decimal, layout=layout)
+    imported = import_file(file, crs=crs, sheet=sheet, encoding=encoding, decimal=decimal, layout=layout, farm=farm)
     contents = {out: imported.to_yaml()}
     if design:
         if imported.design is None:

@@ -13,6 +13,7 @@ from owfdesign.io.network import design_of, towards_substations
 from owfdesign.io.readers.contents import read_contents
 from owfdesign.io.readers.numerals import MARKS
 from owfdesign.io.readers.projection import Projector, suits_a_case
+from owfdesign.io.request import Request
 from owfdesign.io.source import FileError, Source
 from owfdesign.record import DesignRecord
 
@@ -38,18 +39,19 @@ def import_file(
     encoding: str | None = None,
     decimal: str | None = None,
     layout: int | None = None,
+    farm: int | None = None,
 ) -> Imported:
     """Read a file into a case, with marked defaults for what it lacks. Raises `InputError`.
 
     `crs` is that of coordinates which state none. If it is projected, degrees are projected to it. `decimal` is
-    `point` or `comma`, and `layout` chooses among a windIO farm's layouts, from 0.
+    `point` or `comma`. `farm` and `layout` choose among a windIO file's farms and that farm's layouts, from 0.
     """
     if decimal not in (None, *MARKS):
         raise InputError(f"the decimal mark is {decimal!r}. Give point or comma.")
     projector = Projector(crs if crs and suits_a_case(crs) else None)
     source = Source(Path(path), encoding, sheet, decimal, crs=None if projector.crs else crs)
     try:
-        draft = read_contents(source, projector, layout=layout)
+        draft = read_contents(source, projector, Request(layout=layout, farm=farm))
         draft.adopt_crs()
         draft.set("name", draft.get("name") or source.path.stem)
         network = _network(draft, source)
@@ -64,7 +66,7 @@ def import_file(
         raise source.error(error.message, key=error.key) from None
     if design:
         _note_overloads(case, design, source)
-    notes = tuple(note.removeprefix(f"{source.path.name}: ") for note in source.notes)
+    notes = tuple(note.removeprefix(f"{source.path.name}: ") for note in [*source.notes, *case.check_physics()])
     return Imported(source.path, case, design, draft.defaults, notes)
 
 

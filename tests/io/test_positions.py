@@ -88,7 +88,7 @@ def test_angles_in_any_notation(text):
     assert parse_angle(text, "EW") == pytest.approx(-3.51)
 
 
-@pytest.mark.parametrize("text", ["3°61'W", "3°30'N", "-3°30'W", "3.5°30'", "W3E"])
+@pytest.mark.parametrize("text", ["3°61'W", "3°30'N", "-3°30'E", "3.5°30'", "W3E"])
 def test_contradictory_angles_are_not_read(text):
     assert parse_angle(text, "EW") is None
 
@@ -109,8 +109,8 @@ def test_metres_beside_degrees_are_checked_against_them(tmp_path):
 def test_a_substation_by_name_and_unused_columns_are_reported(tmp_path):
     imported = import_file(write(tmp_path / "farm.csv", "name,type,x,y\nA1,V164,0,0\nOSS-1,,900,0"))
     assert imported.case.substations.positions == ((900, 0),)
-    assert "OSS-1" in imported.notes[0]
-    assert "type" in imported.notes[1]
+    assert "by name, OSS-1" in imported.notes[1]
+    assert "column 'type' is not used" in imported.notes[2]
 
 
 def test_a_workbook_is_searched_for_its_table(tmp_path):

@@ -32,17 +32,18 @@ class Survey:
     scattered: Floats | None = None
     crs: str | None = None
     is_elevation: bool = False  # the file says that it counts upward
+    unit_m: float = 1  # of the depths
 
 
-def survey_of_points(points: Floats, crs: str | None, is_elevation: bool = False) -> Survey:
+def survey_of_points(points: Floats, crs: str | None, is_elevation: bool = False, unit_m: float = 1) -> Survey:
     """Rows of x, y and depth, as a grid where they lie on one."""
     points = points[np.isfinite(points[:, :2]).all(axis=1)]
     x, y = np.unique(points[:, 0]), np.unique(points[:, 1])
     if len(x) * len(y) > 2 * len(points):
-        return Survey(x, y, scattered=points, crs=crs, is_elevation=is_elevation)
+        return Survey(x, y, scattered=points, crs=crs, is_elevation=is_elevation, unit_m=unit_m)
     grid = np.full((len(y), len(x)), np.nan)
     grid[np.searchsorted(y, points[:, 1]), np.searchsorted(x, points[:, 0])] = points[:, 2]
-    return Survey(x, y, lambda rows, columns: grid[rows, columns], crs=crs, is_elevation=is_elevation)
+    return Survey(x, y, lambda rows, columns: grid[rows, columns], crs=crs, is_elevation=is_elevation, unit_m=unit_m)
 
 
 def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Source) -> dict[str, Any]:
@@ -54,14 +55,14 @@ def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Sour
             or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all())
         ):
             raise InputError("the depths need two or more x and y, each in order. Export them as a regular grid.")
-    to_survey = _transformation(survey, farm, projector)
+    to_survey = _transformation(survey, farm, projector, source)
     low, high = farm.min(axis=0), farm.max(axis=0)
     low, high = low - (high - low < 2), high + (high - low < 2)  # a single turbine, or a row of them
     outline = (to_survey or np.asarray)(_nodes(*np.linspace(low, high, 5).T))
     _refuse_uncovered(survey, (to_survey or np.asarray)(farm))
     if survey.read:
         rows, columns = _window(survey.y, outline[:, 1]), _window(survey.x, outline[:, 0])
-        x, y, values = survey.x[columns], survey.y[rows], _measured(survey.read(rows, columns))
+        x, y, values = survey.x[columns], survey.y[rows], _in_metres(survey.read(rows, columns), survey.unit_m)
         values, x, y = values[np.argsort(y)][:, np.argsort(x)], np.sort(x), np.sort(y)
         if to_survey or max(len(x), len(y)) > MAX_NODES:
             sample = interpolate.RegularGridInterpolator((x, y), values.T)
@@ -69,17 +70,20 @@ def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Sour
             x, y = _axes(low, high, 2 * max(len(x), len(y)))
             values = sample((to_survey or np.asarray)(_nodes(x, y)).clip(*limits)).reshape(len(y), len(x))
     else:
-        sample, count = _triangulated(np.asarray(survey.scattered), outline)
+        sample, count = _triangulated(np.asarray(survey.scattered), survey.unit_m, outline, source)
         x, y = _axes(low, high, 3 * math.isqrt(count))
         values = sample((to_survey or np.asarray)(_nodes(x, y))).reshape(len(y), len(x))
     depth = _as_depth(values, _under_farm(x, y, farm), survey.is_elevation, source)
     return {"x_m": x.round(3).tolist(), "y_m": y.round(3).tolist(), "depth_m": depth.round(2).tolist()}
 
 
-def _transformation(survey: Survey, farm: Floats, projector: Projector) -> Callable[[Floats], Floats] | None:
+def _transformation(
+    survey: Survey, farm: Floats, projector: Projector, source: Source
+) -> Callable[[Floats], Floats] | None:
     """From the case's coordinates to the survey's, where they differ."""
     crs, case_crs = survey.crs, projector.crs
     if crs is None and np.abs(survey.x).max() <= 360 and np.abs(survey.y).max() <= 90 and np.abs(farm).max() > 1000:
+        source.note("it names no CRS, and by their size its x and y were read as degrees of WGS84.")
         crs = WGS84
     if crs is None or crs == case_crs:
         return None
@@ -87,6 +91,9 @@ def _transformation(survey: Survey, farm: Floats, projector: Projector) -> Calla
     if case_crs is None:
         if is_geographic:
             raise InputError("the depths are by latitude and longitude, and the case has no CRS. Add site.crs.")
+        if parse_crs(crs).axis_info[0].unit_conversion_factor != 1:
+            raise InputError("the CRS of the depths is not in metres, and the case has none. Add site.crs.")
+        source.note(f"the case has no site.crs, so the farm was taken to be in the file's: {parse_crs(crs).name}.")
         return None
 
     def to_survey(points: Floats) -> Floats:
@@ -104,7 +111,7 @@ def _refuse_uncovered(survey: Survey, farm: Floats) -> None:
         if values.min() < axis.min() - cell or values.max() > axis.max() + cell:
             raise InputError(
                 f"the depths do not cover the farm: their {name} runs from {axis.min():.8g} to {axis.max():.8g}, and "
-                f"the farm's from {values.min():.8g} to {values.max():.8g}. Extend them, or check their CRS."
+                f"the farm's from {values.min():.8g} to {values.max():.8g}. Extend them, or check their CRS and unit."
             )
 
 
@@ -128,16 +135,21 @@ def _nodes(x: Floats, y: Floats) -> Floats:
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 
 
-def _measured(values: Floats) -> Floats:
-    return np.where((np.abs(values) <= DEEPEST_M) & ~np.isin(values, NO_DATA), values, np.nan)
+def _in_metres(values: Floats, unit_m: float) -> Floats:
+    """NaN where nothing was measured."""
+    return np.where((np.abs(values) <= DEEPEST_M / unit_m) & ~np.isin(values, NO_DATA), values, np.nan) * unit_m
 
 
-def _triangulated(points: Floats, outline: Floats) -> tuple[Any, int]:
-    points = points[np.isfinite(_measured(points[:, 2]))]
+def _triangulated(points: Floats, unit_m: float, outline: Floats, source: Source) -> tuple[Any, int]:
+    points = np.column_stack([points[:, :2], _in_metres(points[:, 2], unit_m)])
+    if gaps := int(np.isnan(points[:, 2]).sum()):
+        source.note(f"{gaps:,} soundings have no depth, and are not used.")
+    points = points[np.isfinite(points[:, 2])]
     margin = np.ptp(outline, axis=0) / 4
     near = ((points[:, :2] > outline.min(axis=0) - margin) & (points[:, :2] < outline.max(axis=0) + margin)).all(axis=1)
     points = points[near] if near.sum() > 1000 else points
     if len(points) > MAX_SOUNDINGS:
+        source.note(f"of the {len(points):,} soundings near the farm, {MAX_SOUNDINGS:,} were drawn at random.")
         points = points[np.random.default_rng(0).choice(len(points), MAX_SOUNDINGS, replace=False)]
     try:
         return interpolate.LinearNDInterpolator(points[:, :2], points[:, 2], rescale=True), len(points)

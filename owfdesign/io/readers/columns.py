@@ -1,4 +1,4 @@
-"""Tell from its heading what a column holds, and from its label what an entry is."""
+"""Tell from its heading what a column holds."""
 
 import re
 from typing import Any
@@ -7,8 +7,34 @@ from owfdesign.errors import InputError
 from owfdesign.io.readers.table import words
 
 COORDINATE_WORDS = {
-    "latitude": {"lat", "latitude", "latitud", "breite", "breitengrad", "breddegrad", "breedtegraad"},
-    "longitude": {"lon", "long", "lng", "longitude", "longitud", "langengrad", "længdegrad", "lengtegraad"},
+    "latitude": {
+        "lat",
+        "latitude",
+        "latitud",
+        "breite",
+        "breitengrad",
+        "breddegrad",
+        "breedtegraad",
+        "ylat",
+        "latdd",
+        "declat",
+    },
+    "longitude": {
+        "lon",
+        "long",
+        "lng",
+        "longitude",
+        "longitud",
+        "langengrad",
+        "længdegrad",
+        "lengtegraad",
+        "xlong",
+        "xlon",
+        "londd",
+        "longdd",
+        "declon",
+        "declong",
+    },
     "x": {"x", "easting", "eastings", "east", "xcoord", "utmx", "utme", "rechtswert", "ostwert"},
     "y": {"y", "northing", "northings", "north", "ycoord", "utmy", "utmn", "hochwert", "nordwert"},
 }
@@ -19,6 +45,7 @@ QUALIFIERS = {
     *("dm", "dms", "dec", "min", "minutes", "utm", "wgs", "etrs", "ed", "nad", "epsg", "zone", "n", "s", "e", "w", "u"),
     *("coord", "coords", "coordinate", "coordinates", "koordinate", "pos", "position", "point", "centre", "center"),
     *("turbine", "wtg", "wt", "local", "grid", "location", "as", "built", "planned", "new", "old", "osgb", "bng"),
+    *("kilometres", "kilometers", "cm", "mm", "foot", "us", "usft", "ftus", "yd", "yards", "nm", "nmi", "mi", "miles"),
 }
 # In order of preference.
 NAME_HEADINGS = (
@@ -26,12 +53,6 @@ NAME_HEADINGS = (
     *("wt", "navn", "naam", "nom", "nombre", "bezeichnung", "turbineno", "turbinenumber", "location", "position"),
     *("site", "no", "nr", "number"),
 )
-KIND_HEADINGS = ("kind", "role", "type", "category", "class", "structure", "assettype", "structuretype", "typ")
-METRES_PER_UNIT = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-KIND_WORDS = {
-    "substations.positions": {"substation", "substations", "oss", "osp", "ohvs", "ss", "sub", "umspannwerk"},
-    "layout.positions": {"turbine", "turbines", "windturbine", "wtg", "wt", "wea", "owt"},
-}
 
 
 def coordinate_of(heading: Any) -> str | None:
@@ -66,18 +87,3 @@ def coordinate_columns(headings: list[Any], first: str, second: str) -> tuple[in
 def columns_headed(headings: list[Any], choices: tuple[str, ...]) -> list[int]:
     joined = ["".join(words(heading)) for heading in headings[:200]]
     return [joined.index(choice) for choice in choices if choice in joined]
-
-
-def metres_per_unit(heading: Any) -> float:
-    return next((METRES_PER_UNIT[word] for word in words(heading) if word in METRES_PER_UNIT), 1.0)
-
-
-def point_kind(label: Any) -> str | None:
-    """The case key that a point with this kind belongs to."""
-    parts = words(label)
-    short = {"t": "layout.positions", "s": "substations.positions"}.get("".join(parts))
-    return short or next((key for key, names in KIND_WORDS.items() if names.intersection(parts)), None)
-
-
-def is_substation_name(name: str) -> bool:
-    return bool({"substation", "oss", "osp", "ohvs"}.intersection(words(name)))

@@ -1,32 +1,27 @@
 """Choose the reader for a file."""
 
-from typing import Any
-
 from owfdesign.io.draft import Draft
 from owfdesign.io.readers.projection import Projector
+from owfdesign.io.request import Request
 from owfdesign.io.source import Source
 from owfdesign.io.yaml_file import NETCDF_SUFFIXES
 
 GIS_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".dxf", ".dwg")
 
 
-def read_contents(
-    source: Source, projector: Projector, wanted: str | None = None, hub_height_m: Any = None, layout: int | None = None
-) -> Draft:
-    """The case keys that a file holds.
-
-    `wanted` is the key that a case names the file for. Entries with no kind are then taken to be of that key.
-    """
+def read_contents(source: Source, projector: Projector, request: Request) -> Draft:
+    """The case keys that a file holds. Entries with no kind are taken to be of the key that is asked for."""
+    wanted = request.key
     source.check()
     draft = Draft({}, projector)
     if source.suffix in (".yaml", ".yml") or (source.suffix in NETCDF_SUFFIXES and wanted == "wind"):
         from owfdesign.io.windio.system import read_windio
 
-        read_windio(source, draft, wanted, hub_height_m, layout)
+        read_windio(source, draft, request)
     elif source.suffix in (".geojson", ".json"):
         from owfdesign.io.readers.geojson import read_geojson
 
-        read_geojson(source, draft, wanted)
+        read_geojson(source, draft, request)
     elif source.suffix in (*NETCDF_SUFFIXES, ".asc", ".xyz"):
         raise source.error(
             "is a grid, which makes no farm by itself. Name it in a case, as site.water_depth_m or wind."
@@ -38,5 +33,5 @@ def read_contents(
     else:
         from owfdesign.io.readers.positions import read_positions
 
-        read_positions(source, draft, wanted)
+        read_positions(source, draft, request)
     return draft

@@ -79,7 +79,11 @@ def angle_column(table: Table, column: int, hemispheres: str, source: Source) ->
         value = parse_angle(row.cell(column), hemispheres)
         if value is None or abs(value) > limit:
             expected = f"a {what}, such as 54.5 or 54°30.0'{hemispheres[0]}"
+            if re.search(rf"-.*{hemispheres[0]}|{hemispheres[0]}.*-", str(row.cell(column)).translate(DASHES)):
+                expected = f"either the minus sign or {hemispheres[0]}, which contradict each other"
             raise source.error(_not_a(row.cell(column), table, column, expected), row.line)
+        if re.search(rf"-.*{hemispheres[1]}|{hemispheres[1]}.*-", str(row.cell(column)).translate(DASHES).upper()):
+            source.note(f"a {what} with both {hemispheres[1]} and a minus sign was read as if it had one of the two.")
         values.append(value)
     return np.array(values)
 
@@ -94,7 +98,7 @@ def parse_angle(cell: Any, hemispheres: str) -> float | None:
         return None
     before, sign, degrees, minutes, seconds, after = match.groups()
     letter, parts = before or after, [part for part in (degrees, minutes, seconds) if part]
-    if (before and after) or (letter and (letter not in hemispheres or sign == "-")):
+    if (before and after) or (letter and letter not in hemispheres) or (letter == hemispheres[0] and sign == "-"):
         return None
     if any("." in part for part in parts[:-1]) or any(float(part) >= 60 for part in parts[1:]):
         return None

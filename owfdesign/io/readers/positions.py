@@ -1,5 +1,6 @@
-"""Turbine and substation positions from CSV and Excel."""
+"""Positions from CSV and Excel: turbines and substations, or the points of areas."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,47 +12,79 @@ from owfdesign.case.site import MAX_SITES
 from owfdesign.errors import InputError, some
 from owfdesign.io.draft import Draft
 from owfdesign.io.readers import columns
+from owfdesign.io.readers.datums import crs_of_degrees, crs_of_metres, plane_scale
 from owfdesign.io.readers.numerals import angle_column, number_columns, number_readings
-from owfdesign.io.readers.projection import WGS84, Projector, looks_like_degrees, parse_crs, transform, utm_zone
-from owfdesign.io.readers.table import Row, Table, read_table, words
+from owfdesign.io.readers.plausibility import check_turbines
+from owfdesign.io.readers.point_kinds import point_kind, sort_points
+from owfdesign.io.readers.projection import (
+    WGS84,
+    Projector,
+    looks_like_degrees,
+    parse_crs,
+    transform,
+    utm_zone,
+)
+from owfdesign.io.readers.table import MAX_COLUMNS, Row, Table, read_table, words
+from owfdesign.io.readers.table_areas import Labels, add_table_areas
+from owfdesign.io.request import SUBSTATIONS, TURBINES, Request
 from owfdesign.io.source import FileError, Source, give_option
 
-TURBINES, SUBSTATIONS = "layout.positions", "substations.positions"
+MAX_CORNERS = 50_000
 SAME_PLACE_M = 20  # degrees are often rounded to four decimals
 NO_HEADER = "Add a header row with x and y (or easting and northing), or latitude and longitude."
 
 
-def read_positions(source: Source, draft: Draft, wanted: str | None) -> None:
-    """Put the table's points into the draft. Where a polygon is `wanted`, they are its corners."""
-    too_many = f"The limits are {MAX_TURBINES:,} turbines and {MAX_SITES:,} candidate sites. Split the farm."
-    table = read_table(source, columns.has_coordinates, MAX_SITES + MAX_SUBSTATIONS, too_many)
+def read_positions(source: Source, draft: Draft, request: Request) -> None:
+    if request.section == "site":
+        most_rows, too_many = MAX_CORNERS, "That is the limit for corners. Simplify or crop the shapes."
+    else:
+        most_rows = MAX_SITES + MAX_SUBSTATIONS
+        too_many = f"The limits are {MAX_TURBINES:,} turbines and {MAX_SITES:,} candidate sites. Split the farm."
+    table = read_table(source, columns.has_coordinates, most_rows, too_many)
     if table.header is None:
         table = _with_assumed_header(table, source)
     header = table.header or Row(0, [])
     table = _without_stray_rows(table, header, source)
     try:
-        points = _points(table, header, source, draft.projector)
+        points, used = _points(table, header, source, draft.projector)
+        others = [column for column in range(min(len(header.cells), MAX_COLUMNS)) if column not in used]
+        labels = {column: [_as_name(row.cell(column)) for row in table.rows] for column in others}
+        if request.section == "site":
+            used |= add_table_areas(table, points, labels, draft, request, source)
+        else:
+            used |= _add_points(table, points, labels, draft, request, source)
     except FileError:
         raise
     except InputError as error:
         raise source.error(error.message) from None
-    if wanted and wanted.startswith("site."):
-        draft.set(wanted, [points.tolist()])
-        return
-    kind_column = _kind_column(table, header)
-    names = _names(table, header, kind_column)
-    kinds = _kinds(table, kind_column, names, wanted or TURBINES, source)
+    table.note_unused(used, source)
+
+
+def _add_points(
+    table: Table, points: Floats, labels: Labels, draft: Draft, request: Request, source: Source
+) -> set[int]:
+    """Returns the columns that were read."""
+    are_metres = not source.crs and "x" in (columns.coordinate_of(table.heading(i)) for i in range(MAX_COLUMNS))
+    name_column = _name_column(table, labels)
+    names = [""] * len(points) if name_column is None else labels[name_column]
+    by_heading = {str(table.heading(column)): column for column in labels if column != name_column}
+    unlabelled = SUBSTATIONS if request.key == SUBSTATIONS and TURBINES not in request.named_for else TURBINES
+    found = sort_points({heading: labels[column] for heading, column in by_heading.items()}, names, unlabelled, source)
+    for row, kind, label in zip(table.rows, found.kinds, found.labels, strict=True):
+        if kind is None:
+            message = f"the kind is {label[:40]!r}. Give it the kind turbine or substation, or remove the row."
+            raise source.error(message, row.line)
     _refuse_repeats(table, [f"at {point}" for point in points.round(2).tolist()], source)
     for key in (TURBINES, SUBSTATIONS):
-        chosen = [index for index, kind in enumerate(kinds) if kind == key]
+        chosen = [index for index, kind in enumerate(found.kinds) if kind == key]
+        if key == TURBINES:
+            check_turbines(points[chosen], source, are_metres)
         draft.set_points(key.split(".")[0], points[chosen], _filled([names[index] for index in chosen], key))
-        own = [f"named {name!r}" if name and kind == key else "" for name, kind in zip(names, kinds, strict=True)]
+        own = [f"named {n!r}" if n and kind == key else "" for n, kind in zip(names, found.kinds, strict=True)]
         _refuse_repeats(table, own, source)
-    if wanted is None:
-        used = [kind_column, _name_column(header, kind_column)]
-        others = [h for i, h in enumerate(header.cells) if h and i not in used and not columns.coordinate_of(h)]
-        if others:
-            source.note(f"the columns {some(others)} are not used.")
+    if marked := [name for name in names if name.startswith("#") and not name[1:].strip().isdigit()]:
+        source.note(f"{some(marked)} has coordinates, so it was read as a position and not as a comment.")
+    return {by_heading[heading] for heading in found.headings} | ({name_column} if name_column is not None else set())
 
 
 def _with_assumed_header(table: Table, source: Source) -> Table:
@@ -63,7 +96,7 @@ def _with_assumed_header(table: Table, source: Source) -> Table:
         shown = some([repr(str(cell)[:30]) for cell in widest.cells])
         raise source.error(f"no row names the coordinates; this one has {shown}. {NO_HEADER}", widest.line)
     source.note("it has no header, so its numbers were read as x, then y.")
-    return Table(Row(0, ["name", "x", "y"][-len(numeric) :]), table.rows, table.separator)
+    return replace(table, header=Row(0, ["name", "x", "y"][-len(numeric) :]))
 
 
 def _without_stray_rows(table: Table, header: Row, source: Source) -> Table:
@@ -79,29 +112,32 @@ def _without_stray_rows(table: Table, header: Row, source: Source) -> Table:
                 "Quote cells that hold the separator, or part the columns with semicolons if decimals have commas.",
                 row.line,
             )
-    return Table(header, rows, table.separator)
+    return replace(table, rows=rows)
 
 
-def _points(table: Table, header: Row, source: Source, projector: Projector) -> Floats:
+def _points(table: Table, header: Row, source: Source, projector: Projector) -> tuple[Floats, set[int]]:
+    """The points in the case's CRS, and the columns that gave them."""
     plane = columns.coordinate_columns(header.cells, "x", "y")
     globe = columns.coordinate_columns(header.cells, "longitude", "latitude")
-    geographic = source.crs if source.crs and parse_crs(source.crs).is_geographic else None
     if plane and globe:
         filled = [any(row.cell(pair[0]) != "" for row in table.rows) for pair in (plane, globe)]
         plane, globe = plane if filled[0] else None, globe if filled[1] or not filled[0] else None
-    if geographic and header.line:
+    if source.crs and parse_crs(source.crs).is_geographic and header.line:
         plane, globe = None, globe or plane
-    degrees = _degrees(table, header, globe, source) if globe else None
+    used = {*(plane or ()), *(globe or ())}
+    if globe:
+        degrees, datum = _degrees(table, header, globe, source, used), crs_of_degrees(table, globe, source)
     if plane is None:
-        return projector.to_metres(np.asarray(degrees), geographic or WGS84)
-    points = number_columns(table, plane, source, "m") * [columns.metres_per_unit(header.cell(i)) for i in plane]
+        return projector.to_metres(degrees, datum), used
+    crs = crs_of_metres(table, plane, source, projector.crs)
+    points = number_columns(table, plane, source, "m") * plane_scale(table, plane, crs, source)
     if looks_like_degrees(points):
         advice = f" If x is the longitude: {give_option('crs', WGS84)}" if header.line else ""
-        raise InputError(f"x and y look like degrees, not metres. Head the columns latitude and longitude.{advice}")
-    crs = source.crs
-    if degrees is not None:
+        remedy = "Head the columns latitude and longitude or, if they are kilometres, x_km and y_km."
+        raise InputError(f"x and y look like degrees, not metres. {remedy}{advice}")
+    if globe:
         stated = crs or projector.crs
-        apart = np.hypot(*(transform(degrees, WGS84, stated or utm_zone(degrees)) - points).T)
+        apart = np.hypot(*(transform(degrees, datum, stated or utm_zone(degrees)) - points).T)
         if apart.max() <= SAME_PLACE_M:
             crs = stated or utm_zone(degrees)
         elif stated:
@@ -109,14 +145,17 @@ def _points(table: Table, header: Row, source: Source, projector: Projector) -> 
             raise source.error(f"{message} Correct the CRS, or keep one pair.", table.rows[apart.argmax()].line)
         else:
             source.note("x and y were used. They do not match the latitude and longitude in UTM, so give their CRS.")
-    return projector.to_metres(points, crs)
+    return projector.to_metres(points, crs), used
 
 
-def _degrees(table: Table, header: Row, pair: tuple[int, int], source: Source) -> Floats:
+def _degrees(table: Table, header: Row, pair: tuple[int, int], source: Source, used: set[int]) -> Floats:
+    """Columns of hemispheres are added to `used`."""
     axes = []
     for column, hemispheres in zip(pair, ("EW", "NS"), strict=True):
         values = angle_column(table, column, hemispheres, source)
         heading = set(words(header.cell(column)))
+        if heading & {"km", "rad", "radians", "gon"}:
+            raise InputError(f"{header.cell(column)!r} is not in degrees. Give degrees, or head lengths x and y.")
         negative, positive = ({"w", "west"}, {"e", "east"}) if hemispheres == "EW" else ({"s", "south"}, {"n", "north"})
         # "Longitude (W)" over plain numbers counts them westward.
         axes.append(-np.abs(values) if heading & negative and not heading & positive else values)
@@ -124,52 +163,26 @@ def _degrees(table: Table, header: Row, pair: tuple[int, int], source: Source) -
         if beside <= set(hemispheres):
             signs = [-1 if str(row.cell(column + 1)).upper() == hemispheres[1] else 1 for row in table.rows]
             axes[-1] = np.abs(values) * signs
+            used.add(column + 1)
     return np.column_stack(axes)
 
 
-def _kind_column(table: Table, header: Row) -> int | None:
-    """A column headed `type` may hold turbine models instead."""
-    for column in columns.columns_headed(header.cells, columns.KIND_HEADINGS):
-        if words(header.cell(column)) == ["kind"] or any(columns.point_kind(row.cell(column)) for row in table.rows):
-            return column
-    return None
-
-
-def _name_column(header: Row, kind_column: int | None) -> int | None:
-    headed = columns.columns_headed(header.cells, columns.NAME_HEADINGS)
-    loosely = [index for index, heading in enumerate(header.cells[:200]) if {"name", "id"} & set(words(heading))]
-    return next((column for column in [*headed, *loosely] if column != kind_column), None)
-
-
-def _names(table: Table, header: Row, kind_column: int | None) -> list[str]:
-    column = _name_column(header, kind_column)
-    if column is None and kind_column != 0 and not columns.coordinate_of(header.cell(0)):
-        first = [row.cell(0) for row in table.rows]
-        if len(set(first)) == len(first) and not any(map(number_readings, first)):
-            column = 0
-    return [_as_name(row.cell(column)) for row in table.rows]
+def _name_column(table: Table, labels: Labels) -> int | None:
+    headings = table.header.cells if table.header else []
+    headed = columns.columns_headed(headings, columns.NAME_HEADINGS)
+    loosely = [column for column in labels if {"name", "id"} & set(words(headings[column]))]
+    if (column := next((column for column in [*headed, *loosely] if column in labels), None)) is not None:
+        return column
+    first = labels.get(0, [])
+    are_kinds = all(point_kind(label) and not any(map(str.isdigit, label)) for label in first)
+    is_named = len(set(first)) == len(first) and not are_kinds and not any(map(number_readings, first))
+    return 0 if is_named and words(headings[0]) not in (["kind"], ["type"]) else None
 
 
 def _as_name(cell: Any) -> str:
     name = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     # A quote before =, +, - or @ is how exports keep a spreadsheet from running a name.
     return name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name
-
-
-def _kinds(table: Table, column: int | None, names: list[str], unlabelled: str, source: Source) -> list[str]:
-    if column is None:
-        stations = [name for name in names if columns.is_substation_name(name)]
-        if not stations or (unlabelled == SUBSTATIONS and len(names) <= 2 * len(stations)):
-            return [unlabelled] * len(names)
-        source.note(f"by name, {some(stations)} was taken for a substation. A kind column would settle it.")
-        return [SUBSTATIONS if name in stations else TURBINES for name in names]
-    kinds = [columns.point_kind(row.cell(column)) for row in table.rows]
-    for row, kind in zip(table.rows, kinds, strict=True):
-        # People mark just the substations, and leave the turbines blank.
-        if kind is None and (row.cell(column) != "" or TURBINES in kinds):
-            message = f"the kind is {str(row.cell(column))[:40]!r}. Write turbine or substation, or remove the row."
-            raise source.error(message, row.line)
-    return [kind or TURBINES for kind in kinds]
 
 
 def _filled(names: list[str], key: str) -> list[str] | None:

@@ -1,17 +1,22 @@
 """Bring coordinates from several files into one projected CRS."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from owfdesign.arrays import Floats
+from owfdesign.case import crs_checks
 from owfdesign.case.placement_checks import WIDEST_FARM_DEG
 from owfdesign.errors import InputError
 
 WGS84 = "EPSG:4326"
 WIDEST_FILE_DEG = 10
-AREA_OF_USE_MARGIN_DEG = 12  # countries use one UTM zone well beyond its edges
+BOW_M = 0.1  # how far an edge may stray from its course in the file's own CRS
+# These stretch lengths by 1.7 in the North Sea, and so would every cable be.
+WORLD_MAPS = ("Mercator", "Popular Visualisation", "Equidistant Cylindrical")
 
 
 @dataclass
@@ -21,6 +26,10 @@ class Projector:
     crs: str | None
     is_guess: bool = False
     has_unlabelled_metres: bool = False
+
+    @property
+    def crs_name(self) -> str:
+        return self.crs or "the case's own coordinates"
 
     def to_metres(self, points: Floats, crs: str | None) -> Floats:
         """Points in the case's CRS, from `crs`. Degrees are longitude first. None means that they are in it now."""
@@ -32,8 +41,12 @@ class Projector:
         origin = parse_crs(crs)
         if origin.is_geographic:
             _check_degrees(points)
+            _check_datum_shift(points, crs, self.crs or WGS84)
+        is_true = (
+            origin.is_projected and crs_checks.place_in(crs, points).scale_error <= crs_checks.POSSIBLE_SCALE_ERROR
+        )
         if self.crs is None:
-            if suits_a_case(crs):
+            if is_true and _is_in_metres(origin) and "Pseudo-Mercator" not in origin.name:
                 self.crs = crs
                 return points
             self.crs, self.is_guess = utm_zone(transform(points, crs, WGS84)), True
@@ -42,6 +55,7 @@ class Projector:
         return transform(points, crs, self.crs).round(3)
 
 
+@lru_cache(maxsize=64)
 def parse_crs(text: str) -> Any:
     import pyproj
 
@@ -58,8 +72,7 @@ def transform(points: Floats, origin: str, target: str) -> Floats:
     import pyproj
 
     try:
-        transformer = pyproj.Transformer.from_crs(parse_crs(origin), parse_crs(target), always_xy=True)
-        moved = np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+        moved = np.column_stack(_transformer(origin, target).transform(points[:, 0].tolist(), points[:, 1].tolist()))
     except pyproj.exceptions.ProjError:
         moved = np.array(np.nan)
     if not np.isfinite(moved).all():
@@ -67,10 +80,38 @@ def transform(points: Floats, origin: str, target: str) -> Floats:
     return moved
 
 
+@lru_cache(maxsize=16)
+def _transformer(origin: str, target: str) -> Any:
+    import pyproj
+
+    return pyproj.Transformer.from_crs(parse_crs(origin), parse_crs(target), always_xy=True)
+
+
+def densified(lines: Sequence[Floats], origin: str, target: str, most_added: int) -> list[Floats]:
+    """The lines, still in `origin`, with enough points that their straight edges keep their course in `target`."""
+    points = np.vstack(lines)
+    steps = np.diff(points, axis=0, append=points[-1:])
+    steps[np.cumsum([len(line) for line in lines]) - 1] = 0
+    if parse_crs(origin).is_geographic:
+        steps[:, 0] = (steps[:, 0] + 180) % 360 - 180  # the short way, across the date line
+    start, middle, end = (transform(points + share * steps, origin, target) for share in (0, 0.5, 1))
+    if parse_crs(target).is_geographic:
+        halfway = start + ((end - start + 180) % 360 - 180) / 2
+        start, middle, end = points, transform(halfway, target, origin), points + steps
+    chord, offset = end - start, middle - start
+    bow_m = np.abs(chord[:, 0] * offset[:, 1] - chord[:, 1] * offset[:, 0]) / np.hypot(*chord.T).clip(1e-9)
+    pieces = np.ceil(np.sqrt(bow_m / BOW_M)).clip(1).astype(int)  # the bow grows as the square of the length
+    if pieces.sum() - len(pieces) > most_added:
+        raise InputError(f"its long edges need over the limit of {most_added:,} more points. Crop it to the farm.")
+    share = np.concatenate([np.arange(count) / count for count in pieces])
+    dense = np.repeat(points, pieces, axis=0) + share[:, None] * np.repeat(steps, pieces, axis=0)
+    return np.split(dense, np.cumsum(pieces)[np.cumsum([len(line) for line in lines])[:-1] - 1])
+
+
 def utm_zone(degrees: Floats) -> str:
     # The mean of directions, which is right across the date line too.
     longitude = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)
-    return f"EPSG:{(32601 if degrees[:, 1].mean() >= 0 else 32701) + int((longitude + 180) // 6) % 60}"
+    return crs_checks.utm_zone(float(longitude), degrees[:, 1].mean())
 
 
 def looks_like_degrees(points: Floats) -> bool:
@@ -78,9 +119,23 @@ def looks_like_degrees(points: Floats) -> bool:
 
 
 def suits_a_case(text: str) -> bool:
-    """Web Mercator does not: its metres are stretched by 1.7 in the North Sea, and so would every cable be."""
+    """Whether it may, before the farm's place is known."""
     crs = parse_crs(text)
-    return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1 and "Pseudo-Mercator" not in crs.name
+    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
+    return _is_in_metres(crs) and not method.startswith(WORLD_MAPS)
+
+
+def _is_in_metres(crs: Any) -> bool:
+    return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+
+
+def in_units_of(crs: str | None, metres_per_unit: float | None) -> float:
+    """What brings coordinates with a stated unit to that of their CRS, which may be feet itself."""
+    if metres_per_unit is None or crs is None:
+        return metres_per_unit or 1
+    system = parse_crs(crs)
+    ratio = metres_per_unit / system.axis_info[0].unit_conversion_factor if system.is_projected else 1
+    return 1 if abs(ratio - 1) < 1e-5 else ratio  # "ft" in a CRS of survey feet means those
 
 
 def _check_degrees(points: Floats) -> None:
@@ -91,18 +146,29 @@ def _check_degrees(points: Floats) -> None:
     if np.abs((points - points[0] + 180) % 360 - 180).max() > WIDEST_FILE_DEG:
         raise InputError(
             f"the points are over {WIDEST_FILE_DEG} degrees apart, too far for one farm. "
-            "Look for a lost sign, or a latitude and longitude that are swapped."
+            "Look for a lost sign, a latitude and longitude that are swapped, or kilometres in place of degrees."
         )
+
+
+def share_a_datum(first: str, second: str) -> bool:
+    """The datums of the satellite age share an ellipsoid, and lie within a metre or two of each other."""
+    return bool(abs(parse_crs(first).ellipsoid.semi_major_metre - parse_crs(second).ellipsoid.semi_major_metre) < 0.5)
+
+
+def _check_datum_shift(degrees: Floats, crs: str, target: str) -> None:
+    """Where PROJ knows no shift it makes none, in silence, and the farm lands some 100 m off."""
+    if share_a_datum(crs, WGS84) or share_a_datum(crs, target):
+        return
+    if np.abs(transform(degrees[:1], crs, WGS84) - degrees[0]).max() < 1e-9:
+        raise InputError(f"no shift from {parse_crs(crs).name} to WGS84 is known there. Give the points in WGS84.")
 
 
 def _check_area_of_use(degrees: Floats, crs: str) -> None:
     if (area := parse_crs(crs).area_of_use) is None:
         return
     longitude, latitude = degrees[0]
-    half_width = ((area.east - area.west) % 360 or 360) / 2
-    sideways = abs((longitude - area.west - half_width + 180) % 360 - 180) - half_width
-    if max(sideways, area.south - latitude, latitude - area.north) > AREA_OF_USE_MARGIN_DEG:
+    if crs_checks.degrees_outside(area.bounds, longitude, latitude) > crs_checks.POSSIBLE_OUTSIDE_DEG:
         raise InputError(
-            f"latitude {latitude:.3f}, longitude {longitude:.3f} is far outside {crs}. "
+            f"latitude {latitude:.3f}, longitude {longitude:.3f} is far outside {crs:.60}. "
             f"Check that the two are not swapped, or use {utm_zone(degrees)}."
         )

@@ -6,8 +6,8 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -23,7 +23,27 @@ MAX_LINE = 100_000
 MAX_UNZIPPED_MB = 20
 MAX_WORKBOOK_ELEMENTS = 500_000  # of XML, about two to a cell
 MAX_SHEET_ROWS = 1_048_576
-UNITS = {"m", "km", "ft", "metres", "meters", "deg", "degrees", "dd", "mw", "kw", "w", "h", "utc", "text"}
+UNITS = {
+    *(
+        "m",
+        "km",
+        "cm",
+        "mm",
+        "ft",
+        "feet",
+        "foot",
+        "fathom",
+        "fathoms",
+        "fm",
+        "nm",
+        "metres",
+        "meters",
+        "deg",
+        "degrees",
+    ),
+    *("dd", "gw", "mw", "kw", "w", "mwh", "kwh", "pu", "p", "u", "h", "utc", "text"),
+}
+ENDS_AS_A_COORDINATE = re.compile(r"\d\W*[NSEW]?$")
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -40,6 +60,21 @@ class Table:
     header: Row | None
     rows: list[Row]
     separator: str | None  # None in a workbook
+    remarks: list[Row] = field(default_factory=list)  # titles and comments
+
+    def heading(self, column: int) -> Any:
+        return self.header.cell(column) if self.header else ""
+
+    def note_unused(self, used: Collection[int | None], source: Source) -> None:
+        """Name the columns that hold something and were not read, and the rows that were passed over."""
+        if self.remarks:
+            lines, text = some([row.line for row in self.remarks]), " ".join(map(str, self.remarks[0].cells))
+            source.note(f"line {lines} was taken for a title or a comment ({text[:60]!r}).")
+        width = max(len(row.cells) for row in self.rows)
+        unused = [i for i in range(width) if i not in used and any(row.cell(i) != "" for row in self.rows)]
+        if unused:
+            shown = some([repr(self.heading(i) or i + 1)[:40] for i in unused], 20)
+            source.note(f"the columns {shown} are not used." if len(unused) > 1 else f"the column {shown} is not used.")
 
 
 HeaderTest = Callable[[list[Any]], bool]
@@ -66,11 +101,13 @@ def read_table(source: Source, is_header: HeaderTest, most_rows: int, too_many: 
         separator = _separator(text, is_header)
         rows = list(islice(_text_rows(text, separator, source), most_rows + HEADER_WITHIN_ROWS + 1))
     start = next((index for index, row in enumerate(rows[:HEADER_WITHIN_ROWS]) if is_header(row.cells)), None)
+    remarks = rows[: start or 0]
     header, rows = (None, rows) if start is None else (rows[start], rows[start + 1 :])
     if len(rows) > most_rows:
         raise source.error(f"has over {most_rows:,} rows. {too_many}")
     # A header is repeated where files were joined, or pages printed.
     rows = [row for row in rows if not header or row.cells != header.cells]
+    remarks += [row for row in rows if _is_comment(row)]
     rows = [row for row in rows if not _is_comment(row)]
     if header and rows and _is_units(rows[0]):
         headings = [f"{heading} ({rows[0].cell(i)})".removesuffix(" ()") for i, heading in enumerate(header.cells)]
@@ -80,7 +117,7 @@ def read_table(source: Source, is_header: HeaderTest, most_rows: int, too_many: 
     for row in rows[-5:]:
         if words(row.cells[0]) in (["total"], ["sum"], ["average"], ["mean"]):
             raise source.error(f"{row.cells[0]!r} looks like a summary, not data. Remove the row.", row.line)
-    return Table(header, rows, separator)
+    return Table(header, rows, separator, remarks)
 
 
 def _is_units(row: Row) -> bool:
@@ -88,8 +125,8 @@ def _is_units(row: Row) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    first = str(row.cells[0])
-    return first.startswith("#") and not any(str(cell)[-1:].isdigit() for cell in row.cells[1:])  # "#1" is a name
+    is_marked = str(row.cells[0]).startswith("#")  # though "#1" is a name
+    return is_marked and not any(ENDS_AS_A_COORDINATE.search(str(cell)[-20:]) for cell in row.cells[1:])
 
 
 def _separator(text: str, is_header: HeaderTest) -> str:
@@ -187,6 +224,8 @@ def _choose_sheet(source: Source, sheets: dict[str, Any], is_header: HeaderTest)
     shown = [name for name in fitting if sheets[name].sheet_state == "visible"] or fitting
     if len(shown) > 1:
         raise source.error(f"the sheets {some(shown)} could each be meant. {give_option('sheet', repr(shown[0]))}")
+    if others := [name for name, rows in tops.items() if rows and name != shown[0]]:
+        source.note(f"the sheet {shown[0]} was read, and not {some(others)}.")
     return sheets[shown[0]]
 
 

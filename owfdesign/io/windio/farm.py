@@ -5,11 +5,33 @@ import numpy as np
 from owfdesign.case import MAX_TURBINES
 from owfdesign.case.fields import MAX_SUBSTATIONS
 from owfdesign.case.site import MAX_SITES
-from owfdesign.errors import some
+from owfdesign.errors import InputError, some
 from owfdesign.io.draft import Draft
-from owfdesign.io.source import Source
+from owfdesign.io.readers.plausibility import check_turbines
+from owfdesign.io.source import Source, give_option
 from owfdesign.io.windio.node import Node
 from owfdesign.io.windio.site import read_points
+
+
+def choose_farm(node: Node, number: int | None, source: Source) -> Node:
+    """`wind_farm` is one farm, or a list of them."""
+    farms = [farm for farm in node.items() if farm]
+    if number is not None and not 0 <= number < len(farms):
+        raise node.error(f"there is no farm {number}: the file has {len(farms)}. They count from 0.")
+    if len(farms) > 1:
+        labels = [f"{index} ({farm.value.get('name')!s:.60})" for index, farm in enumerate(farms) if _has_name(farm)]
+        labels = labels if len(labels) == len(farms) else [str(index) for index in range(len(farms))]
+        chosen = labels.pop(number or 0)
+        source.note(
+            f"it lists {len(farms)} wind farms, and a case has one: {chosen}. Farm {some(labels)} is not used and "
+            "casts no wakes, though the site's boundary may take it in. To choose another: "
+            + give_option("farm", "0" if number else "1")
+        )
+    return farms[number or 0] if farms else Node(None, node.key)
+
+
+def _has_name(farm: Node) -> bool:
+    return isinstance(farm.value, dict) and bool(farm.value.get("name"))
 
 
 def choose_layout(farm: Node, number: int | None, source: Source) -> Node:
@@ -35,6 +57,10 @@ def read_layout(layout: Node, draft: Draft, source: Source) -> None:
     points = read_points(layout.need("coordinates"), draft, source)
     if len(points) > MAX_SITES:
         raise layout.error(f"{len(points):,} turbines are over the limit of {MAX_TURBINES:,}. Split the farm.")
+    try:
+        check_turbines(points, source, are_metres=not draft.projector.is_guess)
+    except InputError as error:
+        raise layout.get("coordinates").error(error.message) from None
     identifiers = layout.get("turbine_identifiers")
     if identifiers and len(identifiers.items()) != len(points):
         raise identifiers.error(f"has {len(identifiers.items())} names for {len(points)} turbines. Give one for each.")

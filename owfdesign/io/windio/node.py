@@ -1,6 +1,6 @@
 """A place in a windIO document. It checks types on the way, and remembers what was never read."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from owfdesign.arrays import Floats
 from owfdesign.case.validation import did_you_mean
 from owfdesign.errors import InputError
 
-LABELS = {"name", "description", "units", "attrs"}  # they carry nothing to model
+LABELS = {"name", "description", "attrs"}  # they carry nothing to model
 
 
 class Node:
@@ -85,6 +85,17 @@ class Node:
         if like is not None and len(values) != len(like):
             raise self.error(f"has {len(values)} values where {len(like)} are needed. Match the lists' lengths.")
         return values
+
+    def scale(self, factor_of: Callable[[str], float | None]) -> float:
+        """What brings the values here to windIO's own unit, where a `units` beside them states another."""
+        if not isinstance(self.value, dict):
+            return 1
+        attributes = self.value.get("attrs")
+        units = self.get("units").text() or (attributes.get("units") if isinstance(attributes, dict) else None)
+        try:
+            return (factor_of(str(units)) or 1) if units else 1
+        except InputError as error:
+            raise self.error(error.message) from None
 
     def unread(self) -> Iterator[str]:
         """The keys that no reader asked for, under those that one did."""

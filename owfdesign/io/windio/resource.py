@@ -1,5 +1,6 @@
 """The variables of a windIO wind resource, brought to one place and to hub height."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.io.readers.netcdf import MAX_VALUES, is_numeric, open_netcdf, read_variable
+from owfdesign.io.readers.units import m_s_per_unit, stated_metres_per_unit
 from owfdesign.io.source import Source
 from owfdesign.io.windio.node import Node
 
@@ -27,6 +29,7 @@ def netcdf_resource(source: Source) -> dict[str, Any]:
             resource[name] = {"dims": list(variable.dimensions)}
             if name in MODELLED and is_numeric(variable):
                 resource[name]["data"] = read_variable(variable, source)
+                resource[name]["units"] = str(getattr(variable, "units", "")).strip()
                 values += variable.size
             if values > 2 * MAX_VALUES:
                 raise source.error(f"has more than the limit of {2 * MAX_VALUES:,} values. Keep one place and height.")
@@ -41,11 +44,15 @@ class Resource:
 
     def axis(self, name: str) -> Floats:
         node = self.node.need(name)
-        return (node.need("data") if isinstance(node.value, dict) else node).numbers()
+        if not isinstance(node.value, dict):
+            return node.numbers()
+        node.get("dims")
+        return node.need("data").numbers() * self._scale(name)
 
     def field(self, name: str, *wanted: str) -> Floats:
         """A variable with one axis for each `wanted` dimension, of length 1 where it does not vary along it."""
         values, dims = self._as_given(self.node.need(name), wanted)
+        values = values * self._scale(name)
         for dim in [dim for dim in dims if dim not in wanted]:
             axis = dims.index(dim)
             if values.shape[axis] == 1:
@@ -70,6 +77,12 @@ class Resource:
         if not (values >= 0).all():
             raise node.error("has a value that is NaN or negative. Give numbers, 0 or more.")
         return np.broadcast_to(values, tuple(lengths.values()))
+
+    def _scale(self, name: str) -> float:
+        node = self.node.get(name)
+        if (scale := node.scale(lambda units: _factor(name, units))) != 1:
+            self.source.note(f"{name} was multiplied by {scale:.4g}, for the unit that it states.")
+        return scale
 
     def _as_given(self, node: Node, wanted: tuple[str, ...]) -> tuple[Floats, list[str]]:
         labelled = isinstance(node.value, dict)
@@ -96,6 +109,16 @@ class Resource:
         below, above = (values.take(order[int(index)], axis) for index in (np.floor(place), np.ceil(place)))
         change = (above - below + 180) % 360 - 180 if name == DIRECTION else above - below
         return below + place % 1 * change
+
+
+def _factor(name: str, units: str) -> float | None:
+    if name in (SPEED, "weibull_a"):
+        return None if units in ("-", "1") else m_s_per_unit(units)
+    if name in (HEIGHT, "reference_height"):
+        return stated_metres_per_unit(units)
+    if name == DIRECTION:
+        return math.degrees(1) if units.lower().startswith("rad") else None
+    return 0.01 if "%" in units or "percent" in units.lower() else None
 
 
 def _mean(values: Floats, axis: int, is_direction: bool) -> Floats:

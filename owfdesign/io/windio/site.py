@@ -7,7 +7,9 @@ from owfdesign.errors import InputError
 from owfdesign.io.draft import Draft
 from owfdesign.io.readers.bathymetry import Survey, fit_to_farm, survey_of_points
 from owfdesign.io.readers.depth_files import read_depth_grid
-from owfdesign.io.readers.projection import parse_crs
+from owfdesign.io.readers.plausibility import check_boundary
+from owfdesign.io.readers.projection import in_units_of, parse_crs
+from owfdesign.io.readers.units import stated_metres_per_unit
 from owfdesign.io.source import Source
 from owfdesign.io.windio.node import Node
 
@@ -23,14 +25,21 @@ def read_points(node: Node, draft: Draft, source: Source) -> Floats:
     if (heights := node.get("z")) and heights.array(gaps=True).any():
         source.note(f"{heights.key} is not modelled: everything stands at sea level.")
     crs = node.get("crs").text() or source.crs
+    points *= _scale_to(crs, node)
     try:
         return draft.projector.to_metres(points, crs)
     except InputError as error:
         raise node.error(error.message) from None
 
 
-def read_areas(site: Node, draft: Draft, source: Source) -> None:
+def _scale_to(crs: str | None, node: Node) -> float:
+    return node.scale(lambda units: None if "deg" in units.lower() else in_units_of(crs, stated_metres_per_unit(units)))
+
+
+def read_areas(site: Node, draft: Draft, source: Source, with_boundary: bool) -> None:
     for key, node in (("boundary", site.get("boundaries")), ("exclusions", site.get("exclusions"))):
+        if key == "boundary" and not with_boundary:
+            continue
         polygons: list[list[list[float]]] = []
         for group in node.items():
             outlines, circles = group.get("polygons", "polygon").items(), group.get("circle", "circles").items()
@@ -40,6 +49,11 @@ def read_areas(site: Node, draft: Draft, source: Source) -> None:
                 raise node.error(f"has over the limit of {MAX_POLYGONS:,} shapes. Keep those near the farm.")
             polygons += [read_points(outline, draft, source).tolist() for outline in outlines]
             polygons += [_circle(circle, key == "boundary", draft, source).tolist() for circle in circles]
+        if polygons and key == "boundary":
+            try:
+                check_boundary([np.array(polygon) for polygon in polygons])
+            except InputError as error:
+                raise node.error(error.message) from None
         if polygons:
             draft.set(f"site.{key}", polygons)
 
@@ -86,13 +100,15 @@ def _survey(node: Node) -> Survey:
     """Depths at a list of points or, in older files, on a grid."""
     place, depth = node.get("coordinates") or node, node.need("depth")
     x, y, crs = place.need("x").numbers(), place.need("y").numbers(), place.get("crs").text()
+    x, y = (axis * _scale_to(crs, place) for axis in (x, y))
     if crs:
         parse_crs(crs)
     labelled = isinstance(depth.value, dict)
     values = np.atleast_1d((depth.need("data") if labelled else depth).array(gaps=True))
+    unit_m = depth.scale(stated_metres_per_unit)
     if values.ndim == 1 and len(x) == len(y) == len(values):
-        return survey_of_points(np.column_stack([x, y, values]), crs)
+        return survey_of_points(np.column_stack([x, y, values]), crs, unit_m=unit_m)
     grid = values.T if labelled and depth.get("dims").value == ["x", "y"] else values
     if grid.shape != (len(y), len(x)):
         raise depth.error(f"has {values.size} values for {len(x)} x and {len(y)} y. Give one for each point.")
-    return Survey(x, y, lambda rows, columns: grid[rows, columns], crs=crs)
+    return Survey(x, y, lambda rows, columns: grid[rows, columns], crs=crs, unit_m=unit_m)

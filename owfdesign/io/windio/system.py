@@ -5,9 +5,10 @@ from typing import Any
 from owfdesign.errors import InputError, some
 from owfdesign.io.defaults import default_turbine
 from owfdesign.io.draft import Draft
+from owfdesign.io.request import EXCLUSIONS, OBSTACLES, Request
 from owfdesign.io.source import Source
 from owfdesign.io.windio.collection import read_collection
-from owfdesign.io.windio.farm import choose_layout, choose_turbine, read_layout, read_substations
+from owfdesign.io.windio.farm import choose_farm, choose_layout, choose_turbine, read_layout, read_substations
 from owfdesign.io.windio.node import Node
 from owfdesign.io.windio.site import read_areas, read_bathymetry
 from owfdesign.io.windio.supplement import apply_supplement, read_supplement
@@ -17,37 +18,56 @@ from owfdesign.io.windio.wind import read_wind
 from owfdesign.io.yaml_file import NETCDF_SUFFIXES, read_yaml
 from owfdesign.io.yaml_lines import located
 
+OWN_GROUPS = {
+    "turbine": ("turbine", "turbines", "turbine_types"),
+    "wind": ("wind_resource",),
+    "site": ("boundaries", "exclusions"),
+    "layout": ("layout", "layouts"),
+    "substations": ("electrical_substations",),
+}
 
-def read_windio(source: Source, draft: Draft, wanted: str | None, hub_height_m: Any, layout: int | None) -> None:
-    """Fill the draft with all that the file holds, or with the section of the `wanted` key alone."""
+
+def read_windio(source: Source, draft: Draft, request: Request) -> None:
+    """Fill the draft with all that the file holds, or with the section that is asked for."""
     is_netcdf = source.suffix in NETCDF_SUFFIXES
-    root = Node({"wind_resource": source} if is_netcdf else read_yaml(source))
+    document = {"wind_resource": source} if is_netcdf else read_yaml(source)
+    root = Node({"wind_farm": document} if _is_farm_list(document) else document)
     supplement = {} if is_netcdf else read_supplement(source)
     draft.is_complete = bool(supplement.get("case"))
-    hub = hub_height_m if type(hub_height_m) in (int, float) and 0 < hub_height_m < 1e4 else None
     try:
-        _read(root, wanted.split(".")[0] if wanted else None, hub, layout, draft, source)
-        if wanted == "site" or not wanted:
+        _read(root, request, draft, source)
+        if request.key in (None, "site"):
             read_bathymetry(_site(root), draft, source)
         apply_supplement(supplement, draft, source)
+        if request.key == OBSTACLES and EXCLUSIONS not in request.named_for and not draft.get(OBSTACLES):
+            draft.set(OBSTACLES, draft.get(EXCLUSIONS))  # windIO has one word for both
     except InputError as error:
         raise located(error, source) from None
-    if unread := list(root.unread()):
-        # A case that names the file for one section has no interest in the others.
-        own = {"turbine": "turbine", "wind": "wind_resource"}.get(wanted or "")
-        is_part = not any(root.get(key) for key in ("site", "wind_farm", "layouts", "boundaries"))
-        relevant = [key for key in unread if not wanted or (own and (is_part or f".{own}" in f".{key}"))]
-        if relevant:
-            source.note(f"not modelled: {some(relevant, 40)}.")
+    if unread := [key for key in root.unread() if _bears_on(request, key, root)]:
+        source.note(f"not modelled: {some(unread, 40)}.")
+
+
+def _is_farm_list(document: Any) -> bool:
+    return isinstance(document, list) and any(isinstance(farm, dict) and "layouts" in farm for farm in document)
+
+
+def _bears_on(request: Request, key: str, root: Node) -> bool:
+    """A case that names the file for one section has no interest in the others."""
+    if request.key is None:
+        return True
+    parts = key.lower().split(".")
+    if request.key == "site":
+        return "wind_resource" not in parts and (parts[0] == "site" or _site(root) is root)
+    is_part = not any(root.get(name) for name in ("site", "wind_farm", "layouts", "boundaries"))
+    return is_part or any(part in OWN_GROUPS[str(request.section)] for part in parts[:-1])
 
 
 def _site(root: Node) -> Node:
     return root if root.get("boundaries") else root.get("site")
 
 
-def _read(
-    root: Node, section: str | None, hub_height_m: float | None, number: int | None, draft: Draft, source: Source
-) -> None:
+def _read(root: Node, request: Request, draft: Draft, source: Source) -> None:
+    section, hub_height_m = request.section, request.hub_height_m
     if not isinstance(root.value, dict):
         raise InputError("is empty or has no keys, so it is not a windIO file. Check that it was saved.")
     if "format" in root.value and "layout" in root.value:
@@ -58,16 +78,24 @@ def _read(
         raise InputError("is not a windIO plant file. Give one with site and wind_farm, or one of their parts.")
     if site.get("energy_resource") and not wind:
         site.get("energy_resource").need("wind_resource")
-    layout = choose_layout(farm, number, source)
+    if section in ("wind", "site"):  # the same for every farm, though a circle makes room for their turbines
+        unheard = Source(source.path)
+        farm = choose_farm(farm, None, unheard)
+        layout = choose_layout(farm, None, unheard)
+    else:
+        farm = choose_farm(farm, request.farm, source)
+        layout = choose_layout(farm, request.layout, source)
     if section in (None, "turbine"):
         if turbine := root if root.get("performance") else choose_turbine(farm, layout):
-            read_turbine(turbine, draft, source)
+            read_turbine(turbine, draft, source, request.rated_power_mw)
         hub_height_m = draft.get("turbine.hub_height_m")
     if layout and section not in ("turbine", "wind"):
         read_layout(layout, draft, source)
         read_substations(farm, draft, source)
-    if section in (None, "site"):
-        read_areas(site, draft, source)
+    if section not in ("turbine", "wind"):
+        read_areas(site, draft, source, with_boundary=section in (None, "site"))
+    elif site.get("exclusions").value and not any(key.startswith("site") for key in request.named_for):
+        source.note("its exclusions are not applied, since the case takes no place from it. Name it for site too.")
     if section is None and not draft.is_complete:
         default_turbine(draft, whole=bool(wind or site))
         hub_height_m = draft.get("turbine.hub_height_m")

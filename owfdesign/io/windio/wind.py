@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from owfdesign.arrays import Floats
+from owfdesign.case.physics import ROUNDED_TOTAL
 from owfdesign.io.draft import Draft
 from owfdesign.io.source import Source
 from owfdesign.io.windio.node import Node
@@ -96,6 +97,9 @@ def _weibull(resource: Resource, speed_up: float) -> dict[str, Any]:
     if frequency.sum() < 0.9:
         message = f"sums to {frequency.sum():.3g}, so part of the year is missing. Give sectors all around."
         raise resource.node.get("sector_probability").error(message)
+    if abs(frequency.sum() - 1) > ROUNDED_TOTAL:
+        resource.source.note(f"sector_probability sums to {frequency.sum():.4g}, and was scaled to 1.")
+        frequency = (frequency / frequency.sum()).round(12)
     if not _is_even(directions, 0):
         resource.source.note("the Weibull sectors are not equal and centred on north, so they are split into degrees.")
         nearest = _nearest(directions)
@@ -128,12 +132,11 @@ def _table(resource: Resource, speed_up: float) -> dict[str, Any]:
     table = resource.spread("probability", **lengths)[rows]
     if has_sectors:
         sectors = resource.spread("sector_probability", wind_direction=len(given))[rows]
+        sectors = _as_fractions(sectors, resource.source)
         # Beside sector_probability, the table is usually conditional on the direction. Its rows tell.
-        if not np.allclose(table.sum(axis=1), sectors, rtol=0.05):
+        if not any(np.allclose(table.sum(axis=1), whole * sectors, rtol=0.05) for whole in (1, 100)):
             table = (table * sectors[:, None]).round(15)
-    if 90 < table.sum() < 102:
-        resource.source.note("the probabilities sum to about 100, and were taken for percentages.")
-        table = table / 100
+    table = _as_fractions(table, resource.source)
     if not 0 < table.sum() <= 1.02:
         raise node.error(f"sums to {table.sum():g}. Give fractions of the year, summing to 1.")
     if table.sum() < 0.9:
@@ -145,6 +148,13 @@ def _table(resource: Resource, speed_up: float) -> dict[str, Any]:
     _refuse_large_table(resource, table.size)
     order = np.argsort(speeds)
     return _table_keys(turbulence, directions, speeds[order] * speed_up, table[:, order])
+
+
+def _as_fractions(shares: Floats, source: Source) -> Floats:
+    if not 90 < shares.sum() < 102:
+        return shares
+    source.note("the probabilities sum to about 100, and were taken for percentages.")
+    return shares / 100
 
 
 def _evenly_spaced(directions: Floats, table: Floats, source: Source) -> tuple[Floats, Floats]:

@@ -4,9 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import shapely
 
 from owfdesign.case import Site
+from owfdesign.io.readers.projection import WGS84, densified
 from owfdesign.io.writers.derived import (
     ToDegrees,
     cable_length_m,
@@ -17,6 +19,7 @@ from owfdesign.io.writers.derived import (
 from owfdesign.record import DesignRecord
 
 GEOJSON_HEADER = '{"type": "FeatureCollection", "generator": "owfdesign", "features": ['
+MAX_ADDED_POINTS = 1_000_000
 Feature = dict[str, Any]
 
 
@@ -36,7 +39,9 @@ def _feature(shape: str, coordinates: list[Any], **properties: Any) -> Feature:
 def _areas(site: Site, to_degrees: ToDegrees) -> Iterator[Feature]:
     for kind, polygons in (("boundary", site.boundary), ("exclusion", site.exclusions), ("obstacle", site.obstacles)):
         for index, corners in enumerate(polygons):
-            ring = shapely.LinearRing(to_degrees(corners))
+            # GeoJSON's edges are straight in degrees, and ours in metres.
+            (outline,) = densified([np.array([*corners, corners[0]])], str(site.crs), WGS84, MAX_ADDED_POINTS)
+            ring = shapely.LinearRing(to_degrees(outline[:-1].tolist()))
             anticlockwise = ring if ring.is_ccw else ring.reverse()
             yield _feature("Polygon", [list(anticlockwise.coords)], kind=kind, index=index)
 

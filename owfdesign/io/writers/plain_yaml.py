@@ -37,6 +37,8 @@ def _flow(value: Any) -> list[str]:
 def _scalar(value: str | float | None) -> str:
     if value is None:
         return "null"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, str):
         return '"' + value.encode("unicode_escape").decode("ascii").replace('"', '\\"') + '"'
     text = repr(value)

@@ -8,6 +8,7 @@ from owfdesign.case.fields import Point
 from owfdesign.io.writers.derived import cable_type_names
 from owfdesign.io.writers.plain_yaml import plain_yaml
 from owfdesign.io.writers.windio_supplement import supplement_comment
+from owfdesign.io.writers.windio_wake import wake_attributes
 from owfdesign.record import DesignRecord
 
 HEADER = """\
@@ -15,12 +16,6 @@ HEADER = """\
 # Edges are [from, to, cable type]. Nodes count from 0: the turbines, then the substations.
 # Cable capacity is in turbines, and cost in EUR/m with installation.
 """
-DEFICIT_MODELS = {
-    "iea37_gaussian": "Bastankhah2014",  # as windIO's own IEA Task 37 examples name it
-    "Bastankhah_PorteAgel_2014": "Bastankhah2014",
-    "Jensen_1983": "Jensen",
-    "Nygaard_2022": "TurbOPark",
-}
 Node = dict[str, Any]
 
 
@@ -31,11 +26,12 @@ def windio_yaml(design: DesignRecord) -> str:
     if case and case.wind and case.site.boundary:
         schema = "wind_energy_system"
         document = {"name": case.name, "site": _site(case, case.wind), "wind_farm": farm}
-        document["attributes"] = _attributes(case.wake or Wake())
+        document["attributes"], remarks = wake_attributes(case.wake or Wake(), case.wind, case.turbine)
     else:
-        schema, document = "wind_farm", farm
+        schema, document, remarks = "wind_farm", farm, []
     supplement = supplement_comment(design, site_is_held="site" in document, turbine_is_held="turbines" in farm)
-    return HEADER.format(schema=schema) + plain_yaml(document) + supplement
+    header = HEADER.format(schema=schema) + "".join(f"# {remark}\n" for remark in remarks)
+    return header + plain_yaml(document) + supplement
 
 
 def _coordinates(points: Sequence[Point], crs: str | None) -> Node:
@@ -125,21 +121,11 @@ def _wind_resource(wind: Wind) -> Node:
         }
     frequency = wind.sector_frequency or ()
     total = sum(frequency)
-    # A case may give percentages or hours. Fractions that are merely rounded stay as they are.
-    shares = frequency if abs(total - 1) < 0.01 else [share / total for share in frequency]
+    # A case's sectors are scaled to 1, which another reader may not do.
+    shares = frequency if abs(total - 1) < 1e-9 else [share / total for share in frequency]
     sectors = {"sector_probability": shares, "weibull_a": wind.weibull_a_m_s, "weibull_k": wind.weibull_k}
     return {
         "wind_direction": [360 * index / len(shares) for index in range(len(shares))],
         **{key: {"data": list(values or ()), "dims": ["wind_direction"]} for key, values in sectors.items()},
         **turbulence,
     }
-
-
-def _attributes(wake: Wake) -> Node:
-    attributes: Node = {"flow_model": {"name": "PyWake"}}
-    if wake.model in DEFICIT_MODELS:
-        deficit: Node = {"name": DEFICIT_MODELS[wake.model]}
-        if isinstance(expansion := wake.options.get("k"), float):
-            deficit["wake_expansion_coefficient"] = {"k_a": expansion, "k_b": 0.0}
-        attributes["analysis"] = {"wind_deficit_model": deficit}
-    return attributes
