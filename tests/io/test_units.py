@@ -179,7 +179,7 @@ def netcdf(folder, values, mapping=None, as_soundings=False, **attributes):
     return "sea.nc"
 
 
-@pytest.mark.parametrize(("unit", "metres"), [("foot", 0.3048), ("fathoms", 1.8288), ("cm", 0.01), ("meters", 1)])
+@pytest.mark.parametrize(("unit", "metres"), [("foot", 0.3048), ("fathoms", 1.8288), ("cm", 0.01), ("m from feet", 1)])
 def test_depths_are_converted(unit, metres, tmp_path):
     values = np.full((len(Y), len(X)), 30 / metres)
     values[8, 8] = -9999

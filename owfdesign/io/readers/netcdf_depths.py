@@ -46,9 +46,7 @@ def netcdf_survey(dataset: Any, source: Source) -> Survey:
     if _axis_role(x) == "longitude":
         crs = _in_degrees(crs, source)
     east, north = (read_variable(axis, source) * _axis_scale(axis, crs, source) for axis in (x, y))
-    unit_m = depth_unit_m(
-        stated_metres_per_unit(getattr(depth, "units", "")) or metres_per_unit(depth.name), crs, source
-    )
+    unit_m = depth_unit_m(stated_metres_per_unit(getattr(depth, "units", "")) or _unit_in_name(depth), crs, source)
     upward = str(getattr(depth, "positive", "up" if "elevation" in words(depth.name) else "")).lower() == "up"
     if others := [name for name, v in variables.items() if v.size > 1 and name not in (x.name, y.name, depth.name)]:
         source.note(f"the depths are those of {depth.name}. The variables {some(others)} are not used.")
@@ -97,10 +95,15 @@ def _axis_scale(axis: Any, crs: str | None, source: Source) -> float:
     units = str(getattr(axis, "units", ""))
     if _axis_role(axis) in ("longitude", "latitude") or "deg" in units.lower():
         return 1
-    stated = stated_metres_per_unit(units) or metres_per_unit(axis.name)
+    stated = stated_metres_per_unit(units) or _unit_in_name(axis)
     if stated is None and crs is None:
         source.note("x and y name no unit or CRS, and were read as the case's.")
     return in_units_of(crs, stated)
+
+
+def _unit_in_name(variable: Any) -> float | None:
+    """As in depth_ft. In depth_50cm it is the grid's step."""
+    return None if re.search(r"\d", variable.name) else metres_per_unit(variable.name)
 
 
 def _in_degrees(crs: str | None, source: Source) -> str:

@@ -13,7 +13,7 @@ def _metric(prefix: str, symbol: str) -> str:
     return f"{symbol}m|{prefix}met(er|re)s?"
 
 
-# The first that matches counts, so a name comes before any that is part of it.
+# A name comes before any that it starts with.
 METRES_PER_UNIT = {
     r"(us )?survey (ft|foot|feet)|us ?(ft|foot|feet)|(ft|foot|feet) ?us": US_SURVEY_FOOT_M,
     r"ft|foot|feet": FOOT_M,
@@ -39,8 +39,12 @@ M_S_PER_UNIT = {
 
 
 def _factor(text: Any, table: dict[str, float]) -> float | None:
+    """The first unit in the text, as in `m, converted from feet`."""
     plain = " ".join(words(text))
-    return next((factor for names, factor in table.items() if re.search(rf"\b({names})\b", plain)), None)
+    found = [
+        (match.start(), factor) for names, factor in table.items() if (match := re.search(rf"\b({names})\b", plain))
+    ]
+    return min(found, key=lambda entry: entry[0])[1] if found else None
 
 
 def metres_per_unit(heading: Any) -> float | None:
