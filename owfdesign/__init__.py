@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from owfdesign.api import Design, check, design, load_design, route_cables
     from owfdesign.case import Case
-    from owfdesign.io.case_file import load_case
+    from owfdesign.files.case_file import load_case
     from owfdesign.study_api import compare, compare_estimates
 
 __all__ = [
@@ -26,7 +26,7 @@ _HOMES = {
     "Case": "owfdesign.case",
     "compare": "owfdesign.study_api",
     "compare_estimates": "owfdesign.study_api",
-    "load_case": "owfdesign.io.case_file",
+    "load_case": "owfdesign.files.case_file",
 }
 
 

@@ -11,8 +11,8 @@ from owfdesign.economics import CostModel
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.own_turbine import with_turbine
 from owfdesign.errors import InputError
-from owfdesign.io.case_file import load_case, naming_the_file
-from owfdesign.io.design_file import read_design
+from owfdesign.files.case_file import load_case, naming_the_file
+from owfdesign.files.design_file import read_design
 from owfdesign.record import DesignRecord, Progress
 from owfdesign.report.folder import prepare_folder, save_design
 from owfdesign.report.summary import summary_rows

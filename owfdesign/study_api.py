@@ -8,12 +8,12 @@ from typing import Any
 
 from owfdesign.api import CaseSource, opened
 from owfdesign.errors import InputError, NoDesignError
-from owfdesign.io.study_store import Store
 from owfdesign.report.folder import RESULT_FILES, prepare_folder
 from owfdesign.report.study_folder import STUDY_FILES, save_runs_csv, save_study
 from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.study.preflight import check_plan
 from owfdesign.study.runner import open_machines, run_trials
+from owfdesign.study.store import Store
 from owfdesign.study.variants import Sweep, make_variants
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.settings import Settings

@@ -9,8 +9,10 @@ from support import REPOSITORY
 
 FLOW = [
     "errors", "arrays", "atomic", "compiled", "geometry", "case", "record", "energy", "economics", "cables", "search",
-    "mdao", "workflow", "study", "io", "report", "api", "study_api", "topfarm", "cli", "__init__", "__main__",
+    "mdao", "workflow", "formats", "files", "study", "report", "api", "study_api", "topfarm", "cli", "__init__",
+    "__main__",
 ]  # fmt: skip
+FORMATS_FLOW = ["text", "common", "tables", "depths", "geojson", "windio", "contents", "__init__"]
 EXAMPLES = sorted(path for path in (REPOSITORY / "examples").glob("*.py"))
 BENCHMARK = REPOSITORY / "examples/benchmarks/run.py"
 
@@ -32,6 +34,17 @@ def test_a_folder_imports_only_from_those_before_it():
             if top.startswith("owfdesign_") or (top == "owfdesign" and FLOW.index(rest[0]) > FLOW.index(layer)):
                 backward.append((path.name, name))
     assert backward == []
+
+
+def test_a_format_imports_only_from_those_before_it():
+    folder = REPOSITORY / "owfdesign" / "formats"
+    pairs = {
+        (path.relative_to(folder).with_suffix("").parts[0], name.split(".")[2])
+        for path in folder.rglob("*.py")
+        for name in imports_of(path)
+        if name.startswith("owfdesign.formats.")
+    }
+    assert {(user, used) for user, used in pairs if FORMATS_FLOW.index(used) > FORMATS_FLOW.index(user)} == set()
 
 
 def test_the_bundled_plugins_use_only_the_public_api():

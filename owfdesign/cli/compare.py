@@ -76,7 +76,7 @@ def _study(command: str, case: str, out: Path | None, sweep: list[str] | None, *
     from owfdesign import study_api
     from owfdesign.api import opened
     from owfdesign.cli.terminal import print_table
-    from owfdesign.io.sweep import parse_sweep
+    from owfdesign.files.sweep import parse_sweep
     from owfdesign.report.study_tables import headline_rows, result_tables
 
     own = {name: flags.pop(name) for name in ("runs", "force", "scheduler")} | {"sweep": parse_sweep(sweep or [])}

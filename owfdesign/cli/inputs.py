@@ -10,7 +10,7 @@ from owfdesign.atomic import write_atomically
 from owfdesign.errors import InputError
 
 if TYPE_CHECKING:
-    from owfdesign.io.importing import Imported
+    from owfdesign.files.importing import Imported
 
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 DEFAULT_CASE = Path("case.yaml")
@@ -35,7 +35,7 @@ def import_command(
     for target in targets:
         _check_target(target, force)
 
-    from owfdesign.io.importing import import_file
+    from owfdesign.files.importing import import_file
 
     imported = import_file(file, crs=crs, sheet=sheet, encoding=encoding, decimal=decimal, layout=layout, farm=farm)
     contents = {out: imported.to_yaml()}
@@ -62,7 +62,7 @@ def init_command(
     target = file or out or DEFAULT_CASE
     _check_target(target, force)
 
-    from owfdesign.io.starter import starter_text
+    from owfdesign.files.starter import starter_text
 
     _make_folder(target)
     write_atomically(target, starter_text())
@@ -71,7 +71,7 @@ def init_command(
 
 def schema_command() -> None:
     """Print the JSON Schema of a case file."""
-    from owfdesign.io.schema import case_schema
+    from owfdesign.files.schema import case_schema
 
     typer.echo(json.dumps(case_schema(), indent=2))
 

@@ -33,7 +33,7 @@ def prepare_folder(out: Path, force: bool) -> None:
 
 def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     """Write every file that the design has the data for, and return their paths."""
-    from owfdesign.io.writers.design_json import design_json
+    from owfdesign.files.design_json import design_json
 
     saved: list[Path] = []
 
@@ -45,9 +45,9 @@ def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     # First, and before the slower imports: the rest can be made again from it, and the search cannot.
     save("design.json", design_json(design))
 
-    from owfdesign.io.writers.geojson import GEOJSON_HEADER, design_geojson
-    from owfdesign.io.writers.tables import CABLES_HEADER, cables_csv, turbines_csv
-    from owfdesign.io.writers.windio import windio_yaml
+    from owfdesign.formats.geojson.writer import GEOJSON_HEADER, design_geojson
+    from owfdesign.formats.tables.writer import CABLES_HEADER, cables_csv, turbines_csv
+    from owfdesign.formats.windio.writer import windio_yaml
     from owfdesign.report.page import report_html
     from owfdesign.report.picture import layout_png
 

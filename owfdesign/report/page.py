@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from owfdesign.io.writers.derived import cable_length_m
+from owfdesign.formats.common.derived import cable_length_m
 from owfdesign.record import DesignRecord
 from owfdesign.report.convergence import convergence_charts
 from owfdesign.report.costs import cash_flow_chart, cost_breakdowns

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from owfdesign.case import Site
-from owfdesign.io.writers.derived import turbines_collected
+from owfdesign.formats.common.derived import turbines_collected
 from owfdesign.record import DesignRecord
 from owfdesign.report.scene import DEPTH_COLOURS, Frame, cable_groups, depth_raster, round_step, site_of, symbol_scale
 from owfdesign.report.summary import counted, design_title, headline_rows

@@ -1,6 +1,6 @@
 """Charts of the network at rated power."""
 
-from owfdesign.io.writers.derived import cable_length_m, turbine_figures
+from owfdesign.formats.common.derived import cable_length_m, turbine_figures
 from owfdesign.record import DesignRecord
 from owfdesign.report.charts import BLUE, RED, Chart, Sample, Series
 from owfdesign.report.scene import cable_groups

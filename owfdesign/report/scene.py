@@ -8,7 +8,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.case import DepthGrid, Site
-from owfdesign.io.writers.derived import cable_length_m
+from owfdesign.formats.common.derived import cable_length_m
 from owfdesign.record import DesignRecord
 
 CABLE_COLOURS = ("#12917f", "#e08a12", "#c22f4e", "#6a4bb5", "#2b6fd0", "#6d8a1d", "#8a5a36", "#d457b4", "#4d5866")

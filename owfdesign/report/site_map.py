@@ -10,7 +10,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.case.fields import Point
-from owfdesign.io.writers.derived import cable_length_m, turbine_figures, turbines_collected
+from owfdesign.formats.common.derived import cable_length_m, turbine_figures, turbines_collected
 from owfdesign.record import Cable, DesignRecord
 from owfdesign.report.scene import DEPTH_COLOURS, CableGroup, Frame, cable_groups, depth_raster, site_of, symbol_scale
 from owfdesign.report.summary import counted

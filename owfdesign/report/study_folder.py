@@ -3,12 +3,12 @@
 import base64
 
 from owfdesign.atomic import write_atomically
-from owfdesign.io.design_file import read_design
-from owfdesign.io.study_store import Store, write_json
+from owfdesign.files.design_file import read_design
 from owfdesign.report.folder import save_design
 from owfdesign.report.page import design_context, render_page
 from owfdesign.report.study_tables import headline_rows, result_tables, runs_csv, runs_table
 from owfdesign.study.plan import Plan
+from owfdesign.study.store import Store, write_json
 from owfdesign.study.summary import Summary, summarise
 
 PLOT_FILES = {"compare": "boxplots.png", "estimates": "estimates.png"}

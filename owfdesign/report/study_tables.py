@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from owfdesign.io.writers.tables import csv_text
+from owfdesign.formats.tables.writer import csv_text
 from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, Summary
 from owfdesign.study.variants import describe, value_text

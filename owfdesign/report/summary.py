@@ -1,6 +1,6 @@
 """A design's headline figures in words, for the terminal, the picture and the page."""
 
-from owfdesign.io.writers.derived import cable_length_m, turbines_collected
+from owfdesign.formats.common.derived import cable_length_m, turbines_collected
 from owfdesign.record import DesignRecord
 
 Row = tuple[str, str]

@@ -6,7 +6,7 @@ from input_files import CABLE_CASE, changed
 
 from owfdesign.case import Case
 from owfdesign.errors import InputError
-from owfdesign.io.case_file import load_case
+from owfdesign.files.case_file import load_case
 
 BOW_TIE = [[0, 0], [900, 900], [900, 0], [0, 900]]
 AROUND_FIRST = [[469900, 5985900], [470100, 5985900], [470000, 5986100]]

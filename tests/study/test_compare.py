@@ -10,8 +10,8 @@ from study.tiny_farm import CASE, QUICK, in_this_process, saved_runs, summary, t
 
 import owfdesign
 from owfdesign.errors import InfeasibleError, InputError, NoDesignError
-from owfdesign.io.study_store import Store
 from owfdesign.study import processes
+from owfdesign.study.store import Store
 
 NAMED = CASE.replace({"name": "<b>$tiny$</b>"})
 # At a price of 1 the farm never pays back, and 81 turbines are more than the feeders can carry.

@@ -4,7 +4,7 @@ from study.tiny_farm import CASE
 
 from owfdesign.cables.prices import Prices
 from owfdesign.errors import InputError
-from owfdesign.io.sweep import parse_sweep
+from owfdesign.files.sweep import parse_sweep
 from owfdesign.study.variants import make_variants
 
 

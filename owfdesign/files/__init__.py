@@ -1,0 +1,1 @@
+"""Our own files: cases, designs, the built-in cases, and cases that are imported from other formats."""

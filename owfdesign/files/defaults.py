@@ -1,0 +1,105 @@
+"""Marked stand-ins for what an imported file leaves out, chosen so that the file's own layout stays valid."""
+
+import math
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Floats
+from owfdesign.case import Layout, Site, Substations, Turbine
+from owfdesign.case.validation import explain_errors
+from owfdesign.errors import InputError, some
+from owfdesign.files.starter import starter_section
+from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.text.source import Source
+from owfdesign.geometry.areas import TOLERANCE_M, buildable_area, distances, rings, union
+
+SPACING_DIAMETERS = 2
+SUBSTATION_CLEARANCE_M = 100
+DENSITY_MW_PER_KM2 = 5
+MOST_DEFAULT_TURBINES = 100
+ROUNDING_M = 0.5  # a turbine no further outside the boundary was meant to be on it
+
+
+def default_turbine(draft: Draft, whole: bool) -> None:
+    """Routing cables needs only the rating."""
+    generic = starter_section("turbine")
+    if whole:
+        draft.default("turbine", generic, "a generic 10 MW turbine. Replace it with yours.")
+    draft.default("turbine.rated_power_mw", generic["rated_power_mw"], "it sets how many turbines a cable carries.")
+
+
+def add_plant_defaults(draft: Draft, source: Source) -> None:
+    """A file with a boundary or wind gives a whole case. One with positions alone gives a cable-only case."""
+    has_boundary, positions = bool(draft.get("site.boundary")), draft.get("layout.positions")
+    if not has_boundary and not positions:
+        raise InputError(
+            "has neither turbine positions nor a boundary, so it makes no farm by itself. "
+            "Write a case with `owfdesign init`, and name this file in it."
+        )
+    default_turbine(draft, whole=has_boundary)
+    _check_what_was_read(draft)
+    if has_boundary:
+        draft.default("wind", starter_section("wind"), "a generic south-westerly wind. Replace it with the site's.")
+        _free_the_layout(draft, source)
+    if draft.get("wind"):
+        draft.default("wake", {"model": "iea37_gaussian"}, "the Gaussian wake of IEA Wind Task 37.")
+        draft.default("site.water_depth_m", 30, "it sets the price of the foundations.")
+        draft.default("economics", starter_section("economics"), "an example price, lifetime and distance to shore.")
+    if not draft.get("substations"):
+        _add_substation(draft, np.array(positions) if positions else None)
+
+
+def _check_what_was_read(draft: Draft) -> None:
+    """The defaults are worked out from these sections, so their faults come first."""
+    for key, model in (("site", Site), ("turbine", Turbine), ("layout", Layout), ("substations", Substations)):
+        if draft.get(key):
+            with explain_errors(model, key):
+                model.model_validate(draft.get(key))
+
+
+def _free_the_layout(draft: Draft, source: Source) -> None:
+    spacing = float(SPACING_DIAMETERS)
+    if positions := draft.get("layout.positions"):
+        points = np.array(positions)
+        draft.set("layout", {"count": len(points), **draft.get("layout")})
+        gaps = distances(points, points)[np.triu_indices(len(points), 1)]
+        spacing = min(spacing, math.floor(100 * gaps.min(initial=1e9) / draft.get("turbine.diameter_m")) / 100) or 0.01
+        _admit_edge_turbines(points, draft, source)
+    else:
+        area = buildable_area(*(draft.get(f"site.{key}") or [] for key in ("boundary", "exclusions", "obstacles")))
+        count = round(area.area / 1e6 * DENSITY_MW_PER_KM2 / draft.get("turbine.rated_power_mw"))
+        reason = f"about {DENSITY_MW_PER_KM2} MW per km2, up to {MOST_DEFAULT_TURBINES} turbines."
+        draft.default("layout.count", min(max(count, 1), MOST_DEFAULT_TURBINES), reason)
+    reason = "a usual least distance." if spacing == SPACING_DIAMETERS else "as close as the file's own turbines stand."
+    draft.default("layout.min_spacing_diameters", spacing, reason)
+
+
+def _admit_edge_turbines(points: Floats, draft: Draft, source: Source) -> None:
+    area = union(draft.get("site.boundary"))
+    beyond = shapely.distance(shapely.points(points), area)
+    if far := np.flatnonzero(beyond > ROUNDING_M).tolist():
+        source.note(f"turbine {some(far)} stands outside the boundary, by up to {beyond.max():,.1f} m.")
+    elif beyond.max() > TOLERANCE_M:
+        margin = math.ceil(100 * beyond.max() + 0.2) / 100
+        grown = [shapely.Polygon(p).buffer(margin, join_style="mitre") for p in draft.get("site.boundary")]
+        draft.set("site.boundary", [rings(polygon)[0].round(3).tolist() for polygon in grown])
+        source.note(f"the boundary was widened by {margin:g} m, since rounding left turbines on its edge outside it.")
+
+
+def _add_substation(draft: Draft, turbines: Floats | None) -> None:
+    clearance = {"clearance_m": SUBSTATION_CLEARANCE_M}
+    if turbines is None or _centroid_rule_fits(turbines):
+        draft.default("substations", {"placement": "centroid", **clearance}, "one, amid the turbines.")
+        return
+    # Points on a widening spiral, of which the first that is clear of the turbines is taken.
+    turns = np.arange(1, 2000)
+    spiral = turbines.mean(axis=0) + (50 * np.sqrt(turns) * [np.cos(2.4 * turns), np.sin(2.4 * turns)]).T
+    room = distances(spiral, turbines).min(axis=1).clip(0, 2 * SUBSTATION_CLEARANCE_M)
+    position = spiral[room.argmax()].round(1).tolist()
+    draft.default("substations", {"placement": "fixed", "positions": [position]}, "one, near the middle of the farm.")
+
+
+def _centroid_rule_fits(turbines: Floats) -> bool:
+    """Whether the centroid has room. If not, the rule moves to a place that depends on ties between turbines."""
+    return bool(distances(turbines.mean(axis=0)[None], turbines).min() >= SUBSTATION_CLEARANCE_M)

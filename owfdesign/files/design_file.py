@@ -1,0 +1,51 @@
+"""Read a design.json."""
+
+from pathlib import Path
+
+from owfdesign.case import MAX_TURBINES
+from owfdesign.case.fields import MAX_SUBSTATIONS
+from owfdesign.case.validation import explain_errors
+from owfdesign.errors import InputError
+from owfdesign.files.format_version import check_format
+from owfdesign.formats.text.json_file import read_json
+from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.yaml_lines import located
+from owfdesign.record import DesignRecord
+
+MOST_ENTRIES = {"turbines": MAX_TURBINES, "cables": 2 * MAX_TURBINES, "substations": MAX_SUBSTATIONS}
+MOST_OTHER_ENTRIES = 50_000
+
+
+def read_design(path: str | Path) -> DesignRecord:
+    """The design in a file, or in a results folder. Whether it keeps a case's rules is not checked here."""
+    source = Source(Path(path) / "design.json" if Path(path).is_dir() else Path(path))
+    data = read_json(source)
+    try:
+        if not isinstance(data, dict):
+            raise InputError("is not a design. Give the design.json of a run, an object with turbines and cables.")
+        given = {key: value for key, value in data.items() if value is not None}
+        check_format(given.get("format", 1))
+        for key, value in given.items():
+            if isinstance(value, list) and len(value) > (limit := MOST_ENTRIES.get(key, MOST_OTHER_ENTRIES)):
+                raise InputError(f"has {len(value):,} entries, over the limit of {limit:,}. Give fewer.", key)
+        with explain_errors(DesignRecord):
+            design = DesignRecord.model_validate(given)
+        _check_numbering(design)
+    except InputError as error:
+        raise located(error, source) from None
+    return design
+
+
+def _check_numbering(design: DesignRecord) -> None:
+    nodes = len(design.turbines) + len(design.substations)
+    for index, cable in enumerate(design.cables):
+        for key, node in (("from", cable.source), ("to", cable.target)):
+            if not 0 <= node < nodes:
+                message = f"there is no node {node}. Number the turbines, then the substations, from 0 to {nodes - 1}."
+                raise InputError(message, f"cables.{index}.{key}")
+    for key, names, points in (
+        ("turbine_names", design.turbine_names, design.turbines),
+        ("substation_names", design.substation_names, design.substations),
+    ):
+        if names and len(names) != len(points):
+            raise InputError(f"has {len(names)} names for {len(points)} positions. Give one for each.", key)

@@ -1,0 +1,59 @@
+"""The JSON Schema of a case file: the models' own, widened by the shorthands that a file may use."""
+
+from typing import Any
+
+from owfdesign.case import Case
+from owfdesign.case.catalogue import CATALOGUE_NAMES
+from owfdesign.files.references import FILE_KEYS, WHOLE_SECTIONS, FileReference
+
+FILE_NAME = {"type": "string", "pattern": r"\.[A-Za-z][A-Za-z0-9]*$", "description": "A file, relative to the case."}
+Schema = dict[str, Any]
+
+
+def case_schema() -> Schema:
+    schema = Case.model_json_schema()
+    definitions = schema["$defs"]
+    definitions["FileReference"] = FileReference.model_json_schema()
+
+    def holder(key: str) -> Schema:
+        """The definitions are named after their sections."""
+        *sections, _ = key.split(".")
+        return definitions[sections[-1].capitalize()] if sections else schema
+
+    def allow(key: str, *forms: Schema) -> None:
+        properties, name = holder(key)["properties"], key.split(".")[-1]
+        own = properties[name]
+        labels = {label: own.pop(label) for label in ("title", "description", "default") if label in own}
+        properties[name] = {**labels, "anyOf": [*own.get("anyOf", [own]), *forms]}
+
+    for key in FILE_KEYS:
+        allow(key, FILE_NAME, {"$ref": "#/$defs/FileReference"})
+    allow("cables.types", {"enum": [*CATALOGUE_NAMES, *(name.replace("kv", "kV") for name in CATALOGUE_NAMES)]})
+    for key in WHOLE_SECTIONS:
+        overrides = {"file": FILE_NAME, **definitions[key.capitalize()]["properties"]}
+        allow(
+            key,
+            FILE_NAME,
+            {"type": "object", "properties": overrides, "required": ["file"], "additionalProperties": False},
+        )
+    # The turbines' file may give the substations, which are then fixed.
+    del definitions["Substations"]["required"]
+    for key in ("site", "economics.coefficients"):
+        holder(key)["properties"][key.split(".")[-1]].pop("default", None)
+    schema |= {
+        "title": "owfdesign case",
+        "description": "A wind farm design problem.",
+        "required": ["format", *schema["required"]],
+    }
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_with_numeric_names(schema)}
+
+
+def _with_numeric_names(node: Any) -> Any:
+    """A cable type or a turbine may be called 95."""
+    if isinstance(node, list):
+        return [_with_numeric_names(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    if node.get("type") == "string" and node.get("minLength") == 1:
+        return {**node, "type": ["string", "number"]}
+    return {key: _with_numeric_names(value) for key, value in node.items()}

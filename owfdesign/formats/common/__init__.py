@@ -1,0 +1,1 @@
+"""What every format shares: the draft of a case, units, projections, and what labels mean."""

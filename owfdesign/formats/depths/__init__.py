@@ -1,0 +1,1 @@
+"""Bathymetry, from grids and soundings."""

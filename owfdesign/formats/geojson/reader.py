@@ -1,0 +1,110 @@
+"""Areas, positions and cables from GeoJSON. Each feature is used, named in a note, or refused."""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.errors import InputError, some
+from owfdesign.formats.common.area_kinds import area_keys, radii_per_value
+from owfdesign.formats.common.draft import Draft, Link
+from owfdesign.formats.common.plausibility import check_turbines
+from owfdesign.formats.common.point_kinds import sort_points
+from owfdesign.formats.common.request import EXCLUSIONS, OBSTACLES, SUBSTATIONS, TURBINES, Request
+from owfdesign.formats.geojson.areas import add_areas, stated_kind
+from owfdesign.formats.geojson.parts import KIND_PROPERTIES, NAME_PROPERTIES, Part, is_ours, read_parts
+from owfdesign.formats.text.json_file import read_json
+from owfdesign.formats.text.source import FileError, Source
+from owfdesign.geometry.areas import distances
+
+SNAP_M = 2  # from the end of a line to the turbine or substation that it serves
+MAX_PROPERTIES = 200
+
+
+def read_geojson(source: Source, draft: Draft, request: Request) -> None:
+    document = read_json(source)
+    try:
+        parts = read_parts(document, draft.projector, source)
+        nodes, headings = _nodes(parts, request, source)
+        links = _links(parts, nodes)
+        taken = {id(part) for part in (*nodes[TURBINES], *nodes[SUBSTATIONS])} | links.keys()
+        unused = add_areas([part for part in parts if id(part) not in taken], draft, request, source)
+        _add_points(nodes, draft, source)
+    except FileError:
+        raise
+    except InputError as error:
+        raise source.error(error.message, key=error.key or None) from None
+    draft.links = list(links.values())
+    # Where the case names the file for areas too, that reading tells of the polygons.
+    unused = [p for p in unused if p.shape != "Polygon" or not (area_keys(request) or "site" in request.named_for)]
+    _note_unused(unused, source)
+    if not is_ours(document):
+        _note_properties(parts, headings, source)
+
+
+def _nodes(parts: list[Part], request: Request, source: Source) -> tuple[dict[str, list[Part]], list[str]]:
+    """The turbines and the substations, and the properties that told them apart."""
+    points = [part for part in parts if part.shape == "Point" and stated_kind(part) not in (EXCLUSIONS, OBSTACLES)]
+    for_points = request.section != "site" or bool(request.named_for & {TURBINES, SUBSTATIONS})
+    headings = list(dict.fromkeys(name for part in points for name in part.properties))[:MAX_PROPERTIES]
+    columns = {name: [part.text(name) for part in points] for name in headings if name not in NAME_PROPERTIES}
+    if not for_points:  # only a plain kind keeps a point from being an obstacle: an oil platform is one
+        plain = {"turbine": TURBINES, "substation": SUBSTATIONS}
+        kinds, used = [plain.get(part.text("kind").lower()) for part in points], ["kind"]
+    else:
+        unlabelled = SUBSTATIONS if request.key == SUBSTATIONS and TURBINES not in request.named_for else TURBINES
+        kinds, _, used = sort_points(columns, [part.name for part in points], unlabelled, source)
+    found = {key: [p for p, kind in zip(points, kinds, strict=True) if kind == key] for key in (TURBINES, SUBSTATIONS)}
+    return found, used
+
+
+def _positions(parts: list[Part]) -> Floats:
+    return np.reshape([part.rings[0] for part in parts], (-1, 2))
+
+
+def _add_points(nodes: dict[str, list[Part]], draft: Draft, source: Source) -> None:
+    check_turbines(_positions(nodes[TURBINES]), source)
+    for key, group in nodes.items():
+        names = [part.name for part in group]
+        distinct = all(names) and len(set(names)) == len(names)
+        if any(names) and not distinct:
+            source.note(f"the names for {key} are not used, since some are missing or repeated.")
+        draft.set_points(key.split(".")[0], _positions(group), names if distinct else None)
+
+
+def _links(parts: list[Part], nodes: dict[str, list[Part]]) -> dict[int, Link]:
+    """The lines that are the farm's own cables, by the id of their part."""
+    ends, links = _positions([*nodes[TURBINES], *nodes[SUBSTATIONS]]), {}
+    for part in parts:
+        route = part.rings[0]
+        if (
+            part.shape != "LineString"
+            or len(route) < 2
+            or not len(ends)
+            or stated_kind(part) in (EXCLUSIONS, OBSTACLES)
+        ):
+            continue
+        gaps = distances(route[[0, -1]], ends)
+        if gaps.min(axis=1).max() <= SNAP_M:
+            first, second = gaps.argmin(axis=1).tolist()
+            links[id(part)] = Link(first, second, route=np.vstack([ends[first], route[1:-1], ends[second]]).tolist())
+    return links
+
+
+def _note_unused(parts: list[Part], source: Source) -> None:
+    reasons = {
+        "Point": "the points {} are not used: they are not turbines or substations here, nor",
+        "LineString": "the lines {} are not used: they do not join two turbines or substations, and are not",
+        "Polygon": "the polygons {} are not used: the case names the file for positions, and they are not",
+    }
+    for shape, reason in reasons.items():
+        if titles := list(dict.fromkeys(part.title for part in parts if part.shape == shape)):
+            source.note(f"{reason.format(some(titles))} of the kind exclusion or obstacle.")
+
+
+def _note_properties(parts: list[Part], read: list[str], source: Source) -> None:
+    unread: dict[str, None] = {}
+    for part in parts:
+        known = {*NAME_PROPERTIES, *read, *(KIND_PROPERTIES if part.shape != "Point" or stated_kind(part) else ())}
+        given = (name for name, value in part.properties.items() if value not in (None, "") and name not in known)
+        unread |= {name: None for name in given if part.shape == "Polygon" or not radii_per_value(name)}
+    if unread:
+        source.note(f"the properties {some([name[:40] for name in unread], 20)} are not used.")

@@ -1,0 +1,67 @@
+"""design.geojson: the site, turbines, substations and cables in WGS84, as RFC 7946 asks."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from owfdesign.case import Site
+from owfdesign.formats.common.derived import (
+    ToDegrees,
+    cable_length_m,
+    turbine_figures,
+    turbines_collected,
+    wgs84_projection,
+)
+from owfdesign.formats.common.projection import WGS84, densified
+from owfdesign.record import DesignRecord
+
+GEOJSON_HEADER = '{"type": "FeatureCollection", "generator": "owfdesign", "features": ['
+MAX_ADDED_POINTS = 1_000_000
+Feature = dict[str, Any]
+
+
+def design_geojson(design: DesignRecord) -> str | None:
+    """None where the CRS is unknown."""
+    to_degrees = wgs84_projection(design)
+    if not (to_degrees and design.case):
+        return None
+    features = [*_areas(design.case.site, to_degrees), *_cables(design, to_degrees), *_nodes(design, to_degrees)]
+    return f"{GEOJSON_HEADER}\n" + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+
+
+def _feature(shape: str, coordinates: list[Any], **properties: Any) -> Feature:
+    return {"type": "Feature", "properties": properties, "geometry": {"type": shape, "coordinates": coordinates}}
+
+
+def _areas(site: Site, to_degrees: ToDegrees) -> Iterator[Feature]:
+    for kind, polygons in (("boundary", site.boundary), ("exclusion", site.exclusions), ("obstacle", site.obstacles)):
+        for index, corners in enumerate(polygons):
+            # GeoJSON's edges are straight in degrees, and ours in metres.
+            (outline,) = densified([np.array([*corners, corners[0]])], str(site.crs), WGS84, MAX_ADDED_POINTS)
+            ring = shapely.LinearRing(to_degrees(outline[:-1].tolist()))
+            anticlockwise = ring if ring.is_ccw else ring.reverse()
+            yield _feature("Polygon", [list(anticlockwise.coords)], kind=kind, index=index)
+
+
+def _cables(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:
+    names = design.node_names
+    for cable in design.cables:
+        properties = {"kind": "cable", "from_name": names[cable.source], "to_name": names[cable.target]}
+        stated = cable.model_dump(mode="json", exclude={"route"}, exclude_none=True)
+        yield _feature(
+            "LineString", to_degrees(cable.route), **properties | stated | {"length_m": cable_length_m(cable)}
+        )
+
+
+def _nodes(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:
+    count, figures, collected = len(design.turbines), turbine_figures(design), turbines_collected(design)
+    points = to_degrees([*design.turbines, *design.substations])
+    for index, (point, name) in enumerate(zip(points, design.node_names, strict=True)):
+        if index < count:
+            own = {key: values[index] for key, values in figures.items()}
+            yield _feature("Point", point, kind="turbine", index=index, name=name, **own)
+        else:
+            yield _feature("Point", point, kind="substation", index=index, name=name, load=collected[index - count])

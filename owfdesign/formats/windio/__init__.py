@@ -1,0 +1,1 @@
+"""windIO plant files, of version 2 and older."""

@@ -1,0 +1,61 @@
+"""The comment block in which our own exports keep what windIO has no place for."""
+
+import math
+import re
+from typing import Any
+
+from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.text.json_file import parse_json
+from owfdesign.formats.text.source import Source
+from owfdesign.formats.windio.node import Node
+from owfdesign.geometry.areas import TOLERANCE_M
+
+LINE = re.compile(r"^#owfdesign: ?(.*)$", re.MULTILINE)
+
+
+def read_supplement(source: Source) -> dict[str, Any]:
+    text = source.read_text()
+    if not (first := LINE.search(text)):
+        return {}
+    line = text.count("\n", 0, first.start()) + 1
+    supplement = parse_json("\n".join(LINE.findall(text)), source, line)
+    parts = ("case", "routes", "design")
+    if not isinstance(supplement, dict) or not all(isinstance(supplement.get(part, {}), dict) for part in parts):
+        raise source.error("the #owfdesign: block is damaged. Restore it, or remove it whole.", line)
+    return supplement
+
+
+def apply_supplement(supplement: dict[str, Any], draft: Draft, source: Source) -> None:
+    _merge(supplement.get("case", {}), "", draft)
+    draft.figures = supplement.get("design", {})
+    nodes = _positions(draft, "layout") + _positions(draft, "substations")
+    for index, link in enumerate(draft.links):
+        if (given := supplement.get("routes", {}).get(str(link.first))) is None:
+            continue
+        route = Node(given, f"routes.{link.first}").array()
+        fits = route.ndim == 2 and route.shape[1] == 2 and max(link.first, link.second) < len(nodes)
+        if fits and all(math.dist(route[i], nodes[n]) <= TOLERANCE_M for i, n in ((0, link.first), (-1, link.second))):
+            draft.links[index] = link._replace(route=route.tolist())
+        else:
+            source.note(
+                f"the bent route from turbine {link.first} no longer meets its ends, so that cable is straight."
+            )
+
+
+def _positions(draft: Draft, section: str) -> list[list[float]]:
+    node = Node(draft.get(f"{section}.positions"), f"{section}.positions")
+    return [[*point.numbers(), 0][:2] for point in node.items()]
+
+
+def _merge(keys: dict[str, Any], prefix: str, draft: Draft) -> None:
+    """A null removes the key. What lies below a section's keys, such as the wake's options, is replaced whole."""
+    for name, value in keys.items():
+        key = prefix + name
+        draft.defaults.pop(key, None)
+        if isinstance(value, dict) and not prefix:
+            draft.set(key, draft.get(key) or {})
+            _merge(value, f"{key}.", draft)
+        elif value is None:
+            draft.remove(key)
+        else:
+            draft.set(key, value)

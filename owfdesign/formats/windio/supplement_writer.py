@@ -1,0 +1,87 @@
+"""What windIO has no place for, as JSON in a block of comments that other tools pass over.
+
+The importer merges its `case` over what it read, so a null removes a key that the importer would fill with a default.
+That case describes the plant as built: the turbines and substations are fixed where the design has them.
+"""
+
+import math
+from typing import Any
+
+from owfdesign.case import Case, DepthGrid, Substations
+from owfdesign.case.fields import Point, Section
+from owfdesign.formats.text.readable_json import readable_json
+from owfdesign.geometry.areas import TOLERANCE_M
+from owfdesign.record import DesignRecord
+
+PREFIX = "#owfdesign: "
+HEADLINE_FIGURES = {
+    "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
+    "cable_length_m", "cable_cost_eur", "loss_cost_eur", "site_cost_eur",
+}  # fmt: skip
+Keys = dict[str, Any]
+
+
+def supplement_comment(design: DesignRecord, site_is_held: bool, turbine_is_held: bool) -> str:
+    supplement = {
+        "case": _case_keys(design, design.case, site_is_held, turbine_is_held) if design.case else {},
+        "routes": {str(cable.source): cable.route for cable in design.cables if len(cable.route) > 2},
+        "design": design.model_dump(mode="json", include=HEADLINE_FIGURES, exclude_none=True),
+    }
+    return "".join(f"{PREFIX}{line}\n" for line in readable_json(supplement).splitlines())
+
+
+def _stated(section: Section | None) -> Keys | None:
+    """The keys that were given, and a null for each of the others."""
+    if section is None:
+        return None
+    return dict.fromkeys(type(section).model_fields) | section.model_dump(
+        mode="json", exclude_unset=True, exclude_none=True
+    )
+
+
+def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_held: bool) -> Keys:
+    keys = {name: _stated(getattr(case, name)) for name in ("site", "turbine", "wind", "wake", "cables", "economics")}
+    if site_is_held:
+        del keys["wind"]
+        keys["site"] = site = keys["site"] or {}
+        del site["boundary"]
+        if isinstance(case.site.water_depth_m, DepthGrid):
+            del site["water_depth_m"]
+        if not case.site.obstacles:  # windIO's exclusions are then exactly ours
+            del site["exclusions"], site["obstacles"]
+    if turbine_is_held:
+        keys["turbine"] = {"name": case.turbine.name, "rated_rpm": case.turbine.rated_rpm}
+    if case.layout.sites and case.cables and case.cables.cut_limits:
+        keys["cables"] = (keys["cables"] or {}) | {"cut_limits": _cut_limits_by_turbine(design, case)}
+    return {
+        "objective": case.objective,
+        "layout": {"count": None, "min_spacing_diameters": case.layout.min_spacing_diameters},
+        "substations": _built_substations(design, case.substations) if case.substations else None,
+        **keys,
+    }
+
+
+def _nearest(point: Point, candidates: tuple[Point, ...]) -> int:
+    return min(range(len(candidates)), key=lambda index: math.dist(point, candidates[index]))
+
+
+def _cut_limits_by_turbine(design: DesignRecord, case: Case) -> list[Keys]:
+    """With `layout.sites`, the limits number the sites."""
+    turbine_at = {_nearest(point, case.layout.sites or ()): index for index, point in enumerate(design.turbines)}
+    return [
+        {"turbines": turbines, "max_cables": cut.max_cables}
+        for cut in (case.cables.cut_limits if case.cables else ())
+        if (turbines := [turbine_at[site] for site in cut.turbines if site in turbine_at])
+    ]
+
+
+def _built_substations(design: DesignRecord, rules: Substations) -> Keys:
+    keys: Keys = {"placement": "fixed", "names": design.substation_names, "balance": rules.balance}
+    # To the centroid rule the clearance is only a threshold, whereas a fixed substation must keep it.
+    least = rules.clearance_m - TOLERANCE_M
+    if least > 0 and all(math.dist(a, b) >= least for a in design.substations for b in design.turbines):
+        keys["clearance_m"] = rules.clearance_m
+    if rules.cost_eur and rules.positions:  # only `choose` prices its sites
+        costs = [rules.cost_eur[_nearest(point, rules.positions)] for point in design.substations]
+        keys |= {"placement": "choose", "count": len(costs), "cost_eur": costs}
+    return keys

@@ -1,0 +1,131 @@
+"""windio.yaml: the plant as a windIO 2 wind energy system, or as a wind farm where the site is not known in full."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from owfdesign.case import Case, DepthGrid, Turbine, Wake, Wind
+from owfdesign.case.fields import Point
+from owfdesign.formats.common.derived import cable_type_names
+from owfdesign.formats.text.plain_yaml import plain_yaml
+from owfdesign.formats.windio.supplement_writer import supplement_comment
+from owfdesign.formats.windio.wake_writer import wake_attributes
+from owfdesign.record import DesignRecord
+
+HEADER = """\
+# Written by owfdesign. It follows windIO's schema plant/{schema}.
+# Edges are [from, to, cable type]. Nodes count from 0: the turbines, then the substations.
+# Cable capacity is in turbines, and cost in EUR/m with installation.
+"""
+Node = dict[str, Any]
+
+
+def windio_yaml(design: DesignRecord) -> str:
+    case = design.case
+    farm = _wind_farm(design)
+    # A windIO site needs both a boundary and a wind resource.
+    if case and case.wind and case.site.boundary:
+        schema = "wind_energy_system"
+        document = {"name": case.name, "site": _site(case, case.wind), "wind_farm": farm}
+        document["attributes"], remarks = wake_attributes(case.wake or Wake(), case.wind, case.turbine)
+    else:
+        schema, document, remarks = "wind_farm", farm, []
+    supplement = supplement_comment(design, site_is_held="site" in document, turbine_is_held="turbines" in farm)
+    header = HEADER.format(schema=schema) + "".join(f"# {remark}\n" for remark in remarks)
+    return header + plain_yaml(document) + supplement
+
+
+def _coordinates(points: Sequence[Point], crs: str | None) -> Node:
+    return {"x": [x for x, _ in points], "y": [y for _, y in points]} | ({"crs": crs} if crs else {})
+
+
+def _wind_farm(design: DesignRecord) -> Node:
+    case = design.case
+    crs = case.site.crs if case else None
+    layout: Node = {"coordinates": _coordinates(design.turbines, crs)}
+    if design.turbine_names:
+        layout["turbine_identifiers"] = list(design.turbine_names)
+    farm: Node = {"name": case.name if case else "design", "layouts": [layout]}
+    if case and (turbine := _turbine(case.turbine)):
+        farm["turbines"] = turbine
+    if design.substations:
+        farm["electrical_substations"] = [
+            {"electrical_substation": {"coordinates": _coordinates([point], crs)}} for point in design.substations
+        ]
+    if design.cables:
+        farm["electrical_collection_array"] = _collection_array(design)
+    return farm
+
+
+def _turbine(turbine: Turbine) -> Node | None:
+    speeds, power_mw, ct = turbine.wind_speed_m_s, turbine.power_mw, turbine.ct
+    if not (speeds and power_mw and ct and turbine.hub_height_m and turbine.diameter_m):
+        return None
+    return {
+        "name": turbine.name or f"{turbine.rated_power_mw:g} MW turbine",
+        "hub_height": turbine.hub_height_m,
+        "rotor_diameter": turbine.diameter_m,
+        "performance": {
+            "rated_power": _watts(turbine.rated_power_mw),
+            "power_curve": {"power_values": [_watts(mw) for mw in power_mw], "power_wind_speeds": list(speeds)},
+            "Ct_curve": {"Ct_values": list(ct), "Ct_wind_speeds": list(speeds)},
+        },
+    }
+
+
+def _watts(megawatts: float) -> float:
+    return round(megawatts * 1e6, 6)
+
+
+def _collection_array(design: DesignRecord) -> Node:
+    names = cable_type_names(design)
+    capacity: dict[str, int] = {}
+    cost: dict[str, float] = {}
+    if design.case and (cables := design.case.cables):
+        power = design.case.turbine.rated_power_mw
+        for kind in cables.types:
+            capacity[kind.name] = cables.capacity(kind, power)
+            cost[kind.name] = cables.supply_eur_per_m(kind, power) + cables.installation_eur_per_m
+    return {
+        "edges": [[cable.source, cable.target, names.index(cable.type)] for cable in design.cables],
+        "cables": {
+            "cable_type": names,
+            "cross_section": [None] * len(names),  # windIO requires the list, and a case does not state them
+            "capacity": [capacity.get(name) for name in names],
+            "cost": [cost.get(name) for name in names],
+        },
+    }
+
+
+def _site(case: Case, wind: Wind) -> Node:
+    site = case.site
+    node: Node = {"name": case.name, "boundaries": {"polygons": [_coordinates(p, site.crs) for p in site.boundary]}}
+    if no_turbines := (*site.exclusions, *site.obstacles):
+        node["exclusions"] = {"polygons": [_coordinates(polygon, site.crs) for polygon in no_turbines]}
+    node["energy_resource"] = {"name": case.name, "wind_resource": _wind_resource(wind)}
+    if isinstance(grid := site.water_depth_m, DepthGrid):
+        node["bathymetry"] = {
+            "coordinates": _coordinates([(x, y) for y in grid.y_m for x in grid.x_m], site.crs),
+            "depth": [depth for row in grid.depth_m for depth in row],
+        }
+    return node
+
+
+def _wind_resource(wind: Wind) -> Node:
+    turbulence = {"turbulence_intensity": {"data": wind.turbulence_intensity, "dims": []}}
+    if wind.probability:
+        return {
+            "wind_direction": list(wind.direction_deg or ()),
+            "wind_speed": list(wind.wind_speed_m_s or ()),
+            "probability": {"data": [list(row) for row in wind.probability], "dims": ["wind_direction", "wind_speed"]},
+            **turbulence,
+        }
+    frequency = wind.sector_frequency or ()
+    total = sum(frequency)
+    # A case's sectors are scaled to 1, which another reader may not do.
+    shares = frequency if abs(total - 1) < 1e-9 else [share / total for share in frequency]
+    sectors = {"sector_probability": shares, "weibull_a": wind.weibull_a_m_s, "weibull_k": wind.weibull_k}
+    return {
+        "wind_direction": [360 * index / len(shares) for index in range(len(shares))],
+        **{key: {"data": list(values or ()), "dims": ["wind_direction"]} for key, values in sectors.items()},
+        **turbulence,
+    }

@@ -1,1 +1,0 @@
-"""Readers that build a Case, writers, and the built-in cases."""

@@ -1,1 +1,0 @@
-"""Read windIO plant files, of version 2 and older."""

@@ -1,0 +1,57 @@
+import json
+
+import pytest
+import typer
+from input_files import system, write
+from typer.testing import CliRunner
+
+from owfdesign.cli.inputs import import_command, init_command, schema_command
+from owfdesign.files.case_file import load_case
+from owfdesign.files.design_file import read_design
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    app = typer.Typer()
+    for name, command in (("import", import_command), ("init", init_command), ("schema", schema_command)):
+        app.command(name)(command)
+    return lambda line: CliRunner().invoke(app, line)
+
+
+def test_init_writes_a_whole_case_and_replaces_only_by_force(run, tmp_path):
+    assert run("init").exit_code == 0
+    assert load_case("case.yaml").economics.lifetime_years == 25
+    write(tmp_path / "case.yaml", "mine")
+    assert "--force" in str(run("init").exception)
+    assert (tmp_path / "case.yaml").read_text() == "mine"
+    assert run("init --force").exit_code == 0
+
+
+def test_import_lists_its_defaults_and_saves_the_network(run, tmp_path):
+    write(tmp_path / "plant.yaml", system())
+    output = run("import plant.yaml --out new/case.yaml --design new/design.json").stdout
+    assert "site.water_depth_m = 30" in output
+    assert "USD/m" in output
+    assert read_design("new/design.json").case == load_case("new/case.yaml")
+    assert json.loads((tmp_path / "new" / "design.json").read_text())["cables"][0]["from"] == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("import farm.csv --design design.json", "has no cables"),
+        ("import farm.csv --out farm.csv --force", "different files"),
+        ("import farm.csv --crs EPSG:0", "not a known map CRS"),
+        ("import farm.csv --out farm.csv/case.yaml", "cannot be"),
+        ("import absent.csv", "no such file"),
+    ],
+)
+def test_a_failed_import_writes_nothing(line, cause, run, tmp_path):
+    write(tmp_path / "farm.csv", "x,y\n0,0\n900,0")
+    assert cause in str(run(line).exception)
+    assert [path.name for path in tmp_path.iterdir()] == ["farm.csv"]
+
+
+def test_schema_prints_json(run):
+    assert json.loads(run("schema").stdout)["required"] == ["format", "turbine", "layout"]

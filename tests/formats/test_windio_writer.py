@@ -1,0 +1,72 @@
+import json
+
+import pytest
+import windIO
+from report.sample_designs import HOSTILE, SAMPLES, TABLE, at, cable_only, energy_only, foreign, full, hostile
+from ruamel.yaml import YAML
+
+from owfdesign.formats.windio.writer import windio_yaml
+
+
+def written(design):
+    text = windio_yaml(design)
+    lines = [line.removeprefix("#owfdesign: ") for line in text.splitlines() if line.startswith("#owfdesign: ")]
+    return YAML(typ="safe", pure=True).load(text), json.loads("".join(lines))
+
+
+@pytest.mark.parametrize(
+    ("sample", "schema"),
+    [(name, "wind_energy_system") for name in ("hostile", "energy only")]
+    + [(name, "wind_farm") for name in ("one turbine", "no boundary", "foreign")],
+)
+def test_passes_windio_validation(sample, schema, tmp_path):
+    path = tmp_path / "windio.yaml"
+    path.write_text(windio_yaml(SAMPLES[sample]()))
+    assert windIO.validate(path, f"plant/{schema}")["name"]
+    assert f"plant/{schema}" in path.read_text().splitlines()[0]
+
+
+def test_network_uses_our_numbering_and_capacity_in_turbines():
+    array = written(cable_only(1, 3))[0]["electrical_collection_array"]
+    assert array["edges"] == [[0, 3, 1], [1, 0, 0], [2, 1, 0]]
+    assert array["cables"]["capacity"] == [2, 4, 50]
+    assert array["cables"]["cost"] == [400, 600, 900]
+
+
+def test_unknown_data_is_not_invented():
+    assert "turbines" not in written(cable_only())[0]
+    assert written(foreign())[0]["electrical_collection_array"]["cables"]["cost"] == [None, None]
+
+
+def test_names_survive():
+    document, supplement = written(hostile())
+    assert document["wind_farm"]["layouts"][0]["turbine_identifiers"] == HOSTILE
+    assert supplement["case"]["substations"]["names"] == HOSTILE[2:4]
+
+
+def test_small_numbers_are_numbers_in_yaml_1_1_too():
+    assert "1.0e-05" in windio_yaml(energy_only())
+    resource = written(energy_only())[0]["site"]["energy_resource"]["wind_resource"]
+    assert resource["probability"]["data"] == TABLE["probability"]
+
+
+def test_supplement_holds_what_windio_cannot():
+    design = full()
+    document, supplement = written(design)
+    assert len(document["site"]["exclusions"]["polygons"]) == 2
+    assert supplement["case"]["site"]["obstacles"] == design.case.to_dict()["site"]["obstacles"]
+    assert supplement["case"]["turbine"]["rated_rpm"] == 8.7
+    assert supplement["routes"] == {"1": [at(2500, 0), at(2000, -450), at(1500, 0)]}
+    assert supplement["design"]["irr_percent"] == 4.125
+
+
+def test_chosen_sites_keep_their_costs_and_cut_limits():
+    design = cable_only(1, 2)
+    changes = {
+        "layout": {"count": 2, "sites": [at(0, 5000), *design.turbines]},
+        "cables.cut_limits": [{"turbines": [0, 2], "max_cables": 1}, {"turbines": [0], "max_cables": 0}],
+        "substations": {"placement": "choose", "positions": [at(0, 900), at(0, 0)], "cost_eur": [1, 2], "count": 1},
+    }
+    case = written(design.model_copy(update={"case": design.case.replace(changes)}))[1]["case"]
+    assert case["cables"]["cut_limits"] == [{"turbines": [1], "max_cables": 1}]
+    assert case["substations"]["cost_eur"] == [2]
