@@ -15,6 +15,7 @@ from scipy.stats import spearmanr
 from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.fidelity import correct_estimate
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.wakes import WakeTable
 
 SECONDS = 120
 BORSSELE = ("borssele", "borssele-external")
@@ -119,7 +120,7 @@ def wake_models(bench: Bench) -> str:
         design, model, rng = result.design, EnergyModel.from_case(case), np.random.default_rng(0)
         turbines = np.array(design.turbines)
         part = turbines[np.argsort(np.hypot(*(turbines - turbines[0]).T))[:16]]
-        estimate = EnergyEstimate(model, part[0], case.min_spacing_m / 2, 30_000)
+        estimate = EnergyEstimate(model, part[0], case.min_spacing_m / 2, 30_000).fill(WakeTable.new())
         correct_estimate(estimate, model, turbines)
         error = 100 * (estimate.turbine_energy_gwh(turbines).sum() / design.aep_gwh - 1)
         moved = [part + np.outer(np.arange(16) == move % 16, rng.uniform(-135, 135, 2)) for move in range(32)]

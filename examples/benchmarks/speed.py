@@ -8,11 +8,11 @@ from harness import CASES, Bench, load, measure, table
 
 import owfdesign
 from owfdesign.cables import CableProblem, Limits
-from owfdesign.economics.worth import Worth
+from owfdesign.economics.marginal import MarginalValues
 from owfdesign.energy.model import EnergyModel
-from owfdesign.search.annealer import Annealer, Leg
+from owfdesign.search.annealer import Annealer, Stretch
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.ground import Ground
+from owfdesign.search.setup import SearchSetup
 from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 
@@ -33,10 +33,10 @@ def rate(bench: Bench) -> str:
     for case in map(enlarged_borssele, bench.some([1, 3, 10])):
         space, energy = LayoutSpace.from_case(case), EnergyModel.from_case(case)
         start = Candidate(*first_layout(space, np.random.default_rng(0)))
-        ground = Ground(space, energy, CableProblem.from_case(case, start.turbines, start.substations))
-        ground.set_worth(Worth(4.3e5))
-        annealer, began = Annealer(ground, start, Limits(1, jobs=1), counted=False), time.monotonic()
-        annealer.advance(Leg(0, 1, 10 * bench.scale))
+        setup = SearchSetup(space, energy, CableProblem.from_case(case, start.turbines, start.substations))
+        setup.set_values(MarginalValues(4.3e5))
+        annealer, began = Annealer(setup, start, Limits(1, jobs=1), counted=False), time.monotonic()
+        annealer.advance(Stretch(0, 1, 10 * bench.scale))
         ours, beside = annealer.evaluations / (time.monotonic() - began), [""]
         if space.count < 100:
             x, y = start.turbines.T

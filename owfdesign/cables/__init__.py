@@ -3,21 +3,26 @@
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.cooling import untangle
 from owfdesign.cables.heuristic import anneal_networks
-from owfdesign.cables.network import Network
-from owfdesign.cables.problem import ALLOWANCES, RULES, CableProblem
+from owfdesign.cables.network import Network, Tie
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.rules import ALL_RULES, ALLOWANCES, RULES
+from owfdesign.cables.rules.rule import Drawn
 from owfdesign.cables.site_choice import SubstationChoice
 from owfdesign.cables.solver import CableSolver, Limits, Round, Solution
 
 __all__ = [
     "ALLOWANCES",
+    "ALL_RULES",
     "RULES",
     "CableProblem",
     "CableSolver",
+    "Drawn",
     "Limits",
     "Network",
     "Round",
     "Solution",
     "SubstationChoice",
+    "Tie",
     "anneal_networks",
     "broken_rules",
     "untangle",

@@ -32,11 +32,11 @@ def certified(name: str, solver: CableSolver, problem: CableProblem, solution: S
         rounds = tuple(replace(step, bound_eur=None) for step in solution.rounds)
         return replace(solution, status="feasible", lower_bound_eur=None, bound_scope=None, rounds=rounds)
     beaten = bound > cost * (1 + ROUNDING)
-    if not math.isfinite(bound) or (beaten and (scope == "all routes" or not solution.network.bends)):
+    if not math.isfinite(bound) or (beaten and (scope == "all routes" or not solution.network.has_bends)):
         raise SolverError(f"The solver {name!r} claims a bound of {bound:,.0f} EUR for a network of {cost:,.0f} EUR.")
     if beaten:  # by its own network's bends, so it says nothing about that network
         return certified(name, solver, problem, replace(solution, lower_bound_eur=None), gap)
-    if scope == "all straight links" and problem.cables.bends and not problem.bends_can_pay:
+    if scope == "all straight links" and problem.allows_bends and not problem.bends_can_pay:
         scope = "all routes"
     optimal = solution.status == "optimal" and shows_optimal(problem, bound, scope, cost, gap)
     return replace(

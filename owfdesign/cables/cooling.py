@@ -8,14 +8,14 @@ from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.site_choice import SubstationChoice
 from owfdesign.cables.solver import Limits
-from owfdesign.cables.tree.handle import Tree, compile_rules
+from owfdesign.cables.tree.annealed_tree import AnnealedTree, compile_rules
 
 COLD = 0.01
 STEPS = 100
 LONGEST_BATCH = 20_000
 
 
-def cool(tree: Tree, hottest: float, moves: float, limits: Limits) -> None:
+def cool(tree: AnnealedTree, hottest: float, moves: float, limits: Limits) -> None:
     """Anneal once, in that many moves or in the time that is left, and then pull the best network's bends tight."""
     scale, done, clock = tree.typical_link_eur, 0, limits.part(0.95 * limits.remaining)
     batch, coldest = int(min(moves / STEPS, LONGEST_BATCH)) + 1, min(COLD, hottest)
@@ -29,7 +29,7 @@ def cool(tree: Tree, hottest: float, moves: float, limits: Limits) -> None:
     if best := tree.best():
         tree.load(best)
     # Also the last chance of a run that was cut short to become valid.
-    tree.record.least_weight[:] = tree.record.weight[:] = 100 * scale
+    tree.state.least_weight[:] = tree.state.weight[:] = 100 * scale
     for _ in range(20):
         tree.anneal(batch, 0)
         if tree.is_valid:
@@ -40,15 +40,14 @@ def cool(tree: Tree, hottest: float, moves: float, limits: Limits) -> None:
 def untangle(problem: CableProblem, network: Network, seed: int = 0) -> Network | None:
     """The same links, bent where needed to keep clear of each other and of nodes, or None if that fails."""
     choice = SubstationChoice(problem, problem.built_substations(network))
-    tree = Tree(choice.fixed, compile_rules(choice.fixed), seed)
-    tree.load(choice.narrow(network))
+    tree = AnnealedTree(choice.fixed, compile_rules(choice.fixed), choice.narrow(network), seed)
     for temperature in np.geomspace(0.05, 1e-3, 8) * tree.typical_link_eur:
         tree.anneal(500 * problem.turbine_count, temperature, only_routes=True)
     _tighten(tree)
     return choice.widen(best) if (best := tree.best()) else None
 
 
-def _tighten(tree: Tree) -> None:
-    if tree.record.bends.any():
+def _tighten(tree: AnnealedTree) -> None:
+    if tree.state.bends.any():
         for temperature in np.array([1e-3, 1e-4, 0]) * tree.typical_link_eur:
             tree.anneal(300 * tree.problem.turbine_count, temperature, only_routes=True)

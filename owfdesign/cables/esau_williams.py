@@ -5,7 +5,8 @@ import numpy as np
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.network import Network
-from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.rules import RULES
 from owfdesign.cables.solver import Limits, Solution
 from owfdesign.compiled.jit import entry
 from owfdesign.errors import some

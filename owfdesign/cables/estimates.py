@@ -9,7 +9,7 @@ from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations
 from owfdesign.cables.solver import Limits
-from owfdesign.cables.tree.handle import Tree, compile_rules
+from owfdesign.cables.tree.annealed_tree import AnnealedTree, compile_rules
 
 Estimate = Literal["heuristic", "esau-williams"]
 MOVES_PER_TURBINE = 2000
@@ -23,8 +23,7 @@ def estimate_network(problem: CableProblem, method: Estimate) -> Network:
     choice = SubstationChoice(problem, choices[0])
     network = first_network(choice.fixed)
     if method == "heuristic":
-        tree = Tree(choice.fixed, compile_rules(choice.fixed), 0)
-        tree.load(network)
+        tree = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, 0)
         cool(tree, HOTTEST, MOVES_PER_TURBINE * problem.turbine_count, unhurried)
         network = tree.best() or tree.current()
     return choice.widen(network)

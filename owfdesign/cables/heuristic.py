@@ -9,10 +9,11 @@ from owfdesign.arrays import Ints
 from owfdesign.cables.check import broken_rules
 from owfdesign.cables.cooling import cool
 from owfdesign.cables.network import Network
-from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.rules import ALL_RULES
 from owfdesign.cables.site_choice import SubstationChoice, first_network, promising_substations, usable_substations
 from owfdesign.cables.solver import Limits, Solution
-from owfdesign.cables.tree.handle import Tree, compile_rules
+from owfdesign.cables.tree.annealed_tree import AnnealedTree, compile_rules
 from owfdesign.geometry.areas import distances
 
 # Starting temperatures, in typical links.
@@ -75,8 +76,7 @@ class _Restarts:
     def _run(self, choice: _Choice, start: Network | None, moves: float, rng: np.random.Generator) -> float:
         if self.limits.expired and self.found:
             return np.inf
-        tree = Tree(choice.fixed, choice.rules, int(rng.integers(2**62)))
-        tree.load(start or first_network(choice.fixed))
+        tree = AnnealedTree(choice.fixed, choice.rules, start or first_network(choice.fixed), int(rng.integers(2**62)))
         cool(tree, WARM * rng.uniform(0.4, 1.4) if start else HOT, moves, self.limits)
         return self._keep(choice, best) if (best := tree.best()) else np.inf
 
@@ -138,7 +138,7 @@ def anneal_networks(
 class HeuristicSolver:
     """Compiled annealing of the cable tree. It needs no MILP solver, and gives no bound."""
 
-    rules = RULES
+    rules = ALL_RULES
     bound_holds_under: frozenset[str] = frozenset()
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:

@@ -1,15 +1,31 @@
 """A cable network: who feeds whom, and by which route."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from owfdesign.arrays import Floats, Ints
+from owfdesign.case.fields import MAX_SUBSTATIONS
 from owfdesign.geometry.areas import polyline_length
 
 UNUSED = -1
+
+
+STRAIGHT = np.empty((0, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """A link that is normally open, from a turbine to any other node. With no `type_index` it gets the cheapest type
+    that the rules allow.
+    """
+
+    source: int
+    target: int
+    bends: Floats = field(default_factory=STRAIGHT.copy)
+    type_index: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +34,14 @@ class Network:
 
     `parents[i]` is the node that turbine i's cable leads to, or -1 for a site that gets no turbine.
     `bends[i]` holds the points between the two ends of a cable that is not straight.
+    No turbine owns the `ties`, or the `exports`: for a substation's node, the bends on its way to the landfall.
     """
 
     parents: Ints
     bends: Mapping[int, Floats] = field(default_factory=dict)
     curtailed_mw: Floats | None = None
+    ties: tuple[Tie, ...] = ()
+    exports: Mapping[int, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parents", np.array(self.parents, int))
@@ -58,12 +77,29 @@ class Network:
             sources, at = sources[onward], self.parents[at][onward]
         return totals
 
+    @property
+    def has_bends(self) -> bool:
+        return bool(self.bends) or any(len(tie.bends) for tie in self.ties)
+
+    def renumbered(self, numbers: Ints, turbines: int) -> "Network":
+        """With node i as node `numbers[i]`, in a problem with that many turbines. Only built nodes need a number."""
+        built, parents = self.turbines, np.full(turbines, UNUSED)
+        parents[numbers[built]] = numbers[self.parents[built]]
+        curtailed = (
+            None if self.curtailed_mw is None else np.bincount(numbers[built], self.curtailed_mw[built], turbines)
+        )
+        return Network(
+            parents,
+            {int(numbers[turbine]): points for turbine, points in self.bends.items()},
+            curtailed,  # type: ignore[arg-type]
+            tuple(replace(tie, source=int(numbers[tie.source]), target=int(numbers[tie.target])) for tie in self.ties),
+            {int(numbers[station]): points for station, points in self.exports.items()},
+        )
+
     def without_unused_sites(self) -> "Network":
         """Numbered as `CableProblem.with_turbines(self.turbines)` is."""
-        built, parents = self.turbines, self.parents[self.turbines]
-        renumbered = np.searchsorted(built, parents) + np.maximum(parents - len(self.parents), 0)
-        bends = {int(np.searchsorted(built, turbine)): points for turbine, points in self.bends.items()}
-        return Network(renumbered, bends, None if self.curtailed_mw is None else self.curtailed_mw[built])
+        standing = np.append(self.parents != UNUSED, np.ones(MAX_SUBSTATIONS, bool))
+        return self.renumbered(standing.cumsum() - 1, len(self.turbines))
 
     def route(self, turbine: int, nodes: Floats) -> Floats:
         return np.vstack([nodes[turbine], *self.bends.get(turbine, ()), nodes[self.parents[turbine]]])

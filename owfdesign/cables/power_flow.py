@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfdesign.arrays import Floats, Ints
-from owfdesign.cables.network import Network
-from owfdesign.cables.problem import CableProblem
+from owfdesign.arrays import Floats
+from owfdesign.cables.laid import LaidNetwork
 
 MAX_SWEEPS = 100
 
@@ -20,15 +19,14 @@ class Flow:
     loss_w: Floats
 
 
-def solve_power_flow(problem: CableProblem, network: Network, types: Ints | None = None) -> Flow | None:
+def solve_power_flow(laid: LaidNetwork) -> Flow | None:
     """At rated power and unit power factor, with substations at 1 pu. None without data, or if voltage collapses."""
+    problem, network = laid.problem, laid.network
     lines, count, built = problem.prices.lines, len(problem.turbines), network.turbines
     if lines is None:
         return None
-    kind, length = (
-        problem.prices.type_index[network.loads] if types is None else types,
-        network.lengths_m(problem.nodes),
-    )
+    kind, length = np.zeros(count, int), np.zeros(count)
+    kind[built], length[built] = laid.types[laid.cables], laid.bought_m[laid.cables]
     impedance, half_shunt = lines.impedance_per_m[kind] * length, lines.admittance_per_m[kind] * length / 2
     shunt = np.append(half_shunt, np.zeros(len(problem.substations)))
     np.add.at(shunt, network.parents[built], half_shunt[built])

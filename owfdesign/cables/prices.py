@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.lines import Lines
 from owfdesign.cables.losses import LossModel
 from owfdesign.case import Case
@@ -27,46 +27,84 @@ class Prices:
         self.type_capacity = np.array([cables.capacity(kind, power) for kind in cables.types])
         listed = [cables.supply_eur_per_m(kind, power) for kind in cables.types]
         self.supply_eur_per_m = np.array(listed if supply_eur_per_m is None else supply_eur_per_m, float)
-        self.type_eur_per_m = self.supply_eur_per_m + cables.installation_eur_per_m
+        self.installation_eur_per_m, self.slack, self.ends_eur, self.level_risers_m = (
+            cables.installation_eur_per_m,
+            0.0,
+            0.0,
+            0.0,
+        )
+        self.type_eur_per_m = self.supply_eur_per_m * (1 + self.slack) + self.installation_eur_per_m
         self.capacity = min(int(self.type_capacity.max()), count)
         self.lines = Lines.of(cables) if cables.has_electrical_data else None
         self.losses = LossModel(case, cables.losses, self.lines) if cables.losses and self.lines else None
-        # Length is priced as the cheapest type, so that a bound on it is a bound on the investment too.
-        by_length = cables.objective == "length"
-        self._counted = np.full(len(self.names), self.type_eur_per_m.min() or 1) if by_length else self.type_eur_per_m
+        self._counted_supply = self.supply_eur_per_m
+        if cables.objective == "length":  # at the cheapest type's price, so that its bound is one on the investment too
+            self._counted_supply = np.full(
+                len(self.names), self.supply_eur_per_m.min() or float(not self.installation_eur_per_m)
+            )
         self.load = np.minimum(np.arange(count + 1), self.capacity)
-        self.type_index = self._cheapest_types()
+        self.type_index = self.cheapest_type(self.load, self.load)
         self.investment_eur_per_m = self.type_eur_per_m[self.type_index]
-        self.counted_eur_per_m = self._counted[self.type_index]
-        self.objective_eur_per_m = self.objective_eur(TYPICAL_LINK_M, np.arange(count + 1)) / TYPICAL_LINK_M
+        self.objective_eur_per_m = self.slopes(self.load, self.type_index)[0]
 
-    def objective_eur(self, length_m: ArrayLike, load: ArrayLike) -> Floats:
-        """What solvers minimise for a link, with broadcasting."""
-        load = np.asarray(load)
-        return self._objective(np.asarray(length_m, float), self.load[load], self.type_index[load])
+    def cheapest_type(self, load: Ints, rating: Ints) -> Ints:
+        """For each load, among the types that could carry `rating` turbines."""
+        kind, rating = np.arange(len(self.names)), np.clip(rating, 1, self.capacity)
+        cost = self.link_eur(np.array(TYPICAL_LINK_M), load[:, None], kind, np.array(self.level_risers_m))
+        cost = np.where(rating[:, None] <= self.type_capacity, cost, np.inf)
+        return np.lexsort((np.broadcast_to(self.type_eur_per_m, cost.shape), cost))[:, 0]
 
-    def loss_gwh(self, length_m: ArrayLike, load: ArrayLike) -> Floats:
-        """Energy lost in a year."""
-        length_m, load = np.broadcast_arrays(length_m, load)
+    def bought_m(self, length_m: Floats, risers_m: Floats) -> Floats:
+        return length_m * (1 + self.slack) + risers_m
+
+    def investment_eur(self, length_m: Floats, kind: Ints, risers_m: Floats) -> Floats:
+        return self._laid_eur(self.supply_eur_per_m[kind], length_m, risers_m)
+
+    def link_eur(self, length_m: Floats, load: Ints, kind: Ints, risers_m: Floats) -> Floats:
+        """What solvers minimise for a link of that type, with broadcasting. One with no load loses nothing."""
+        cost = self._laid_eur(self._counted_supply[kind], length_m, risers_m) + 0 * load
         if not self.losses:
-            return np.zeros(length_m.shape)
-        return self.losses.energy_mwh(length_m, self.load[load], self.type_index[load]) / 1e3
+            return cost
+        return cost + (load > 0) * sum(self.losses.costs_eur(self.bought_m(length_m, risers_m), self.load[load], kind))
+
+    def objective_eur(self, length_m: ArrayLike, load: ArrayLike, risers_m: ArrayLike | None = None) -> Floats:
+        """The same for the cheapest type, by default on a level seabed. A load of 0 is no cable."""
+        load, risers_m = np.asarray(load), np.asarray(self.level_risers_m if risers_m is None else risers_m)
+        return (load > 0) * self.link_eur(np.asarray(length_m, float), load, self.type_index[load], risers_m)
+
+    def loss_gwh(self, bought_m: ArrayLike, load: ArrayLike, kind: Ints | None = None) -> Floats:
+        """Energy lost in a year."""
+        bought_m, load = np.broadcast_arrays(bought_m, load)
+        if not self.losses:
+            return np.zeros(bought_m.shape)
+        kind = self.type_index[load] if kind is None else kind
+        return (load > 0) * self.losses.energy_mwh(bought_m, self.load[load], kind) / 1e3
+
+    def slopes(self, load: Ints, kind: Ints, eur_per_gwh: float | None = None) -> tuple[Floats, Floats]:
+        """Of `link_eur` for a typical link: by a metre of route, and by a metre of riser.
+
+        With `eur_per_gwh`, the energy lost counts at that worth in place of the case's price for it.
+        """
+        per_bought_m = self._counted_supply[kind]
+        if self.losses and eur_per_gwh is not None:
+            per_bought_m = per_bought_m + eur_per_gwh * self.loss_gwh(TYPICAL_LINK_M, load, kind) / TYPICAL_LINK_M
+        elif self.losses:
+            lost_eur = sum(self.losses.costs_eur(np.array(TYPICAL_LINK_M), self.load[load], kind))
+            per_bought_m = per_bought_m + (load > 0) * lost_eur / TYPICAL_LINK_M
+        return per_bought_m * (1 + self.slack) + self.installation_eur_per_m, per_bought_m
 
     @property
     def voltage_rise_per_m(self) -> Floats:
-        """In pu at rated power, by the linear model."""
+        """In pu at rated power, by a linear model."""
         if self.lines is None:
             return np.zeros(len(self.load))
         impedance, volts = self.lines.impedance_per_m[self.type_index], self.lines.phase_voltage_v * math.sqrt(3)
         charging_var = self.lines.admittance_per_m.imag.max() * CHARGED_M_PER_TURBINE * volts**2
         return self.load * (impedance.real * self.rated_power_mw * 1e6 + impedance.imag * charging_var) / volts**2
 
-    def _objective(self, length_m: Floats, load: np.ndarray, kind: np.ndarray) -> Floats:
-        cost = length_m * self._counted[kind]
-        return cost + sum(self.losses.costs_eur(length_m, load, kind)) if self.losses else cost
-
-    def _cheapest_types(self) -> np.ndarray:
-        load, kind = np.broadcast_arrays(self.load[:, None], np.arange(len(self.names)))
-        cost = self._objective(np.array(TYPICAL_LINK_M), load, kind)
-        cost = np.where(load <= self.type_capacity, cost, np.inf)
-        return np.lexsort((self.type_eur_per_m[kind], cost))[:, 0]
+    def _laid_eur(self, supply_eur_per_m: Floats, length_m: Floats, risers_m: Floats) -> Floats:
+        return (
+            supply_eur_per_m * self.bought_m(length_m, risers_m)
+            + self.installation_eur_per_m * length_m
+            + self.ends_eur
+        )

@@ -1,32 +1,29 @@
 """What a cable solver is asked."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from owfdesign.arrays import Floats, Ints
+from owfdesign.cables.laid import LaidNetwork
 from owfdesign.cables.network import Network
 from owfdesign.cables.prices import Prices
-from owfdesign.case import Cables, Case, Substations
+from owfdesign.cables.rules import CABLE_RULES
+from owfdesign.cables.rules.rule import CableRule, NodeLimits
+from owfdesign.case import Cables, Case, Site, Substations
 from owfdesign.case.fields import required
-from owfdesign.geometry.barrier import Barrier, barrier_of
-
-# Every rule that a solver can declare, by the case key that brings it in.
-RULES = frozenset({
-    "max_feeders", "max_branches", "crossings", "clearance_m", "bends", "obstacles", "within_boundary", "cut_limits",
-    "max_voltage_pu", "balance", "choose", "sites",
-})  # fmt: skip
-# What a case may permit. A solver need not use these, but a bound that ignores one is too high.
-ALLOWANCES = frozenset({"curtailment"})
+from owfdesign.geometry.barrier import Barrier, cable_barrier
 
 
 @dataclass(frozen=True, eq=False)
 class CableProblem:
-    """Join `turbine_count` of `turbines` to `substations` at the least cost. Nodes are the turbines, then those."""
+    """Join `turbine_count` of `turbines` to `substations` at the least cost. Nodes are the turbines, then those.
+
+    The rules add attributes of their own, such as `max_feeders`.
+    """
 
     turbines: Floats
     substations: Floats
@@ -35,14 +32,23 @@ class CableProblem:
     placement: Substations
     prices: Prices
     barrier: Barrier
+    site: Site = Site()  # noqa: RUF009 (it never changes)
 
     @classmethod
     def from_case(cls, case: Case, turbines: ArrayLike, substations: ArrayLike) -> Self:
         cables = required(case.cables, "cables", "cable routing")
         placement = required(case.substations, "substations", "cable routing")
-        barrier = barrier_of(case.site.obstacles, case.site.boundary if cables.within_boundary else ())
         points = (np.array(nodes, float).reshape(-1, 2) for nodes in (turbines, substations))
-        return cls(next(points), next(points), case.layout.turbine_count, cables, placement, Prices(case), barrier)
+        barrier = cable_barrier(case.site.obstacles, case.cable_boundary)
+        return cls(
+            next(points), next(points), case.layout.turbine_count, cables, placement, Prices(case), barrier, case.site
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        for rule in CABLE_RULES:
+            if name in rule.problem_attributes:
+                return getattr(rule, name)(self)
+        raise AttributeError(f"a CableProblem has no {name!r}")
 
     def at(self, turbines: Floats, substations: Floats) -> Self:
         """The same rules and prices for other positions."""
@@ -55,15 +61,22 @@ class CableProblem:
 
     def with_turbines(self, built: Ints) -> Self:
         """The problem that is left once the turbine sites are chosen."""
-        cuts = tuple(
-            cut.model_copy(update={"turbines": tuple(np.flatnonzero(np.isin(built, cut.turbines)).tolist())})
-            for cut in self.cables.cut_limits
-        )
-        return replace(self, turbines=self.turbines[built], cables=self.cables.model_copy(update={"cut_limits": cuts}))
+        changes = {key: value for rule in CABLE_RULES for key, value in rule.for_turbines(self, built).items()}
+        return replace(self, turbines=self.turbines[built], **changes)
 
     @cached_property
     def nodes(self) -> Floats:
         return np.vstack([self.turbines, self.substations])
+
+    @cached_property
+    def points(self) -> Floats:
+        """The nodes, and then any other end of a link."""
+        return self.nodes
+
+    @cached_property
+    def risers_m(self) -> Floats:
+        """The cable that a link takes at each node, beyond its route."""
+        return np.zeros(len(self.nodes))
 
     @property
     def capacity(self) -> int:
@@ -71,68 +84,43 @@ class CableProblem:
         return self.prices.capacity
 
     @property
-    def max_feeders(self) -> int:
-        return min(self.cables.max_feeders or self.turbine_count, self.turbine_count)
-
-    @property
-    def max_branches(self) -> int:
-        return min(self.cables.max_branches or self.turbine_count, self.turbine_count)
-
-    @property
-    def chooses_substations(self) -> bool:
-        """If so, a substation without feeders is not built."""
-        return self.placement.placement == "choose"
-
-    @property
     def chooses_turbines(self) -> bool:
         return self.turbine_count < len(self.turbines)
 
     @property
-    def max_substations(self) -> int:
-        return self.placement.most_built if self.chooses_substations else len(self.substations)
+    def allows_ties(self) -> bool:
+        return any(rule.brings_ties for rule in self.all_rules)
 
-    @property
-    def site_cost_eur(self) -> Floats:
-        return np.array(self.placement.cost_eur or [0.0] * len(self.substations))
+    @cached_property
+    def all_rules(self) -> tuple[CableRule, ...]:
+        """Those that the case has, whether they can bind or not."""
+        return tuple(rule for rule in CABLE_RULES if rule.is_set(self))
 
-    @property
-    def forbids_crossings(self) -> bool:
-        return self.cables.crossings == "forbidden"
-
-    def max_collected(self, built: int | None = None) -> int:
-        """The most turbines at one substation, if that many are built (default: as many as may be)."""
-        share = math.ceil(self.turbine_count / (built or self.max_substations))
-        return min(int((self.placement.balance or self.turbine_count) * share), self.turbine_count)
+    @cached_property
+    def binding_rules(self) -> tuple[CableRule, ...]:
+        return tuple(rule for rule in self.all_rules if rule.can_bind(self))
 
     @property
     def rules(self) -> frozenset[str]:
-        """Those of `RULES` that are in force. `bends` is in force where bends are forbidden."""
-        cables = self.cables
-        in_force = {
-            "max_feeders": self.max_feeders < self.turbine_count,
-            "max_branches": self.max_branches < self.capacity - 1,
-            "crossings": self.forbids_crossings,
-            "clearance_m": self.forbids_crossings and cables.clearance_m > 0,
-            "bends": not cables.bends,
-            "obstacles": self.barrier.has_obstacles,
-            "within_boundary": cables.within_boundary,
-            "cut_limits": cables.cut_limits,
-            "max_voltage_pu": cables.max_voltage_pu,
-            "balance": self.max_collected() < self.turbine_count,
-            "choose": self.chooses_substations,
-            "sites": self.chooses_turbines,
-        }
-        return frozenset(rule for rule, applies in in_force.items() if applies)
+        """The names of those that a solver has to declare. `bends` is in force where bends are forbidden."""
+        return frozenset(rule.name for rule in self.binding_rules if rule.is_declared)
 
     @property
     def allowances(self) -> frozenset[str]:
-        """Those of `ALLOWANCES` that the case grants."""
-        return ALLOWANCES if self.cables.curtailment_eur_per_mw else frozenset()
+        """What the case permits. A solver need not use these, but a bound that ignores one is too high."""
+        return frozenset(rule.name for rule in self.binding_rules if not rule.bound_may_ignore)
 
     @property
     def bends_can_pay(self) -> bool:
         """Whether a network with bends can be cheaper than all straight ones."""
-        return self.cables.bends and (self.forbids_crossings or bool(self.barrier))
+        return self.allows_bends and any(rule.is_eased_by_bends for rule in self.all_rules)
+
+    @cached_property
+    def node_limits(self) -> NodeLimits:
+        limits = NodeLimits.loose(self.turbine_count)
+        for rule in self.all_rules:
+            rule.tighten(self, limits)
+        return limits
 
     def built_substations(self, network: Network) -> Ints:
         """As indices into `substations`."""
@@ -141,17 +129,14 @@ class CableProblem:
         return np.unique(network.parents[network.parents >= len(self.turbines)]) - len(self.turbines)
 
     def cable_objective_eur(self, network: Network) -> float:
-        """The objective without the substation sites. Bounds refer to this."""
-        cables_eur = self.prices.objective_eur(network.lengths_m(self.nodes), network.loads).sum()
-        return float(cables_eur) + self.curtailment_eur(network)
-
-    def curtailment_eur(self, network: Network) -> float:
-        curtailed_mw = 0 if network.curtailed_mw is None else network.curtailed_mw.sum()
-        return float(curtailed_mw * (self.cables.curtailment_eur_per_mw or 0))
-
-    def sites_eur(self, network: Network) -> float:
-        return float(self.site_cost_eur[self.built_substations(network)].sum())
+        """The objective without what lies beyond the array, such as the substation sites. Bounds refer to this."""
+        return self._cable_objective_eur(LaidNetwork(self, network))
 
     def objective_eur(self, network: Network) -> float:
         """What a solver minimises."""
-        return self.cable_objective_eur(network) + self.sites_eur(network)
+        laid = LaidNetwork(self, network)
+        return self._cable_objective_eur(laid) + sum(rule.plant_eur(laid) for rule in self.all_rules)
+
+    def _cable_objective_eur(self, laid: LaidNetwork) -> float:
+        links = self.prices.link_eur(laid.lengths_m[laid.array], laid.loads, laid.types, laid.risers_m)
+        return float(links.sum() + laid.fees_eur.sum()) + sum(rule.running_eur(laid) for rule in self.all_rules)

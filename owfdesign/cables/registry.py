@@ -62,8 +62,7 @@ def run_solver(
         if solution.status == "infeasible" and not problem.allowances - bound_conditions(solver):
             raise InfeasibleError(f"{name}: {solution.message or 'no network meets the rules.'}")
         message = solution.message or "no valid network. Raise --time-limit, or relax a rule."
-        if problem.cables.max_voltage_pu:
-            message += " Each load gets its cheapest type, so removing thin types lowers the voltages."
+        message = " ".join([message, *(rule.advice for rule in problem.binding_rules if rule.advice)])
         raise NotFoundError(f"{name}: {message}")
     if faults:
         raise SolverError(f"The solver {name!r} returned an invalid network. It breaks {some(faults, 3)}.")

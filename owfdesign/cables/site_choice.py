@@ -1,16 +1,14 @@
 """A first choice of substation and turbine sites, for the annealing to start from."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from owfdesign.arrays import Ints
 from owfdesign.cables.esau_williams import esau_williams
-from owfdesign.cables.network import UNUSED, Network
+from owfdesign.cables.network import Network
 from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.solver import Limits
-from owfdesign.cables.tree.handle import unusable_sites
 from owfdesign.geometry.areas import distances
 
 
@@ -22,28 +20,30 @@ class SubstationChoice:
         self._numbers = np.append(np.arange(len(problem.turbines)), len(problem.turbines) + chosen)
 
     def widen(self, network: Network) -> Network:
-        return replace(network, parents=np.append(self._numbers, UNUSED)[network.parents])
+        return network.renumbered(self._numbers, len(network.parents))
 
     def narrow(self, network: Network) -> Network:
-        parents = np.searchsorted(self._numbers, network.parents)
-        return replace(network, parents=np.where(network.parents == UNUSED, UNUSED, parents))
+        return network.renumbered(
+            np.searchsorted(self._numbers, np.arange(self._numbers[-1] + 1)), len(network.parents)
+        )
 
 
 def first_network(problem: CableProblem) -> Network:
     """Esau-Williams on the sites nearest to the substations. It may well break rules."""
-    nearness = distances(problem.turbines, problem.substations).min(axis=1) + 1e12 * unusable_sites(problem)
+    nearness = distances(problem.turbines, problem.substations).min(axis=1) + 1e12 * problem.crowded_sites.any(axis=1)
     built = np.sort(np.argsort(nearness)[: problem.turbine_count])
     compact = esau_williams(problem.turbines[built], problem.substations, problem.capacity)
-    parents = np.full(len(problem.turbines), UNUSED)
-    parents[built] = np.append(built, np.arange(len(problem.turbines), len(problem.nodes)))[compact.parents]
-    return Network(parents)
+    return compact.renumbered(
+        np.append(built, np.arange(len(problem.turbines), len(problem.nodes))), len(problem.turbines)
+    )
 
 
 def usable_substations(problem: CableProblem) -> list[int]:
     """The sites that are outside the barrier and leave room for the turbines."""
     spare = len(problem.turbines) - problem.turbine_count
+    crowded = problem.crowded_sites.sum(axis=0)
     outside = np.flatnonzero(~problem.barrier.contains(problem.substations)).tolist()
-    return [site for site in outside if unusable_sites(problem.with_substations(np.array([site]))).sum() <= spare]
+    return [site for site in outside if crowded[site] <= spare]
 
 
 def promising_substations(problem: CableProblem, limits: Limits, most: int) -> list[Ints]:
@@ -51,7 +51,7 @@ def promising_substations(problem: CableProblem, limits: Limits, most: int) -> l
     if not problem.chooses_substations:
         return [np.arange(len(problem.substations))]
     usable = usable_substations(problem)
-    fewest = math.ceil(problem.turbine_count / (problem.max_feeders * problem.capacity))
+    fewest = math.ceil(problem.turbine_count / (problem.node_limits.station_cables * problem.capacity))
     regions = problem.barrier.regions(problem.nodes)
     scores: dict[frozenset[int], tuple[int, float]] = {}
 

@@ -13,7 +13,7 @@ from owfdesign.case.fields import Name, Section, required
 from owfdesign.case.finance import Economics
 from owfdesign.case.placement_checks import check_placement
 from owfdesign.case.resource import Turbine, Wake, Wind
-from owfdesign.case.site import Layout, Site
+from owfdesign.case.site import Layout, Polygon, Site
 from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 
@@ -71,6 +71,11 @@ class Case(Section):
     @property
     def min_spacing_m(self) -> float:
         return (self.layout.min_spacing_diameters or 0) * (self.turbine.diameter_m or 0)
+
+    @property
+    def cable_boundary(self) -> tuple[Polygon, ...]:
+        """The polygons that array cables stay inside, or none."""
+        return self.site.boundary if self.cables and self.cables.within_boundary else ()
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

@@ -92,7 +92,7 @@ def check_command(case: o.CaseName, design: Annotated[Path, typer.Argument(metav
 
 def solvers_command() -> None:
     """List the installed cable solvers and the rules that each honours."""
-    from owfdesign.cables import ALLOWANCES, RULES
+    from owfdesign.cables import ALL_RULES, ALLOWANCES
     from owfdesign.cables.certificate import bound_conditions
     from owfdesign.cables.registry import load_solver, solver_names
     from owfdesign.cli.terminal import print_table
@@ -101,7 +101,7 @@ def solvers_command() -> None:
     for name in solver_names():
         try:
             solver = load_solver(name)
-            honoured, bounded = RULES & set(solver.rules), bound_conditions(solver)
+            honoured, bounded = ALL_RULES & set(solver.rules), bound_conditions(solver)
             unbounded = ", ".join(sorted((honoured | ALLOWANCES) - bounded))
             bound = "none" if not bounded else f"none with {unbounded}" if unbounded else "holds under all"
             rows.append((name, ", ".join(sorted(honoured)) or "tree and capacity alone", bound))

@@ -1,24 +1,21 @@
 """The decorators of compiled kernels, and their cache.
 
-Kernels keep their state in NumPy records. A record reaches a kernel as one pointer, with its arrays at offsets known
-at compile time, so a call copies nothing and counts no references.
+This module alone reaches into Numba's internals, which is why pyproject.toml caps its version.
 """
 
 import hashlib
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 import platformdirs
-from numba.core import event
+from numba.core import codegen, compiler, event
 
-Record = Any
 F = TypeVar("F", bound=Callable[..., Any])
-
 _njit: Any = numba.njit
 _config: Any = numba.config
 log = logging.getLogger(__name__)
@@ -27,11 +24,11 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 
 def _cache_folder() -> str:
-    """Numba watches only an entry's own file, so the folder is named after every file that holds a kernel."""
+    """Numba watches only an entry's own file, so the folder is named after every file that shapes a kernel."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if path.parent.name == "compiled" or b"\n@kernel" in source or b"\n@entry" in source:
+        if path.parent.name == "compiled" or b"from owfdesign.compiled" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("owfdesign")
     return str(Path(root) / digest.hexdigest()[:16])
@@ -40,18 +37,39 @@ def _cache_folder() -> str:
 _CACHE_FOLDER = _cache_folder()
 
 
+class _LinkedOnly(codegen.JITCodeLibrary):
+    """Left alone, Numba optimises each kernel with all that it calls, and makes machine code that nobody runs.
+
+    An entry links its kernels in and optimises them once, which takes half the time.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """With no machine code, there is no Python environment to point it at."""
+        return SimpleNamespace(set_env=lambda *_: None)
+
+
+class _KernelCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
+        super().__init__(typing, target, _LinkedOnly(target.codegen(), "kernel"), *more)
+
+
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    dispatcher = _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _njit(no_cpython_wrapper=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
     # Left alone, Numba compiles a kernel again for every constant that it is called with.
     dispatcher.get_call_template = lambda args, kwargs: resolve([numba.types.unliteral(arg) for arg in args], kwargs)
     return cast(F, dispatcher)
-
-
-def inlined(function: F) -> F:
-    """A kernel with one caller and much below it. Compiled apart, all of that would be optimised once more."""
-    return cast(F, _njit(inline="always", **_OPTIONS)(function))
 
 
 def entry(function: F) -> F:
@@ -65,14 +83,15 @@ def entry(function: F) -> F:
         _config.CACHE_DIR = before
 
 
-def record_type(**fields: Any) -> np.dtype:
-    """Each field is a type, or a type and a shape."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+def sum_of(name: str, arguments: str, calls: Sequence[tuple[Any, str]]) -> Any:
+    """A kernel that adds up the results of several. Each call is a kernel and its arguments, as source text.
 
-
-def new_record(dtype: np.dtype) -> Record:
-    """A zeroed record. The parts of its arrays that are never touched take no memory."""
-    return np.zeros(1, dtype)[0]
+    Numba cannot loop over a list of functions, so the sum is written out and compiled like any other kernel.
+    """
+    scope: dict[str, Any] = {"__name__": __name__} | {f"part{i}": part for i, (part, _) in enumerate(calls)}
+    total = " + ".join(["0", *(f"part{i}({given})" for i, (_, given) in enumerate(calls))])
+    exec(f"def {name}({arguments}):\n    return {total}", scope)
+    return kernel(scope[name])
 
 
 class _Notice(event.Listener):
@@ -81,7 +100,7 @@ class _Notice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("owfdesign."):
             self.given = True
-            log.warning("Compiling the kernels. This happens on the first run only and takes under a minute.")
+            log.warning("Compiling the kernels. This happens on the first run only and takes about a minute.")
 
     def on_end(self, ended: event.Event) -> None:
         pass

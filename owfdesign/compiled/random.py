@@ -1,10 +1,16 @@
-"""SplitMix64 random numbers, for any record with a `random_state`. Threads share nothing, so runs repeat."""
+"""SplitMix64 random numbers, for any struct that derives from `RandomSource`. Threads share nothing, so runs repeat."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from owfdesign.compiled.jit import Record, kernel
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.struct import Struct, array
+
+
+class RandomSource(Struct):
+    random_state: Any = array(np.uint64)
 
 
 def seed_state(*keys: int) -> np.uint64:
@@ -12,7 +18,7 @@ def seed_state(*keys: int) -> np.uint64:
 
 
 @kernel
-def uniform(owner: Record) -> float:
+def uniform(owner: RandomSource) -> float:
     """In [0, 1)."""
     owner.random_state += np.uint64(0x9E3779B97F4A7C15)
     bits = owner.random_state
@@ -22,18 +28,18 @@ def uniform(owner: Record) -> float:
 
 
 @kernel
-def below(owner: Record, count: int) -> int:
+def below(owner: RandomSource, count: int) -> int:
     return int(uniform(owner) * count)
 
 
 @kernel
-def exponential(owner: Record) -> float:
+def exponential(owner: RandomSource) -> float:
     """Times the temperature, this is how much worse Metropolis' rule lets a move be."""
     return -math.log(1.0 - uniform(owner))
 
 
 @kernel
-def in_disc(owner: Record) -> tuple[float, float]:
+def in_disc(owner: RandomSource) -> tuple[float, float]:
     while True:
         x, y = 2 * uniform(owner) - 1, 2 * uniform(owner) - 1
         if x * x + y * y <= 1:

@@ -4,6 +4,9 @@ A `Struct` class declares the fields of a NumPy record, and `new` makes one. A r
 with its arrays at offsets known at compile time, so a call copies nothing and counts no references.
 """
 
+import inspect
+from collections import ChainMap
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
@@ -23,15 +26,27 @@ class Struct:
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
-        fields = []
-        for name, annotation in cls.__annotations__.items():
+        formats = {}
+        for name, annotation in ChainMap(*map(inspect.get_annotations, cls.__mro__[:-2])).items():
             if hasattr(np.record, name):
                 raise TypeError(f"{cls.__name__}.{name} would be hidden by an attribute of NumPy's records")
-            stated = vars(cls).get(name)
-            fields.append((name, stated if stated is not None else _SCALARS.get(annotation) or annotation.dtype))
-        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
+            stated = getattr(cls, name, None)
+            formats[name] = np.dtype(stated if stated is not None else _SCALARS.get(annotation) or annotation.dtype)
+        # NumPy forgets the alignment of a record inside another, so every field starts on a multiple of 8 bytes.
+        *offsets, size = np.cumsum([0, *(-(-kind.itemsize // 8) * 8 for kind in formats.values())]).tolist()
+        layout = {"names": [*formats], "formats": [*formats.values()], "offsets": offsets, "itemsize": size}
+        cls.dtype = np.dtype((np.record, np.dtype(layout, align=True)))  # type: ignore[call-overload]
 
     @classmethod
     def new(cls) -> Self:
         """All zeros. The parts of its arrays that are never touched take no memory."""
         return cast(Self, np.zeros(1, cls.dtype)[0])
+
+
+def joined(base: type[Struct], parts: Mapping[str, type[Struct]]) -> Any:
+    """A struct with the fields of `base`, and each of `parts` as one more field."""
+    return type(base.__name__, (base,), {"__annotations__": dict(parts)})
+
+
+class NoFields(Struct):
+    unused: bool

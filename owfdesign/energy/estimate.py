@@ -1,12 +1,12 @@
 """Build the tables of the fast energy estimate by sampling a PyWake model, and correct them against it."""
 
 import math
+from typing import Self
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from owfdesign.arrays import Floats, Ints
-from owfdesign.compiled.jit import Record, new_record
 from owfdesign.compiled.lanes import WIDTH
 from owfdesign.energy import wakes
 from owfdesign.energy.model import EnergyModel
@@ -25,8 +25,11 @@ class EnergyEstimate:
     """For turbines from `closest_m` to `widest_m` apart, in the wind at `point`."""
 
     def __init__(self, model: EnergyModel, point: Floats, closest_m: float, widest_m: float) -> None:
-        self.sampler = WakeSampler(model, point)
-        self.table = table = new_record(wakes.TABLE_RECORD)
+        self.sampler, self._model, self._range_m = WakeSampler(model, point), model, (closest_m, widest_m)
+
+    def fill(self, table: wakes.WakeTable) -> Self:
+        """Sample the model into a table, which the estimate keeps up to date from then on."""
+        self.table, model, (closest_m, widest_m) = table, self._model, self._range_m
         table.directions, first_deg, self._bins = _direction_bins(model.directions_deg)
         table.first_direction, table.stride = first_deg / 360, table.directions + 2 * WIDTH
         table.phases = min(math.ceil(360 / table.directions / FINEST_ANGLE_DEG), wakes.MAX_PHASES)
@@ -35,18 +38,16 @@ class EnergyEstimate:
         by_direction = self.sampler.energy_gwh(DEFICITS)
         self.free_gwh_by_direction, energy = by_direction[:, 0], self._binned(by_direction.T).T
         self._free_gwh, self._lost_gwh = energy[:, 0], energy[:, :1] - energy
-        self._scratch = new_record(wakes.WAKES_RECORD)
+        self._scratch = wakes.Wakes.new()
         self._set_superposition("Squared" in type(getattr(model.wind_farm_model, "superpositionModel", None)).__name__)
+        return self
 
     def turbine_energy_gwh(self, positions: Floats) -> Floats:
         wakes.place_all(self._scratch, self.table, np.ascontiguousarray(positions, float))
         return self._free_gwh.sum() - self._rows(self._scratch, self._scratch.lost).sum(axis=1, dtype=float)
 
-    def wake_loss_gwh(self, state: Record) -> float:
-        return float(self._rows(state, state.lost).sum(dtype=float))
-
-    def aep_gwh(self, state: Record) -> float:
-        return float(state.turbines * self._free_gwh.sum() - self.wake_loss_gwh(state))
+    def wake_loss_gwh(self, positions: Floats) -> float:
+        return float(len(positions) * self._free_gwh.sum() - self.turbine_energy_gwh(positions).sum())
 
     def correct(self, positions: Floats, directions: Ints, efficiency: Floats) -> None:
         """Fit the depth of combined wakes to the model's efficiency in some of its directions.
@@ -99,7 +100,7 @@ class EnergyEstimate:
         rows = self.table.coefficient.reshape(wakes.DEGREE, wakes.ROW)
         rows[:, WIDTH : WIDTH + self.table.directions] = (_fit_polynomials(curves) * _powers(np.array(unit))).T
 
-    def _rows(self, state: Record, values: np.ndarray) -> np.ndarray:
+    def _rows(self, state: wakes.Wakes, values: np.ndarray) -> np.ndarray:
         return values[: state.turbines * self.table.stride].reshape(state.turbines, -1)[:, WIDTH:-WIDTH]
 
     def _binned(self, by_direction: Floats) -> Floats:

@@ -1,8 +1,20 @@
 """The compiled estimate of wake losses, which moves one turbine in a time proportional to the number of turbines.
 
 Each turbine keeps its summed deficit for each direction, and a polynomial for that direction turns it into lost
-energy. A pair's deficits come from a table over distance and bearing, and one look-up serves both turbines, half a
-turn apart. The sums are integers, so taking a wake away undoes adding it exactly, and nothing drifts.
+energy. The sums are integers, so taking a wake away undoes adding it exactly, and nothing drifts.
+
+A pair's deficits come from a table. Its distance picks a ring, and its bearing picks a direction and a phase, which is
+the fraction of a step that the bearing lies beyond that direction:
+
+                            B          B is in A's wake for the `width` directions round the bearing. A cell of
+        ring r + 1    ...--*--...      the table has their deficits in lanes of 16, and the steps to the next ring and
+        ring r         ..-/-..         phase, to interpolate by. Half a turn on, A is in B's wake by just as much,
+                         /             so one look-up serves both.
+                        A
+
+    B's row     | padding | 0  1  2 ... [ start ... start + width ) ... directions - 1 | padding |
+
+A run of lanes that passes north overhangs into the padding, and is added once more at the other end of the row.
 """
 
 import math
@@ -10,9 +22,11 @@ from typing import Any
 
 import numpy as np
 
+from owfdesign.arrays import Floats, Ints
 from owfdesign.case import MAX_TURBINES
-from owfdesign.compiled.jit import Record, entry, kernel, record_type
+from owfdesign.compiled.jit import entry, kernel
 from owfdesign.compiled.lanes import WIDTH, add_whole, clipped_root, load, splat, store, total
+from owfdesign.compiled.struct import Struct, array
 from owfdesign.geometry.segments import XY
 
 MAX_DIRECTIONS = 720
@@ -26,39 +40,40 @@ DEGREE = 4
 CELL = 4 * WIDTH
 single = np.float32
 
-TABLE_RECORD = record_type(
-    # For each ring, phase and run of directions: the value, and its steps to the next ring, the next phase, and both.
-    cell=(single, MAX_RINGS * MAX_PHASES * CELL),
-    coefficient=(single, DEGREE * ROW),
-    ring_start=(np.int32, MAX_RINGS),
-    ring_reach=(np.int32, MAX_RINGS),  # directions before the bearing
-    ring_width=(np.int32, MAX_RINGS),
-    first_ring_bits=np.int32,
-    last_ring_bits=np.int32,
-    directions=np.int64,
-    stride=np.int64,
-    phases=np.int64,  # steps of the bearing between two directions
-    first_direction=single,  # in turns
-    squared=np.bool_,
-    ceiling=single,
-)
 
-WAKES_RECORD = record_type(
-    summed=(np.int32, MAX_TURBINES * ROW),
-    lost=(single, MAX_TURBINES * ROW),
-    own=(single, 2 * ROW),
-    own_whole=(np.int32, 2 * ROW),
-    x=(single, MAX_TURBINES),
-    y=(single, MAX_TURBINES),
-    ring=(np.int32, MAX_TURBINES),
-    outward=(single, MAX_TURBINES),
-    direction=(np.int32, MAX_TURBINES),
-    phase=(single, MAX_TURBINES),
-    standing=(np.uint8, MAX_TURBINES),
-    turbines=np.int64,
-    origin_x=np.float64,
-    origin_y=np.float64,
-)
+class WakeTable(Struct):
+    # For each ring, phase and run of directions: the value, and its steps to the next ring, the next phase, and both.
+    cell: Floats = array(single, MAX_RINGS * MAX_PHASES * CELL)
+    coefficient: Floats = array(single, DEGREE * ROW)
+    ring_start: Ints = array(np.int32, MAX_RINGS)
+    ring_reach: Ints = array(np.int32, MAX_RINGS)  # directions before the bearing
+    ring_width: Ints = array(np.int32, MAX_RINGS)
+    first_ring_bits: Any = array(np.int32)
+    last_ring_bits: Any = array(np.int32)
+    directions: int
+    stride: int
+    phases: int  # steps of the bearing between two directions
+    first_direction: float = array(single)  # in turns
+    squared: bool
+    ceiling: float = array(single)
+
+
+class Wakes(Struct):
+    summed: Ints = array(np.int32, MAX_TURBINES * ROW)
+    lost: Floats = array(single, MAX_TURBINES * ROW)
+    standing: Ints = array(np.uint8, MAX_TURBINES)
+    turbines: int
+    origin_x: float
+    origin_y: float
+    x: Floats = array(single, MAX_TURBINES)
+    y: Floats = array(single, MAX_TURBINES)
+    # Of the point in hand: its own deficits, and where each turbine is from it.
+    own: Floats = array(single, 2 * ROW)
+    own_whole: Ints = array(np.int32, 2 * ROW)
+    ring: Ints = array(np.int32, MAX_TURBINES)
+    outward: Floats = array(single, MAX_TURBINES)
+    direction: Ints = array(np.int32, MAX_TURBINES)
+    phase: Floats = array(single, MAX_TURBINES)
 
 
 @kernel
@@ -73,7 +88,7 @@ def _turns(east: Any, north: Any) -> Any:
 
 
 @kernel
-def _locate(wakes: Record, table: Record, x: Any, y: Any) -> None:
+def _locate(wakes: Wakes, table: WakeTable, x: Any, y: Any) -> None:
     """Each turbine's ring around the point, and the wind direction that puts it in the point's wake."""
     count, first = np.int32(table.directions), table.first_direction
     half, phases, lowest, highest = (
@@ -98,14 +113,14 @@ def _locate(wakes: Record, table: Record, x: Any, y: Any) -> None:
 
 
 @kernel
-def _loss(table: Record, slot: int, summed: Any) -> Any:
+def _loss(table: WakeTable, slot: int, summed: Any) -> Any:
     deficit, factors = clipped_root(summed, table.ceiling, table.squared), table.coefficient
     higher = load(factors, 2 * ROW + slot) + deficit * load(factors, 3 * ROW + slot)
     return deficit * (load(factors, slot) + deficit * (load(factors, ROW + slot) + deficit * higher))
 
 
 @kernel
-def _window(wakes: Record, table: Record, other: int) -> tuple[int, int, int, Any]:
+def _window(wakes: Wakes, table: WakeTable, other: int) -> tuple[int, int, int, Any]:
     """For one pair: its first direction, how many follow, their first cell, and the fraction of a phase."""
     ring, phase = np.uint32(wakes.ring[other]), np.int32(wakes.phase[other])
     width, start = int(table.ring_width[ring]), int(wakes.direction[other]) - table.ring_reach[ring]
@@ -114,13 +129,13 @@ def _window(wakes: Record, table: Record, other: int) -> tuple[int, int, int, An
 
 
 @kernel
-def _deficits(table: Record, cell: int, outward: Any, onward: Any) -> Any:
+def _deficits(table: WakeTable, cell: int, outward: Any, onward: Any) -> Any:
     here = load(table.cell, cell) + outward * load(table.cell, cell + WIDTH)
     return here + onward * (load(table.cell, cell + 2 * WIDTH) + outward * load(table.cell, cell + 3 * WIDTH))
 
 
 @kernel
-def probe(wakes: Record, table: Record, point: XY) -> float:
+def probe(wakes: Wakes, table: WakeTable, point: XY) -> float:
     """The GWh that the farm would lose to wakes, in addition, with one more turbine at the point."""
     _locate(wakes, table, single(point[0] - wakes.origin_x), single(point[1] - wakes.origin_y))
     count, own, extra = table.directions, wakes.own, splat(0)
@@ -153,14 +168,14 @@ def probe(wakes: Record, table: Record, point: XY) -> float:
 
 
 @kernel
-def _revalue(wakes: Record, table: Record, row: int, slot: int) -> Any:
+def _revalue(wakes: Wakes, table: WakeTable, row: int, slot: int) -> Any:
     before, after = load(wakes.lost, row + slot), _loss(table, slot, load(wakes.summed, row + slot))
     store(wakes.lost, row + slot, after)
     return after - before
 
 
 @kernel
-def _exchange_wakes(wakes: Record, table: Record, turbine: int, sign: float) -> float:
+def _exchange_wakes(wakes: Wakes, table: WakeTable, turbine: int, sign: float) -> float:
     """Add or take away all wakes between this turbine and those that stand. Returns the change in GWh lost."""
     _locate(wakes, table, wakes.x[turbine], wakes.y[turbine])
     count, own, change = table.directions, wakes.own_whole, splat(0)
@@ -196,14 +211,14 @@ def _exchange_wakes(wakes: Record, table: Record, turbine: int, sign: float) -> 
 
 
 @kernel
-def lift(wakes: Record, table: Record, turbine: int) -> float:
+def lift(wakes: Wakes, table: WakeTable, turbine: int) -> float:
     """Take a turbine out of the farm. Returns what `probe` would give for putting it back."""
     wakes.standing[turbine] = False
     return -_exchange_wakes(wakes, table, turbine, -1.0)
 
 
 @kernel
-def put_down(wakes: Record, table: Record, turbine: int, point: XY) -> float:
+def put_down(wakes: Wakes, table: WakeTable, turbine: int, point: XY) -> float:
     wakes.x[turbine], wakes.y[turbine] = point[0] - wakes.origin_x, point[1] - wakes.origin_y
     change = _exchange_wakes(wakes, table, turbine, 1.0)
     wakes.standing[turbine] = True
@@ -211,7 +226,7 @@ def put_down(wakes: Record, table: Record, turbine: int, point: XY) -> float:
 
 
 @entry
-def place_all(wakes: Record, table: Record, positions: np.ndarray) -> None:
+def place_all(wakes: Wakes, table: WakeTable, positions: np.ndarray) -> None:
     """Start afresh from a layout."""
     wakes.turbines = len(positions)
     if wakes.turbines:

@@ -6,8 +6,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from owfdesign.compiled.jit import Record, kernel, new_record, record_type
-from owfdesign.compiled.random import below, uniform
+from owfdesign.arrays import Floats, Ints
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import RandomSource, below, uniform
+from owfdesign.compiled.struct import Struct, array
 from owfdesign.errors import InputError
 from owfdesign.geometry.areas import edges
 from owfdesign.geometry.barrier_map import MAX_EDGES
@@ -16,26 +18,26 @@ from owfdesign.geometry.segments import XY, cross, nearest_on
 CELLS = 64
 MAX_ENTRIES = 8_000_000
 
-AREA_RECORD = record_type(
-    west=np.float64,
-    south=np.float64,
-    cell_x=np.float64,
-    cell_y=np.float64,
-    edges=np.int64,
-    edge=(np.float64, (MAX_EDGES, 4)),
-    perimeter=(np.float64, MAX_EDGES),  # up to the end of each edge
-    anchor=(np.float64, (CELLS * CELLS, 2)),
-    anchor_inside=(np.uint8, CELLS * CELLS),
+
+class AreaIndex(Struct):
+    west: float
+    south: float
+    cell_x: float
+    cell_y: float
+    edges: int
+    edge: Floats = array(np.float64, MAX_EDGES, 4)
+    perimeter: Floats = array(np.float64, MAX_EDGES)  # up to the end of each edge
+    anchor: Floats = array(np.float64, CELLS * CELLS, 2)
+    anchor_inside: Ints = array(np.uint8, CELLS * CELLS)
     # For each cell that is not wholly inside, the edges that can be the nearest to a point in it.
-    entry_start=(np.int64, CELLS * CELLS + 1),
-    entry=(np.int32, MAX_ENTRIES),
-    open_cells=np.int64,
-    open_cell=(np.int64, CELLS * CELLS),
-)
+    entry_start: Ints = array(np.int64, CELLS * CELLS + 1)
+    entry: Ints = array(np.int32, MAX_ENTRIES)
+    open_cells: int
+    open_cell: Ints = array(np.int64, CELLS * CELLS)
 
 
-def index_area(area: BaseGeometry) -> Record:
-    index, outline = new_record(AREA_RECORD), edges(area)
+def index_area(area: BaseGeometry, index: AreaIndex) -> AreaIndex:
+    outline = edges(area)
     west, south, east, north = area.bounds
     size = np.array([east - west, north - south]) / CELLS
     # Off the cells' middles, where the edges of a symmetric site would run through them.
@@ -62,7 +64,7 @@ def index_area(area: BaseGeometry) -> Record:
 
 
 @kernel
-def project(area: Record, point: XY) -> XY:
+def project(area: AreaIndex, point: XY) -> XY:
     """The point itself if it is inside, and otherwise the nearest point of the outline."""
     column = min(max((point[0] - area.west) / area.cell_x, -1e-6), CELLS + 1e-6)
     row = min(max((point[1] - area.south) / area.cell_y, -1e-6), CELLS + 1e-6)
@@ -82,14 +84,14 @@ def project(area: Record, point: XY) -> XY:
 
 
 @kernel
-def random_point(area: Record, owner: Record) -> XY:
+def random_point(area: AreaIndex, owner: RandomSource) -> XY:
     cell = area.open_cell[below(owner, area.open_cells)]
     x = area.west + (cell // CELLS + uniform(owner)) * area.cell_x
     return project(area, (x, area.south + (cell % CELLS + uniform(owner)) * area.cell_y))
 
 
 @kernel
-def random_outline_point(area: Record, owner: Record) -> XY:
+def random_outline_point(area: AreaIndex, owner: RandomSource) -> XY:
     along, low, high = uniform(owner) * area.perimeter[area.edges - 1], 0, area.edges - 1
     while low < high:
         middle = (low + high) // 2

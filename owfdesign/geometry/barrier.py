@@ -165,6 +165,6 @@ class Barrier:
 
 
 @lru_cache(maxsize=4)
-def barrier_of(obstacles: Rings, boundary: Rings) -> Barrier:
+def cable_barrier(obstacles: Rings, boundary: Rings) -> Barrier:
     """Of a case's polygons, which are tuples. One run asks many times, and fine outlines take seconds."""
     return Barrier(obstacles, boundary)

@@ -7,7 +7,7 @@ import shapely
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.compiled.jit import entry, kernel
-from owfdesign.compiled.random import uniform
+from owfdesign.compiled.random import RandomSource, uniform
 from owfdesign.compiled.struct import Struct, array
 from owfdesign.geometry.areas import MAX_VERTICES
 from owfdesign.geometry.segments import XY, cross, distance, side
@@ -38,10 +38,9 @@ class BarrierMap(Struct):
     group: Floats = array(np.float64, MAX_EDGES // CORNERS_PER_GROUP + 1, 3)  # a circle round each run of corners
 
 
-class WayRound(Struct):
+class WayRound(RandomSource):
     """The workspace of `find_way_round`, and its answer."""
 
-    random_state: int = array(np.uint64)
     candidate: Ints = array(np.int64, MAX_CANDIDATES)
     from_start_m: Floats = array(np.float64, MAX_CANDIDATES)
     to_end_m: Floats = array(np.float64, MAX_CANDIDATES)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import CableProblem, Network
 from owfdesign.cables.estimates import Estimate, estimate_network
+from owfdesign.cables.laid import LaidNetwork, rule_figures
 from owfdesign.cables.prices import Prices
 from owfdesign.case import Case
 from owfdesign.errors import InputError
@@ -34,6 +35,7 @@ class CableComponent(Component):
         self._case, self._space, self.estimate = case, space or LayoutSpace.from_case(case), estimate
         self.template = self.problem = self._space.cable_template(case)
         self.network: Network | None = None
+        self._types: Ints | None = None
         self._held: Network | None = None
         self._offered: Network | None = None
         self._offered_for: Floats | None = None
@@ -69,39 +71,39 @@ class CableComponent(Component):
         problem = self._problem_at(inputs)
         if not self.under_approx:
             self.problem, self.network = problem, self._network_for(problem)
+            self._types = LaidNetwork(problem, self.network).types if self.network else None
         if (network := self.network) is None:
             outputs.set_val(0.0)
             return
-        lengths = network.lengths_m(problem.nodes)
-        outputs["cable_cost"], outputs["cable_length"] = lengths @ self._eur_per_m(inputs, network), lengths.sum()
-        outputs["cable_loss"] = problem.prices.loss_gwh(lengths, network.loads).sum()
-        outputs["site_cost"], outputs["curtailment_cost"] = problem.sites_eur(network), problem.curtailment_eur(network)
+        laid = LaidNetwork(problem, network, self._types)
+        outputs["cable_cost"], outputs["cable_length"] = laid.investment_eur.sum(), laid.lengths_m[laid.array].sum()
+        outputs["cable_loss"] = problem.prices.loss_gwh(laid.bought_m, laid.loads, laid.types).sum()
+        figures = rule_figures(laid)
+        outputs["site_cost"], outputs["curtailment_cost"] = (
+            figures.get(f"{name}_cost_eur", 0) for name in ("site", "curtailment")
+        )
         outputs["parents"] = network.parents
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         if (network := self.network) is None:
             return
         problem, count = self._problem_at(inputs), self._space.count
-        prices, lengths = problem.prices, network.lengths_m(problem.nodes)
-        loss_per_m = prices.loss_gwh(lengths + 0.5, network.loads) - prices.loss_gwh(lengths - 0.5, network.loads)
+        prices, laid = problem.prices, LaidNetwork(problem, network, self._types)
+        more, less = (prices.loss_gwh(laid.bought_m + step, laid.loads, laid.types) for step in (0.5, -0.5))
         per_metre: dict[str, Any] = {
-            "cable_cost": self._eur_per_m(inputs, network),
+            "cable_cost": prices.type_eur_per_m[laid.types],
             "cable_length": 1,
-            "cable_loss": loss_per_m,
+            "cable_loss": (more - less) * (1 + prices.slack),
         }
-        routes = [network.route(turbine, problem.nodes) for turbine in range(count)]
-        at_turbine, at_parent = (
-            _unit(np.array([r[end] - r[next_] for r in routes])) for end, next_ in ((0, 1), (-1, -2))
-        )
+        routes = [laid.route(link) for link in range(laid.array.stop)]
+        pulls = [_unit(np.array([route[end] - route[next_] for route in routes])) for end, next_ in ((0, 1), (-1, -2))]
         for name, weights in per_metre.items():
-            gradient, weight = np.zeros(problem.nodes.shape), np.reshape(weights, (-1, 1))
-            gradient[:count] = weight * at_turbine
-            np.add.at(gradient, network.parents, weight * at_parent)
+            gradient = np.zeros(problem.nodes.shape)
+            for end, pull in enumerate(pulls):
+                np.add.at(gradient, laid.ends[laid.array, end], np.reshape(weights, (-1, 1)) * pull)
             for variable, values in zip(POSITIONS, [*gradient[:count].T, *gradient[count:].T], strict=True):
                 partials[name, variable] = values
-        partials["cable_cost", "cable_prices"] = np.bincount(
-            prices.type_index[network.loads], lengths, len(prices.names)
-        )
+        partials["cable_cost", "cable_prices"] = np.bincount(laid.types, laid.bought_m, len(prices.names))
 
     def _network_for(self, problem: CableProblem) -> Network | None:
         if self._offered_for is None:
@@ -116,11 +118,9 @@ class CableComponent(Component):
         return replace(self.template, prices=Prices(self._case, supply_eur_per_m))
 
     def _problem_at(self, inputs: Any) -> CableProblem:
-        return self._space.cable_problem(self.template, points(inputs), points(inputs, "substation_"))
-
-    def _eur_per_m(self, inputs: Any, network: Network) -> Floats:
-        kinds = self.template.prices.type_index[network.loads]
-        return inputs["cable_prices"][kinds] + self.template.cables.installation_eur_per_m
+        return self._space.cable_problem(
+            self._priced(inputs["cable_prices"]), points(inputs), points(inputs, "substation_")
+        )
 
 
 def _unit(vectors: Floats) -> Floats:

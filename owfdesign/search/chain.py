@@ -1,4 +1,8 @@
-"""One annealing chain: a layout with its wakes and its cable tree."""
+"""One annealing chain: a layout with its terms and its cable network."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -6,114 +10,111 @@ from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import Limits, Network, SubstationChoice, broken_rules
 from owfdesign.cables.cooling import cool
 from owfdesign.cables.site_choice import first_network
-from owfdesign.cables.tree import annealing, handle
-from owfdesign.cables.tree.handle import Tree, compile_rules
-from owfdesign.cables.tree.state import NETWORK_FIELDS, NONE, RULES_RECORD, TREE_RECORD
-from owfdesign.compiled.jit import Record, new_record
-from owfdesign.compiled.random import seed_state
-from owfdesign.energy.wakes import TABLE_RECORD, WAKES_RECORD, place_all
-from owfdesign.geometry.area_index import AREA_RECORD
+from owfdesign.cables.tree import annealed_tree, annealing
+from owfdesign.cables.tree.annealed_tree import AnnealedTree, bare_nodes, compile_rules, network_of
+from owfdesign.cables.tree.hooks import CompiledRules
+from owfdesign.cables.tree.state import TreeState, Wiring
+from owfdesign.energy.wakes import Wakes, WakeTable, place_all
 from owfdesign.search.candidate import Candidate
-from owfdesign.search.ground import Ground
+from owfdesign.search.hooks import ChainState, SharedState
 from owfdesign.search.moves import sweep
-from owfdesign.search.state import CHAIN_RECORD, GROUND_RECORD
+from owfdesign.search.setup import SearchSetup
+from owfdesign.search.terms import TERMS, Term
 
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
-PULL_RATE = 0.05
 
 
 def compile_kernels() -> None:
     """All of them, ahead of a time limit, which compiling would eat into."""
-    handle.compile_kernels()
-    kinds = TREE_RECORD, CHAIN_RECORD, WAKES_RECORD, RULES_RECORD, GROUND_RECORD, TABLE_RECORD, AREA_RECORD
-    tree, chain, wakes, rules, ground, table, area = (new_record(kind) for kind in kinds)
-    sweep(tree, chain, wakes, rules, ground, table, area, area, 0, 0.0)
-    place_all(wakes, table, np.zeros((0, 2)))
+    annealed_tree.compile_kernels()
+    sweep(TreeState.new(), CompiledRules.new(), SharedState.new(), ChainState.new(), 0, 0.0)
+    place_all(Wakes.new(), WakeTable.new(), np.zeros((0, 2)))
 
 
 class Chain:
-    """`chosen` says which of the start's substations it works with."""
+    """`chosen` says which of the start's substations it works with. It starts as a copy of `model`, if that is
+    given.
+    """
 
-    def __init__(self, ground: Ground, start: Candidate, chosen: Ints, *seed: int) -> None:
-        self.ground, self._start, self.chosen = ground, start, chosen
-        self.record, self.wakes = new_record(CHAIN_RECORD), new_record(WAKES_RECORD)
-        self._count, self._nodes = len(start.turbines), len(start.turbines) + len(chosen)
-        self.tree, self._rules = self._plant_tree(seed) if ground.cables else self._bare_nodes(seed)
-        if (sites := ground.space.sites) is not None:
-            self._rules.sites, self._rules.site_xy[: len(sites)] = len(sites), sites
-        self.tree.site[: self._count] = ground.space.site_numbers(start.turbines)
-        self.record.step[: self._nodes] = ground.record.typical_gap / 2
-        self.record.target[: self._nodes] = self.nodes
+    def __init__(
+        self, setup: SearchSetup, start: Candidate, chosen: Ints, *seed: int, model: "Chain | None" = None
+    ) -> None:
+        self.setup, self._start, self.chosen, self.variables = setup, start, chosen, ChainState.new()
+        self.stations = slice(len(start.turbines), len(start.turbines) + len(chosen))
+        self.tree = bare_nodes(start.turbines, start.substations[chosen], *seed)
+        if setup.cables:
+            problem = setup.cables_at(start.turbines, start.substations).with_substations(chosen)
+            network = network_of(problem, model.tree, model.tree) if model else first_network(problem)
+            self.tree = AnnealedTree(problem, compile_rules(problem), network, *seed).state
+            self.tree.weight_fall = 1  # a rule that is broken again and again would drag the layout along
+        self.tree.site[: self.stations.start] = setup.space.site_numbers(start.turbines)
+        self.variables.step_m[: self.stations.stop] = setup.site.typical_gap_m / 2
+        if model:
+            self._copy(model)
         self.refresh()
 
     @property
     def nodes(self) -> Floats:
-        return np.column_stack([self.tree.x[: self._nodes], self.tree.y[: self._nodes]])
+        return np.column_stack([self.tree.x[: self.stations.stop], self.tree.y[: self.stations.stop]])
 
     @property
     def turbines(self) -> Floats:
-        return self.nodes[: self._count]
-
-    @property
-    def wake_cost_eur(self) -> float:
-        estimate = self.ground.estimate
-        return self.ground.record.eur_per_gwh * estimate.wake_loss_gwh(self.wakes) if estimate else 0.0
+        return self.nodes[: self.stations.start]
 
     @property
     def cable_cost_eur(self) -> float:
-        return float(self.tree.cost)
+        return float(self.tree.cost + self.tree.surcharge)
 
     @property
     def cost_eur(self) -> float:
         """All that the chain minimises. Broken rules count at their present weights."""
-        ground, penalty = self.ground, self.tree.excess @ self.tree.weight
+        cables = self.setup.cables
         sites = (
-            np.take(costs, self.chosen).sum() if ground.cables and (costs := ground.cables.placement.cost_eur) else 0
+            cables.at(self._start.turbines, self._start.substations).site_cost_eur[self.chosen].sum() if cables else 0
         )
-        return float(self.wake_cost_eur + self.cable_cost_eur + ground.siting_eur(self.turbines) + sites + penalty)
+        terms = sum(term.exact_eur(self, shared, own) for term, shared, own in self.terms() if term.ranks_chains)
+        return float(terms + self.cable_cost_eur + sites + self.tree.excess @ self.tree.weight)
+
+    def terms(self) -> Iterator[tuple[Term, Any, Any]]:
+        """Each with its shared struct and its own."""
+        return ((term, self.setup.shared(term), getattr(self.variables, type(term).__name__)) for term in TERMS)
 
     def refresh(self) -> None:
-        """Work out the wakes and the tree again, after the positions or the tables have changed."""
-        if self.ground.estimate:
-            place_all(self.wakes, self.ground.table, self.turbines)
-        if self.ground.cables:
-            if (prices := self.ground.cable_eur_per_m()) is not None and prices.any():
-                self._rules.price[: len(prices)] = prices
-            annealing.rebuild(self.tree, self._rules)
+        """Work out the terms and the tree again, after the positions, the tables or the prices have changed."""
+        setup, sites = self.setup, self.setup.space.sites
+        if setup.cables:
+            problem = setup.cables.at(self.turbines if sites is None else sites, self._all_stations())
+            eur_per_gwh = setup.values.eur_per_gwh if setup.estimate else None
+            self.rules = compile_rules(problem.with_substations(self.chosen), setup.snap_margin_m, eur_per_gwh)
+            annealing.rebuild(self.tree, self.rules, False)
+        else:
+            self.rules = CompiledRules.new()
+            if sites is not None:
+                self.rules.sites, self.rules.site_xy[: len(sites)] = len(sites), sites
         self.tree.site_taken[:] = False
-        self.tree.site_taken[self.tree.site[: self._count]] = True
+        self.tree.site_taken[self.tree.site[: self.stations.start]] = True
+        for term, shared, own in self.terms():
+            term.refresh(self, shared, own)
 
     def fork(self, *seed: int) -> "Chain":
-        twin = Chain(self.ground, self._start, self.chosen, *seed)
-        for field in (*NETWORK_FIELDS, "weight", "least_weight"):
-            twin.tree[field][: max(self._nodes, 4)] = self.tree[field][: max(self._nodes, 4)]
-        for field in ("step", "target", "pull"):
-            twin.record[field][:] = self.record[field]
-        twin.refresh()
-        return twin
+        return Chain(self.setup, self._start, self.chosen, *seed, model=self)
 
-    def run(self, visits: int, temperature: float, play_m: float) -> None:
-        """A substation that a rule places may stray about `play_m` from that place."""
-        ground, record = self.ground, self.record
-        if ground.snap_margin_m:
-            stations = np.s_[self._count : self._nodes]
-            record.target[stations] = ground.space.placement.targets(self.turbines, record.target[stations])
-            record.stiffness = temperature / play_m**2
-            # The multiplier of an augmented Lagrangian: it takes over a steady force from the spring.
-            record.pull[stations] += PULL_RATE * record.stiffness * (self.nodes[stations] - record.target[stations])
-        shared = self._rules, ground.record, ground.table, ground.area, ground.station_area
-        sweep(self.tree, record, self.wakes, *shared, int(visits), float(temperature))
+    def run(self, visits: int, temperature: float, leeway_m: float) -> None:
+        """A substation that a rule places may stray about `leeway_m` from that place."""
+        for term, shared, own in self.terms():
+            term.before_batch(self, shared, own, temperature, leeway_m)
+        sweep(self.tree, self.rules, self.setup.site, self.variables, int(visits), float(temperature))
 
     def raise_penalties(self, factor: float) -> None:
         """Of the rules that are broken now."""
         self.tree.weight[self.tree.excess > 0] *= factor
+        for term, _, own in self.terms():
+            term.raise_penalty(own, factor)
 
     def layout(self) -> Candidate | None:
         """The present turbines, with the substations exactly by their rule, if that is valid."""
-        space, turbines, stations = self.ground.space, self.turbines, self._start.substations.copy()
-        stations[self.chosen] = self.nodes[self._count :]
-        if self.ground.snap_margin_m:
-            stations = space.placement.place(turbines, stations)
+        space, turbines = self.setup.space, self.turbines
+        stations = space.placement.place(turbines, self._all_stations())
         return Candidate(turbines, stations) if space.admits(turbines, stations) else None
 
     def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
@@ -122,39 +123,27 @@ class Chain:
         Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
         """
         layout = self.layout()
-        if layout is None or self.ground.cables is None:
+        if layout is None or self.setup.cables is None:
             return layout
-        turbines, stations = layout.turbines, layout.substations
-        problem, tree = self.ground.cables_at(turbines, stations), self.tree
-        choice = SubstationChoice(problem, self.chosen)
-        bends = {int(i): tree.bend[i, : tree.bends[i]].copy() for i in np.flatnonzero(tree.bends[: self._count])}
-        network = Network(tree.parent[: self._count], bends)
-        if (insist or tree.excess.any()) and broken_rules(problem, choice.widen(network)):
-            mending = Tree(choice.fixed, compile_rules(choice.fixed), seed)
-            mending.load(network)
+        problem = self.setup.cables_at(layout.turbines, layout.substations)
+        choice, network = SubstationChoice(problem, self.chosen), network_of(problem, self.tree, self.tree)
+        if (insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network)):
+            mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed)
             cool(mending, MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
             network = mending.best() or network
-        wide = choice.widen(network)
-        return None if broken_rules(problem, wide) else Candidate(turbines, stations, wide)
+        wide: Network = choice.widen(network)
+        return None if broken_rules(problem, wide) else replace(layout, network=wide)
 
-    def _plant_tree(self, seed: tuple[int, ...]) -> tuple[Record, Record]:
-        ground, start = self.ground, self._start
-        assert ground.cables is not None
-        # Cut limits go by site, so the rules keep the case's own numbering.
-        rules = compile_rules(ground.cables.at(start.turbines, start.substations).with_substations(self.chosen))
-        rules.clearance += ground.snap_margin_m
-        rules.separation += ground.snap_margin_m
-        problem = ground.cables_at(start.turbines, start.substations).with_substations(self.chosen)
-        tree = Tree(problem, rules, *seed)
-        tree.load(first_network(problem))
-        tree.record.weight_fall = 1  # a rule that is broken again and again would drag the layout along
-        return tree.record, rules
+    def _all_stations(self) -> Floats:
+        stations = self._start.substations.copy()
+        stations[self.chosen] = self.nodes[self.stations]
+        return stations
 
-    def _bare_nodes(self, seed: tuple[int, ...]) -> tuple[Record, Record]:
-        tree, rules = new_record(TREE_RECORD), new_record(RULES_RECORD)
-        rules.turbines, rules.nodes = self._count, self._nodes
-        tree.parent[:] = tree.first_child[:] = NONE
-        tree.weight[:], tree.random_state = 1, seed_state(*seed)
-        nodes = np.vstack([self._start.turbines, self._start.substations[self.chosen]])
-        tree.x[: self._nodes], tree.y[: self._nodes] = nodes.T
-        return tree, rules
+    def _copy(self, model: "Chain") -> None:
+        used = max(model.tree.links, self.stations.stop, len(self.tree.weight))
+        for field in (*Wiring.dtype.fields, "x", "y", "weight", "least_weight"):  # type: ignore[misc]
+            getattr(self.tree, field)[:used] = getattr(model.tree, field)[:used]
+        self.variables.step_m[:] = model.variables.step_m
+        for (term, _, own), (_, _, theirs) in zip(self.terms(), model.terms(), strict=True):
+            for field in term.kept_fields:
+                own[field] = theirs[field]

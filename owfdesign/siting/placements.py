@@ -61,6 +61,10 @@ class Placement:
         """Quickly and roughly, where a rule that `follows_turbines` wants them."""
         return before
 
+    def share_of_each_turbine(self, count: int) -> float:
+        """How far the first target moves with a turbine, where that is the same for all."""
+        return 0.0
+
     def turbine_slopes(self, turbines: Floats) -> Floats | None:
         """Each position's derivative by each turbine's, on either axis, or None where it must be differenced."""
         return np.zeros((self.count, len(turbines)))
@@ -145,7 +149,10 @@ class Centroid(Placement):
         return keep_clear(centre, turbines, room_m, self.barrier, 4 * room_m)
 
     def targets(self, turbines: Floats, before: Floats) -> Floats:
-        return turbines.mean(axis=0, keepdims=True)
+        return turbines.mean(axis=0, keepdims=True) if len(turbines) > 1 else self.place(turbines)
+
+    def share_of_each_turbine(self, count: int) -> float:
+        return 1 / count if count > 1 else 0.0
 
     def turbine_slopes(self, turbines: Floats) -> Floats:
         members = self._members(turbines)

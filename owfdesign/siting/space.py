@@ -22,7 +22,7 @@ from owfdesign.geometry.areas import (
     strictly_inside,
     union,
 )
-from owfdesign.geometry.barrier import Barrier, barrier_of
+from owfdesign.geometry.barrier import Barrier, cable_barrier
 from owfdesign.siting.placements import Placement, placement_of
 from owfdesign.siting.tethers import Tethers
 
@@ -48,7 +48,7 @@ class LayoutSpace:
         """Unless `movable`, given positions stay as they are even where the case has a count."""
         site, layout = case.site, case.layout
         free, legal = layout.is_free and movable, _legal_sites(case) if layout.sites else None
-        barrier = barrier_of(site.obstacles, site.boundary if case.cables and case.cables.within_boundary else ())
+        barrier = cable_barrier(site.obstacles, case.cable_boundary)
         return cls(
             count=layout.turbine_count,
             spacing_m=case.min_spacing_m if free or layout.sites else 0,

@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 
 from owfdesign.cables import CableProblem, Network, broken_rules
 from owfdesign.cables.estimates import Estimate, estimate_network
+from owfdesign.cables.laid import LaidNetwork
 from owfdesign.case import Case
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
@@ -60,7 +61,6 @@ def _estimates(problem: CableProblem) -> dict[str, Any]:
         began, prefix = time.perf_counter(), method.replace("-", "_")
         network = estimate_network(problem, method)
         figures[f"{prefix}_seconds"] = round(time.perf_counter() - began, 5)
-        eur_per_m = problem.prices.investment_eur_per_m[network.loads]
-        figures[f"{prefix}_cost_eur"] = float(network.lengths_m(problem.nodes) @ eur_per_m)
+        figures[f"{prefix}_cost_eur"] = float(LaidNetwork(problem, network).investment_eur.sum())
         figures[f"{prefix}_valid"] = not broken_rules(problem, network)
     return figures

@@ -80,10 +80,7 @@ def _audit_claims(
     case: Case, space: LayoutSpace, design: DesignRecord, fields: figures.Fields
 ) -> tuple[figures.Fields, list[str]]:
     """The design's bound and status as far as they can be true, and a sentence for each claim that cannot."""
-    problem = space.cable_template(case)
-    cost = sum(fields.get(name) or 0 for name in ("cable_cost_eur", "loss_cost_eur", "curtailment_cost_eur"))
-    if problem.cables.objective == "length":
-        cost += fields["cable_length_m"] * problem.prices.counted_eur_per_m[0] - fields["cable_cost_eur"]
+    problem, cost = space.cable_template(case), fields.pop("objective_eur")
     bound, scope, status, false = design.lower_bound_eur, design.bound_scope, design.solver_status, []
     bent = any(len(cable.route) > 2 for cable in design.cables)
     if bound is not None and (reason := why_former_bound_fails(problem, design)):
@@ -141,3 +138,4 @@ def _audit_cables(case: Case, space: LayoutSpace, design: DesignRecord, fields: 
         if cable.load != load:
             yield f"figures: the cable from turbine {cable.source} gives its load as {cable.load} and carries {load}"
     fields |= figures.cable_fields(problem, network, types)
+    fields["objective_eur"] = problem.cable_objective_eur(network)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from owfdesign.cables import Limits, Solution
-from owfdesign.cables.tree import handle
+from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
 from owfdesign.errors import NoDesignError, NotFoundError
 from owfdesign.record import DesignRecord
@@ -46,7 +46,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     annealing = settings.search == "anneal"
     together = settings.approach == "simultaneous" and case.objective != "aep"
     model = Model(run, ("heuristic" if annealing else "esau-williams") if together else None)
-    (chain if annealing or space.placement.is_searched else handle).compile_kernels()
+    (chain if annealing or space.placement.is_searched else annealed_tree).compile_kernels()
     if run.template:
         run.check_solver_options(run.template)
     solver_share = 0 if not case.cables else REFINING_SHARE if together and annealing else ROUTING_SHARE

@@ -7,6 +7,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import CableProblem, Network, Solution
+from owfdesign.cables.laid import LaidNetwork, rule_figures
 from owfdesign.cables.power_flow import solve_power_flow
 from owfdesign.case import Case
 from owfdesign.economics import Appraisal
@@ -28,64 +29,49 @@ def layout_fields(case: Case, space: LayoutSpace, turbines: Floats) -> Fields:
 
 
 def cable_fields(problem: CableProblem, network: Network, types: Ints | None = None) -> Fields:
-    """Of a problem whose turbines are all built. `types` replaces the cheapest type for each load."""
-    prices, count, built = problem.prices, len(problem.turbines), problem.built_substations(network)
-    types = prices.type_index[network.loads] if types is None else types
-    lengths = network.lengths_m(problem.nodes)
-    costs, targets = lengths * prices.type_eur_per_m[types], np.append(np.arange(count), count + built)
-    electrical, flow = _electrical(problem, network, types)
-    cables = [
-        Cable(
-            source=i,
-            target=np.searchsorted(targets, network.parents[i]),
-            load=network.loads[i],
-            type=prices.names[types[i]],
-            route=network.route(i, problem.nodes).tolist(),
-            length_m=lengths[i],
-            cost_eur=costs[i],
-            **electrical[i],
-        )
-        for i in range(count)
-    ]
-    names = problem.placement.names
+    """Of a problem whose turbines are all built. `types` replaces the cheapest type for each cable and tie."""
+    prices, built, laid = problem.prices, problem.built_substations(network), LaidNetwork(problem, network, types)
+    numbers, (electrical, flow) = np.searchsorted(laid.standing, laid.ends), _electrical(laid)
+    links = [
+        {
+            "source": numbers[link, 0], "target": numbers[link, 1], "type": prices.names[laid.types[link]],
+            "route": laid.route(link).tolist(), "length_m": laid.lengths_m[link], "cost_eur": laid.investment_eur[link],
+        }
+        for link in range(laid.array.stop)
+    ]  # fmt: skip
+    names, length_m = problem.placement.names, laid.lengths_m[laid.array].sum()
     fields = {
         "substations": problem.substations[built].tolist(),
         "substation_names": names and [names[station] for station in built],
-        "cables": cables,
-        "cable_length_m": lengths.sum(),
-        "cable_cost_eur": costs.sum(),
-        "installation_cost_eur": lengths.sum() * problem.cables.installation_eur_per_m,
-        "site_cost_eur": problem.sites_eur(network) if problem.placement.cost_eur else None,
+        "cables": [
+            Cable(**link, load=load, **more) for link, load, more in zip(links, laid.loads, electrical, strict=False)
+        ],
+        "cable_length_m": length_m,
+        "cable_cost_eur": laid.investment_eur.sum(),
+        "installation_cost_eur": length_m * prices.installation_eur_per_m,
         "power_flow": flow,
+        **rule_figures(laid),
     }
     if prices.losses:
-        links = lengths, prices.load[network.loads], types
-        active, reactive = (part.sum() for part in prices.losses.costs_eur(*links))
+        loaded = laid.bought_m[laid.cables], prices.load[laid.loads[laid.cables]], laid.types[laid.cables]
+        active, reactive = (part.sum() for part in prices.losses.costs_eur(*loaded))
         fields |= {
             "loss_cost_eur": active + reactive,
             "active_loss_cost_eur": active,
             "reactive_loss_cost_eur": reactive,
         }
-        fields["cable_loss_gwh"] = prices.losses.energy_mwh(*links).sum() / 1e3
-    if network.curtailed_mw is not None:
-        fields |= {
-            "curtailed_mw": network.curtailed_mw.tolist(),
-            "curtailment_cost_eur": problem.curtailment_eur(network),
-        }
+        fields["cable_loss_gwh"] = prices.losses.energy_mwh(*loaded).sum() / 1e3
     return fields
 
 
-def _electrical(problem: CableProblem, network: Network, types: Ints) -> tuple[list[Fields], PowerFlow | None]:
-    flow, count, rated_mw = (
-        solve_power_flow(problem, network, types),
-        len(problem.turbines),
-        problem.prices.rated_power_mw,
-    )
+def _electrical(laid: LaidNetwork) -> tuple[list[Fields], PowerFlow | None]:
+    problem, flow = laid.problem, solve_power_flow(laid)
+    count, rated_mw = len(problem.turbines), problem.prices.rated_power_mw
     if flow is None:
         return [{}] * count, None
     each_a = problem.cables.turbine_current_a(rated_mw)
     rating_a = np.array([kind.rated_current_a or (kind.max_turbines or 0) * each_a for kind in problem.cables.types])
-    loading = 100 * flow.current_a / rating_a[types]
+    loading = 100 * flow.current_a / rating_a[laid.types[laid.cables]]
     by_cable = [
         {"current_a": current, "loading_percent": percent, "loss_kw": loss / 1e3}
         for current, percent, loss in zip(flow.current_a, loading, flow.loss_w, strict=True)
@@ -140,26 +126,10 @@ def rules_checked(case: Case, space: LayoutSpace, problem: CableProblem | None) 
     rules += ["turbines inside the site and outside exclusions and obstacles"] * (space.area is not None)
     rules += ["turbines on sites of their own"] * (space.sites is not None)
     rules += [f"turbines at least {space.spacing_m:g} m apart"] * (space.spacing_m > 0)
-    if problem is None or (cables := case.cables) is None:
+    if problem is None:
         return rules
-    wording = {
-        "max_feeders": f"at most {problem.max_feeders} feeders at a substation",
-        "max_branches": f"at most {problem.max_branches} cables into a turbine",
-        "crossings": "no cables cross or touch" + f", and bends keep {cables.separation_m:g} m clear" * cables.bends,
-        "clearance_m": f"cables more than {cables.clearance_m:g} m from nodes that they do not serve",
-        "bends": "straight cables",
-        "obstacles": "no cable in an obstacle",
-        "within_boundary": "cables inside the boundary",
-        "cut_limits": "the limits on cables leaving groups of turbines",
-        "max_voltage_pu": f"voltages at most {cables.max_voltage_pu} pu",
-        "balance": f"at most {problem.max_collected()} turbines at a substation",
-        "choose": f"at most {problem.max_substations} substations",
-    }
-    rules.append(
-        f"substations by placement {space.placement.name}, at least {problem.placement.clearance_m:g} m from turbines"
-    )
-    rules += ["each turbine has one way to a substation", "no cable carries more than its type may"]
-    return rules + [text for rule, text in wording.items() if rule in problem.rules]
+    rules += [f"substations by placement {space.placement.name}", "each turbine has one way to a substation"]
+    return rules + [text for rule in problem.all_rules if (text := rule.describe(problem))]
 
 
 def package_versions() -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from owfdesign.cables.feasibility import refuse_impossible
-from owfdesign.cables.tree import handle
+from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.errors import InputError, some
@@ -31,7 +31,7 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     if case.cables:
         run.check_cables(layout.turbines, layout.substations)
         _refuse_misplaced_substations(run, layout)
-        handle.compile_kernels()
+        annealed_tree.compile_kernels()
     if has_energy:
         from owfdesign.workflow.model import Model
 

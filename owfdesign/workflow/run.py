@@ -11,7 +11,7 @@ import numpy as np
 
 from owfdesign.cables import CableProblem, CableSolver, Limits, Network, Solution, anneal_networks
 from owfdesign.cables.certificate import certified
-from owfdesign.cables.feasibility import refuse_impossible, refuse_too_little_capacity
+from owfdesign.cables.feasibility import refuse_for_any_layout, refuse_impossible
 from owfdesign.cables.registry import load_solver, refuse_other_rules, run_solver
 from owfdesign.cables.solver import available_cores
 from owfdesign.case import Case
@@ -57,7 +57,7 @@ class Run:
         except SolverError as error:
             raise InputError(str(error), "--solver") from error
         refuse_other_rules(self.settings.solver, self._solver, problem)
-        refuse_too_little_capacity(problem if self.space.sites is None else problem.at(self.space.sites, substations))
+        refuse_for_any_layout(problem if self.space.sites is None else problem.at(self.space.sites, substations))
 
     def check_solver_options(self, problem: CableProblem) -> None:
         """A solver reads its options when it is called, so it is called with no time."""

@@ -4,13 +4,10 @@ Power is in turbines and voltage in shares of the allowed rise. Each link has a 
 run of loads that takes the same cable type.
 """
 
-import math
-
 import numpy as np
 
 from owfdesign.cables import Network
 from owfdesign_milp.builder import Builder
-from owfdesign_milp.formulation import add_conflicts, add_limits
 from owfdesign_milp.links import Links
 from owfdesign_milp.program import Program
 
@@ -32,8 +29,8 @@ class FlowModel:
         self._length_m = links.length_m[self.link]
         self._curtailment_eur = (problem.cables.curtailment_eur_per_mw or 0) * problem.prices.rated_power_mw
         self.unit_eur = max(float(np.median(self._cost(self._most))) / 100, 1e-9)
-        per_turbine = problem.prices.voltage_rise_per_m[self._most] / self._most
-        self._rise = self._length_m * per_turbine / ((problem.cables.max_voltage_pu or math.inf) - 1)
+        bought_m = problem.prices.bought_m(self._length_m, problem.risers_m[links.ends[self.link]].sum(axis=1))
+        self._rise = bought_m * problem.rise_share_per_m[self._most] / self._most
 
     def program(self, conflicts: np.ndarray) -> Program:
         builder, count, each = Builder(), self._count, np.arange(len(self.link))
@@ -57,14 +54,16 @@ class FlowModel:
             slope, row = (self._cost(high) - self._cost(low)) / self.unit_eur, np.cumsum(low == load) - 1
             at_zero, row = self._cost(low) / self.unit_eur - slope * low, np.where(low == load, row, -1)
             builder.add_rows(row.max() + 1, (row, cost, 1), (row, flow, -slope), (row, built, -at_zero), low=0)
-        if self._problem.cables.max_voltage_pu:  # (4), in the one direction that an upper limit needs
+        if self._rise.any():  # (4), in the one direction that an upper limit needs
             drop = (each, level[self._tail], 1), (each, level[self._head], -1), (each, flow, -self._rise)
             builder.add_rows(len(each), *drop, (each, built, -1), low=-1)
         builder.add_rows(1, (0, built, 1), low=count, high=count)  # (7)
         if self._radiality:  # (8) to (10)
             builder.add_rows(count, (self._tail, built, 1), low=1, high=1)
-        add_limits(builder, self._problem, built, self._tail, self._head, (flow, 1))
-        add_conflicts(builder, built, self.link, conflicts)
+        builder.used, builder.tail, builder.head, builder.carried = built, self._tail, self._head, (flow, 1)
+        builder.load, builder.length_m = self._most, self._length_m
+        builder.add_rules(self._problem, "light")
+        builder.add_conflicts(self.link, conflicts)
         return builder.build()
 
     def values(self, network: Network) -> np.ndarray:
@@ -86,4 +85,4 @@ class FlowModel:
         return Network(network.parents, network.bends, curtailed if curtailed.any() else None), self.link[built]
 
     def _cost(self, load: np.ndarray) -> np.ndarray:
-        return self._problem.prices.objective_eur(self._length_m, load)
+        return self._links.cost_eur(self.link, load)

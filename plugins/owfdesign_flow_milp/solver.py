@@ -7,7 +7,7 @@ import numpy as np
 from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, anneal_networks
 from owfdesign_flow_milp.model import FlowModel
 from owfdesign_milp.backend import Backend
-from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 
 RANGE_IN_NEAREST_GAPS = 1.8
@@ -26,12 +26,12 @@ class FlowMilpSolver:
         options = limits.read_options(backend="highs", range_m=0.0, radiality=True, heuristic=True)
         with Backend(options["backend"], limits.jobs) as backend:
             backend.check_available()
-            ledger = Ledger(problem, limits)
-            if (start is None or not ledger.offer(start)) and options["heuristic"]:
+            incumbents = Incumbents(problem, limits)
+            if (start is None or not incumbents.offer(start)) and options["heuristic"]:
                 for network in anneal_networks(problem, limits.part(START_SHARE * limits.remaining), runs=4):
-                    ledger.offer(network)
-                ledger.record("annealing")
-            links, first = Links(problem, MOST_NEIGHBOURS), ledger.best
+                    incumbents.offer(network)
+                incumbents.record("annealing")
+            links, first = Links(problem, MOST_NEIGHBOURS), incumbents.best
             known = links.of(first) if first else np.empty(0, int)
             within = _within_range(links, options["range_m"])
             candidates = np.union1d(within[links.clear[within]], known)
@@ -44,14 +44,14 @@ class FlowMilpSolver:
                 if outcome.values is None:
                     break
                 network, chosen = model.network(outcome.values)
-                valid = ledger.offer(network) is network
-                ledger.candidate_bound = max(ledger.candidate_bound, outcome.bound * model.unit_eur)
-                ledger.raise_bound(ledger.candidate_bound if whole else -math.inf)
-                ledger.record("flow model", ledger.candidate_bound, len(candidates))
+                valid = incumbents.offer(network) is network
+                incumbents.candidate_bound = max(incumbents.candidate_bound, outcome.bound * model.unit_eur)
+                incumbents.raise_bound(incumbents.candidate_bound if whole else -math.inf)
+                incumbents.record("flow model", incumbents.candidate_bound, len(candidates))
                 if valid or not links.learn_conflicts(chosen):
                     break
         message = "no valid network on the candidate links. Raise --time-limit, or --solver-option range_m."
-        return ledger.solution(Solution(None, "not found", message=message))
+        return incumbents.solution(Solution(None, "not found", message=message))
 
 
 def _within_range(links: Links, range_m: float) -> np.ndarray:

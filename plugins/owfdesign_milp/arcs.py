@@ -1,6 +1,6 @@
 """The model's binaries: a link, a direction along it, and a load."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -26,18 +26,22 @@ class Arcs:
         tail, head = links.ends[link, way], links.ends[link, 1 - way]
         possible = (tail < count) & (load + (head < count) <= problem.capacity)
         link, load = link[possible], load[possible]
-        return cls(link, tail[possible], head[possible], load, problem.prices.objective_eur(links.length_m[link], load))
+        return cls(link, tail[possible], head[possible], load, links.cost_eur(link, load))
 
     @classmethod
     def of(cls, links: Links, network: Network, shortest: bool = False) -> "Arcs":
         link, built = links.shortest_of(network) if shortest else links.of(network), network.turbines
-        cost = links.problem.prices.objective_eur(links.length_m[link], network.loads[built])
+        cost = links.cost_eur(link, network.loads[built])
         return cls(link, built, network.parents[built], network.loads[built], cost)
 
     @classmethod
     def union(cls, *parts: "Arcs") -> "Arcs":
         joined = cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
         return joined[np.unique(joined.keys, return_index=True)[1]]
+
+    def network(self, links: Links, best: Network | None) -> Network:
+        """It keeps the export routes of the `best` network."""
+        return replace(links.network(self.tail, self.link), exports=best.exports if best else {})
 
     @property
     def keys(self) -> np.ndarray:

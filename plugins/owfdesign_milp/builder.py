@@ -1,28 +1,39 @@
 """Assemble a mixed-integer program from blocks of arrays."""
 
-from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from owfdesign.cables import CableProblem, Network
 from owfdesign_milp.program import Program, Rows
 
 
-@dataclass
 class Builder:
-    """Collects blocks of variables and of rows."""
+    """Collects blocks of variables and of rows. With the fields that describe its links, it is the model that the
+    rules add their rows to.
+    """
 
-    variables: int = 0
-    rows: int = 0
-    _columns: list[np.ndarray] = field(default_factory=list)
-    _entries: list[np.ndarray] = field(default_factory=list)
-    _sides: list[np.ndarray] = field(default_factory=list)
+    used: np.ndarray
+    tail: np.ndarray
+    head: np.ndarray
+    load: np.ndarray
+    length_m: np.ndarray
+    carried: tuple[np.ndarray, Any]
 
-    def add_variables(self, cost: ArrayLike, upper: ArrayLike = 1, integer: bool = True) -> np.ndarray:
-        """Returns their numbers."""
-        self._columns.append(np.array(np.broadcast_arrays(cost, upper, integer), float))
+    def __init__(self, start: Network | None = None) -> None:
+        self.start, self.variables, self.rows = start, 0, 0
+        self.named: dict[str, np.ndarray] = {}
+        self._columns: list[np.ndarray] = []
+        self._entries: list[np.ndarray] = []
+        self._sides: list[np.ndarray] = []
+
+    def add_variables(
+        self, cost: ArrayLike, upper: ArrayLike = 1, integer: bool = True, start: ArrayLike = 0
+    ) -> np.ndarray:
+        """Returns their numbers. `start` has their values in the network that the solver starts from."""
+        self._columns.append(np.array(np.broadcast_arrays(cost, upper, integer, start), float))
         self.variables += np.size(cost)
         return np.arange(self.variables - np.size(cost), self.variables)
 
@@ -42,8 +53,25 @@ class Builder:
         self.rows += count
         return self
 
+    def add_rules(self, problem: CableProblem, *kinds: str) -> None:
+        """The rows of those kinds: `light`, `heavy` or `cautious`."""
+        for rule in problem.binding_rules:
+            if rule.rows in kinds:
+                rule.add_rows(problem, self)
+
+    def add_conflicts(self, link: np.ndarray, pairs: np.ndarray) -> None:
+        """Pérez-Rúa et al. 2020: a variable for each link (20), of which two in conflict exclude each other (19)."""
+        present, row = np.unique(link, return_inverse=True)
+        laid = self.add_variables(np.zeros(len(present)), start=np.bincount(row, self.start_values()[self.used]))
+        self.add_rows(len(present), (row, self.used, 1), (np.arange(len(present)), laid, -1), low=0, high=0)
+        pairs = np.unique(np.sort(pairs[np.isin(pairs, present).all(axis=1)]), axis=0)
+        self.add_rows(len(pairs), (np.arange(len(pairs))[:, None], laid[np.searchsorted(present, pairs)], 1), high=1)
+
+    def start_values(self) -> np.ndarray:
+        return np.hstack(self._columns)[3]
+
     def build(self) -> Program:
-        (cost, upper, integer), (row, column, factor) = np.hstack(self._columns), np.hstack(self._entries)
+        (cost, upper, integer, _), (row, column, factor) = np.hstack(self._columns), np.hstack(self._entries)
         matrix = sparse.csr_array((factor, (row.astype(int), column.astype(int))), shape=(self.rows, self.variables))
         rows = Rows(matrix.data, matrix.indices, matrix.indptr)
         return Program(cost, upper, integer > 0, rows, *np.hstack(self._sides))

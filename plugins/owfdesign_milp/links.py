@@ -6,10 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from owfdesign.cables import CableProblem, Network
+from owfdesign.cables import CableProblem, Drawn, Network
 
-# As the checker has them, so that no valid straight link is left out of the bound.
-TOLERANCE_M, TOUCHING_M = 0.005, 1e-6
 STRAIGHT = np.empty((0, 2))
 
 
@@ -17,9 +15,9 @@ class Links:
     """A link for each pair of nodes that a cable could join: straight, or by the shortest way round an obstacle.
 
     A link runs from `ends[0]`, a turbine, to the higher node `ends[1]`. No route between its ends is shorter than its
-    `length_m`. One that is not `clear` passes too near a node, and only a bend can make it valid. The routes of known
-    networks become links too, at their own length. With `most_per_turbine`, only so many of each turbine's nearest
-    neighbours are linked, and `complete` is false.
+    `length_m`. One that is not `clear` breaks a rule as it is drawn, and only a bend can make it valid. The routes of
+    known networks become links too, at their own length. With `most_per_turbine`, only so many of each turbine's
+    nearest neighbours are linked, and `complete` is false.
     """
 
     def __init__(self, problem: CableProblem, most_per_turbine: int | None = None) -> None:
@@ -31,13 +29,18 @@ class Links:
         wanted = np.ones(self.gap_m.shape, bool)
         if not self.complete:
             wanted[:, :count] = np.minimum(self.rank, self.rank.T) <= most_per_turbine
-        pairs = np.argwhere(np.triu(wanted, 1) & self._may_stand_together())
-        clear, length_m, detours = self._is_clear(pairs), self.gap_m[pairs[:, 0], pairs[:, 1]], {}
+        pairs = np.argwhere(np.triu(wanted, 1))
+        for rule in problem.all_rules:
+            pairs = pairs[~np.broadcast_to(rule.forbidden_links(problem, pairs), len(pairs))]
+        straight, clear = Drawn(pairs, shapely.linestrings(nodes[pairs])), np.ones(len(pairs), bool)
+        for rule in problem.all_rules:
+            clear &= ~np.asarray(rule.blocked_links(problem, straight))
+        length_m, detours = self.gap_m[pairs[:, 0], pairs[:, 1]], {}
         if problem.bends_can_pay:
             length_m = problem.barrier.least_lengths_m(nodes, pairs)
         kept = np.isfinite(length_m) if problem.bends_can_pay else clear
         self.ends, self.length_m, self.clear = pairs[kept], length_m[kept], clear[kept]
-        self.routes, self.bent = shapely.linestrings(nodes[self.ends]), np.zeros(len(self.ends), bool)
+        self.routes, self.bent = straight.lines[kept], np.zeros(len(self.ends), bool)
         if problem.bends_can_pay:
             detours = problem.barrier.shortest_routes(nodes, self.ends)
         for link, bends in detours.items():
@@ -46,6 +49,12 @@ class Links:
         self._between = {(start, end): link for link, (start, end) in enumerate(self.ends.tolist())}
         self._numbers = {_key(*pair, detours.get(link, STRAIGHT)): link for pair, link in self._between.items()}
         self._conflicts: set[tuple[int, int]] = set()
+
+    def cost_eur(self, link: np.ndarray, load: np.ndarray) -> np.ndarray:
+        """No route between the link's ends costs less at that load, and the link's own costs about that."""
+        problem, ends, length_m = self.problem, self.ends[link], self.length_m[link]
+        cost = problem.prices.objective_eur(length_m, load, problem.risers_m[ends].sum(axis=1))
+        return cost + sum(rule.least_link_eur(problem, ends, length_m, load) for rule in problem.all_rules)
 
     def shortest_of(self, network: Network) -> np.ndarray:
         """For each of a network's cables, the first link between its ends, whatever its route."""
@@ -73,11 +82,8 @@ class Links:
         return Network(parents, bends)
 
     def crossing(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """Pairs of links, one from each set, that cross. Those with a common end are left to `learn_conflicts`."""
-        if not self.problem.forbids_crossings:
-            return np.empty((0, 2), int)
-        one, other = shapely.STRtree(self.routes[second]).query(self.routes[first], predicate="intersects")
-        pairs = np.column_stack([first[one], second[other]])
+        """Pairs of links, one from each set, that are in conflict and that no small bend is likely to part."""
+        pairs = self._conflicting(first, second)
         apart = (self.ends[pairs[:, 0], :, None] != self.ends[pairs[:, 1], None, :]).all(axis=(1, 2))
         # Two bent routes can often move aside for each other.
         return pairs[apart & ~self.bent[pairs].all(axis=1)]
@@ -88,50 +94,19 @@ class Links:
 
     def learn_conflicts(self, chosen: np.ndarray) -> bool:
         """Note the pairs that keep these links from being a valid network. False if there is nothing new."""
-        if not self.problem.forbids_crossings:
-            return False
-        standing = np.unique(self.ends[chosen])
-        points = shapely.STRtree(shapely.points(self.problem.nodes[standing]))
-        near = points.query(self.routes[chosen], predicate="dwithin", distance=self._clearance_m).T
-        passing = [
-            (chosen[link], standing[node]) for link, node in near if standing[node] not in self.ends[chosen[link]]
-        ]
-        grazing = [(link, other) for link, node in passing for other in chosen[(self.ends[chosen] == node).any(axis=1)]]
-        if self._learn([*self.crossing(chosen, chosen), *grazing]):
-            return True
-        one, other = shapely.STRtree(self.routes[chosen]).query(self.routes[chosen], predicate="crosses")
-        return self._learn(np.column_stack([chosen[one], chosen[other]]))
+        return self._learn(self.crossing(chosen, chosen)) or self._learn(self._conflicting(chosen, chosen))
+
+    def _conflicting(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        sets = [Drawn(self.ends[links], self.routes[links]) for links in (first, second)]
+        found = np.vstack([rule.conflicts(self.problem, *sets) for rule in self.problem.all_rules])
+        pairs = np.column_stack([first[found[:, 0]], second[found[:, 1]]])
+        return pairs[pairs[:, 0] != pairs[:, 1]]
 
     def _learn(self, pairs: Iterable) -> bool:
         with self._lock:
             new = {(int(min(pair)), int(max(pair))) for pair in pairs} - self._conflicts
             self._conflicts |= new
         return bool(new)
-
-    @property
-    def _clearance_m(self) -> float:
-        return max(self.problem.cables.clearance_m - TOLERANCE_M, TOUCHING_M)
-
-    def _may_stand_together(self) -> np.ndarray:
-        """Leaves out the links of a site that is too near something that is sure to be built."""
-        problem, count = self.problem, len(self.problem.turbines)
-        crowded = self.gap_m[:, count:] < max(problem.placement.clearance_m - TOLERANCE_M, TOUCHING_M)
-        usable = np.ones(len(problem.nodes), bool)
-        usable[:count] = problem.chooses_substations or ~crowded.any(axis=1)
-        usable[count:] = problem.chooses_turbines or ~crowded.any(axis=0)
-        return usable[:count, None] & usable
-
-    def _is_clear(self, pairs: np.ndarray) -> np.ndarray:
-        problem, nodes = self.problem, self.problem.nodes
-        clear = ~problem.barrier.blocks(nodes[pairs[:, 0]], nodes[pairs[:, 1]])
-        optional = np.repeat(
-            [problem.chooses_turbines, problem.chooses_substations], [len(problem.turbines), len(problem.substations)]
-        )
-        certain = np.flatnonzero(~optional & problem.forbids_crossings)
-        points = shapely.STRtree(shapely.points(nodes[certain]))
-        link, node = points.query(shapely.linestrings(nodes[pairs]), predicate="dwithin", distance=self._clearance_m)
-        clear[link[(pairs[link] != certain[node, None]).all(axis=1)]] = False
-        return clear
 
     def _append(self, cables: list[tuple[int, int, np.ndarray]]) -> None:
         if cables:

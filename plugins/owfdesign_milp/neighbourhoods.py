@@ -8,7 +8,7 @@ from owfdesign.cables import Limits, Network, anneal_networks
 from owfdesign_milp.arcs import Arcs
 from owfdesign_milp.backend import Backend
 from owfdesign_milp.cuts import Cuts
-from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.restricted import solve_restricted
 from owfdesign_milp.rounds import Rounds
 
@@ -19,26 +19,28 @@ SUBPROBLEM_S = 5.0
 SMALL_FARM, HEAD_START_S = 40, 6.0
 
 
-def improve(rounds: Rounds, ledger: Ledger, backend: Backend, limits: Limits, seed: int) -> Iterator[None]:
+def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Limits, seed: int) -> Iterator[None]:
     """Yields after every step. The two methods get equal time, and sub-problems grow for as long as they are solved."""
     rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
-    if limits.jobs > 1 and ledger.best and len(ledger.problem.turbines) <= SMALL_FARM:
+    if limits.jobs > 1 and incumbents.best and len(incumbents.problem.turbines) <= SMALL_FARM:
         limits.stop.wait(min(HEAD_START_S, limits.remaining / 4))
     while True:
-        before, began, best = ledger.cost, limits.elapsed, ledger.best
+        before, began, best = incumbents.cost, limits.elapsed, incumbents.best
         if best is None or rounds.relaxation is None or annealing_ahead_s <= 0:
             stage, part = "annealing", limits.part(limits.remaining, seed=int(rng.integers(2**31)), jobs=1)
-            for network in anneal_networks(ledger.problem, part, best if rng.random() < 0.6 else None, runs=1):
-                ledger.offer(network)
+            for network in anneal_networks(incumbents.problem, part, best if rng.random() < 0.6 else None, runs=1):
+                incumbents.offer(network)
             annealing_ahead_s += limits.elapsed - began
         else:
             stage, free = "neighbouring feeders", _neighbouring_feeders(rounds, best, size, rng)
-            arcs, cuts = _subproblem(rounds, ledger, best, free)
-            verdict = solve_restricted(rounds.links, arcs, cuts, ledger, backend, limits.part(SUBPROBLEM_S, gap=1e-6))
+            arcs, cuts = _subproblem(rounds, incumbents, best, free)
+            verdict = solve_restricted(
+                rounds.links, arcs, cuts, incumbents, backend, limits.part(SUBPROBLEM_S, gap=1e-6)
+            )
             size = min(size * (1.08 if verdict.finished else 0.8), len(free))
             annealing_ahead_s -= limits.elapsed - began
-        if ledger.cost < before * (1 - 1e-7):
-            ledger.record(stage)
+        if incumbents.cost < before * (1 - 1e-7):
+            incumbents.record(stage)
         yield
 
 
@@ -52,12 +54,12 @@ def _neighbouring_feeders(rounds: Rounds, network: Network, size: float, rng: np
     return np.append(free, np.ones(len(gaps) - len(heads), bool))
 
 
-def _subproblem(rounds: Rounds, ledger: Ledger, network: Network, free: np.ndarray) -> tuple[Arcs, Cuts]:
+def _subproblem(rounds: Rounds, incumbents: Incumbents, network: Network, free: np.ndarray) -> tuple[Arcs, Cuts]:
     assert rounds.relaxation is not None
     links, arcs, relaxation = rounds.links, rounds.arcs, rounds.relaxation
     present = Arcs.of(links, network)
     useful = np.flatnonzero(
-        free[arcs.tail] & free[arcs.head] & (relaxation.reduced_costs < ledger.cost - relaxation.bound)
+        free[arcs.tail] & free[arcs.head] & (relaxation.reduced_costs < incumbents.cost - relaxation.bound)
     )
     cheapest = useful[np.argsort(relaxation.reduced_costs[useful])[: ARCS_PER_FREE_TURBINE * free.sum()]]
     arcs = rounds.with_pool(arcs[cheapest])

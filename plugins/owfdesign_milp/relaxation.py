@@ -8,9 +8,8 @@ from scipy import sparse
 
 from owfdesign.cables import Limits
 from owfdesign_milp.arcs import Arcs
-from owfdesign_milp.builder import Builder
 from owfdesign_milp.cuts import Cuts, violated_cuts
-from owfdesign_milp.formulation import add_tree_model
+from owfdesign_milp.formulation import tree_model
 from owfdesign_milp.links import Links
 
 FIRST_NEIGHBOURS = 4
@@ -50,9 +49,8 @@ class _Master:
     """The arcs and cuts taken in so far. It uses HiGHS directly, to keep the basis from one round to the next."""
 
     def __init__(self, links: Links, arcs: Arcs) -> None:
-        self._problem, self._arcs, builder = links.problem, arcs, Builder()
-        add_tree_model(builder, self._problem, arcs)
-        program, count = builder.build(), len(links.problem.turbines)
+        self._problem, self._arcs = links.problem, arcs
+        program, count = tree_model(links, arcs, "light").build(), len(links.problem.turbines)
         self._unit = max(float(np.median(arcs.cost)) / 10, 1e-9)
         self._rows = len(program.low)
         self._columns = sparse.csr_array(program.matrix, shape=(self._rows, len(program.cost))).tocsc()
@@ -64,7 +62,7 @@ class _Master:
         needy = np.flatnonzero(program.low > 0)
         stand_ins = sparse.eye_array(self._rows, format="csc")[:, needy]
         self._add_columns(np.full(len(needy), 10 * (arcs.cost.max() + program.cost.max())), np.inf, stand_ins)
-        self._add_columns(program.cost[len(arcs) :], 1, self._columns[:, len(arcs) :])
+        self._add_columns(program.cost[len(arcs) :], program.upper[len(arcs) :], self._columns[:, len(arcs) :])
         self._first_arc, self._taken = highs.getNumCol(), np.empty(0, int)
         near = links.rank[arcs.tail, np.minimum(arcs.head, count - 1)] <= FIRST_NEIGHBOURS
         self._take(np.flatnonzero(np.where(arcs.head < count, near, arcs.load % 3 == self._problem.capacity % 3)))
@@ -122,8 +120,8 @@ class _Master:
         self._add_columns(self._arcs.cost[new], np.inf, columns)
         self._taken = np.append(self._taken, new)
 
-    def _add_columns(self, cost: np.ndarray, upper: float, columns: sparse.csc_array) -> None:
-        bounds = np.zeros(len(cost)), np.full(len(cost), float(upper))
+    def _add_columns(self, cost: np.ndarray, upper: float | np.ndarray, columns: sparse.csc_array) -> None:
+        bounds = np.zeros(len(cost)), upper + np.zeros(len(cost))
         self._highs.addCols(
             len(cost), cost / self._unit, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
         )

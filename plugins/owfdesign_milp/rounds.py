@@ -10,7 +10,7 @@ from owfdesign.cables import Limits
 from owfdesign_milp.arcs import Arcs
 from owfdesign_milp.backend import Backend
 from owfdesign_milp.cuts import Cuts
-from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 from owfdesign_milp.relaxation import Relaxation, relax
 from owfdesign_milp.restricted import solve_relaxed, solve_restricted
@@ -24,15 +24,17 @@ RELAXATION_SHARE = 0.7
 class Rounds:
     """Each method that yields does so after every solve, so that one core can take turns between jobs.
 
-    Where the model `is_exact`, its rounds give the bound too. Where cables may bend, or the voltage is limited, it
+    Where the model `is_exact`, its rounds give the bound too. Where cables may bend, or a rule's rows are cautious, it
     leaves out valid networks. The bound then comes from rounds of a relaxed model, which heeds neither.
     """
 
-    def __init__(self, links: Links, ledger: Ledger, limits: Limits) -> None:
-        self.links, self._ledger, self._limits = links, ledger, limits
+    def __init__(self, links: Links, incumbents: Incumbents, limits: Limits) -> None:
+        self.links, self._incumbents, self._limits = links, incumbents, limits
         self.arcs = Arcs.along(links, np.arange(len(links.ends)))
         self.relaxation: Relaxation | None = None
-        self.is_exact = not (links.problem.bends_can_pay or links.problem.cables.max_voltage_pu)
+        self.is_exact = not links.problem.bends_can_pay and all(
+            rule.rows != "cautious" for rule in links.problem.all_rules
+        )
         self.proved_infeasible = False
 
     def relax(self) -> None:
@@ -40,11 +42,11 @@ class Rounds:
             self.relaxation = relax(self.links, self.arcs, self._limits.part(RELAXATION_SHARE * self._limits.remaining))
         if self.relaxation:
             self._note_bound(self.relaxation.bound, self.relaxation.bound)
-            self._ledger.record("relaxation", self.relaxation.bound, len(self.arcs))
+            self._incumbents.record("relaxation", self.relaxation.bound, len(self.arcs))
 
     def with_pool(self, arcs: Arcs, relaxed: bool = False) -> Arcs:
         """Plus the arcs of the good networks that are known, which the solver can then recombine."""
-        known = (Arcs.of(self.links, network, shortest=relaxed) for _, network in self._ledger.pool)
+        known = (Arcs.of(self.links, network, shortest=relaxed) for _, network in self._incumbents.pool)
         return Arcs.union(arcs if relaxed else arcs[self.links.clear[arcs.link]], *known)
 
     def by_reduced_cost(self, backend: Backend, relaxed: bool = False) -> Iterator[None]:
@@ -55,7 +57,7 @@ class Rounds:
         order, size = np.argsort(relaxation.reduced_costs), FIRST_ARCS_PER_TURBINE * len(self.links.problem.turbines)
         floors = np.append(relaxation.bound + relaxation.reduced_costs[order], math.inf)
         while True:
-            useful = int(np.searchsorted(floors, self._ledger.cost * (1 - self._limits.gap)))
+            useful = int(np.searchsorted(floors, self._incumbents.cost * (1 - self._limits.gap)))
             size = min(useful, MOST_ARCS, size if 2 * size < useful else useful)
             last = size in (useful, MOST_ARCS)
             limits = self._limits.part(self._limits.remaining * (1 if last else 0.5))
@@ -75,7 +77,7 @@ class Rounds:
             cuts = Cuts.none(self.links.problem)
             self._solve(arcs[rank <= neighbours], cuts, backend, limits, math.inf if whole else -math.inf)
             yield
-            if (best := self._ledger.best) is None:
+            if (best := self._incumbents.best) is None:
                 continue
             used = Arcs.of(self.links, best).keys
             if whole or np.isin(used, known).all():
@@ -85,23 +87,23 @@ class Rounds:
     def _solve(
         self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float, relaxed: bool = False
     ) -> None:
-        arcs, ledger, bounds = self.with_pool(arcs, relaxed), self._ledger, relaxed or self.is_exact
+        arcs, incumbents, bounds = self.with_pool(arcs, relaxed), self._incumbents, relaxed or self.is_exact
         if relaxed:
-            verdict = solve_relaxed(self.links, arcs, cuts, ledger, backend, limits)
-            ledger.record("all routes", verdict.bound, len(arcs))
+            verdict = solve_relaxed(self.links, arcs, cuts, incumbents, backend, limits)
+            incumbents.record("all routes", verdict.bound, len(arcs))
         else:
-            if ledger.best is None:  # any network will do for a start
-                verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, replace(limits, gap=1.0))
-                ledger.record("feasibility", candidates=len(arcs))
-            if ledger.best is not None:
-                verdict = solve_restricted(self.links, arcs, cuts, ledger, backend, limits)
-                ledger.record("optimisation", verdict.bound if bounds else -math.inf, len(arcs))
+            if incumbents.best is None:  # any network will do for a start
+                verdict = solve_restricted(self.links, arcs, cuts, incumbents, backend, replace(limits, gap=1.0))
+                incumbents.record("feasibility", candidates=len(arcs))
+            if incumbents.best is not None:
+                verdict = solve_restricted(self.links, arcs, cuts, incumbents, backend, limits)
+                incumbents.record("optimisation", verdict.bound if bounds else -math.inf, len(arcs))
         if bounds:
             self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
             self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
 
     def _note_bound(self, for_all_arcs: float, for_candidates: float) -> None:
         if self.links.complete:
-            self._ledger.raise_bound(for_all_arcs)
+            self._incumbents.raise_bound(for_all_arcs)
         if math.isfinite(for_candidates):
-            self._ledger.candidate_bound = for_candidates
+            self._incumbents.candidate_bound = for_candidates

@@ -6,10 +6,10 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import replace
 
-from owfdesign.cables import RULES, CableProblem, Limits, Network, Solution, SubstationChoice, anneal_networks
+from owfdesign.cables import ALL_RULES, CableProblem, Limits, Network, Solution, SubstationChoice, anneal_networks
 from owfdesign.errors import InputError
 from owfdesign_milp.backend import POLL_S, Backend
-from owfdesign_milp.ledger import Ledger
+from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 from owfdesign_milp.neighbourhoods import improve
 from owfdesign_milp.rounds import Rounds
@@ -24,8 +24,8 @@ CHOICE_RUNS = 24
 class MilpSolver:
     """The exact load-indexed model, on HiGHS or another solver that Pyomo reaches. It gives a bound."""
 
-    rules = RULES
-    bound_holds_under = RULES  # and not with curtailment, which its model lacks
+    rules = ALL_RULES
+    bound_holds_under = ALL_RULES  # and not with curtailment, which its model lacks
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
         options = limits.read_options(backend="highs", candidates="reduced-cost", heuristic=True)
@@ -38,47 +38,49 @@ class MilpSolver:
                 for threads in _threads(limits.jobs, tracks_at_once, options["backend"])
             ]
             backends[0].check_available()
-            ledger = Ledger(problem, limits)
-            if start is not None and ledger.offer(start):
-                ledger.record("start")
+            incumbents = Incumbents(problem, limits)
+            if start is not None and incumbents.offer(start):
+                incumbents.record("start")
             elif options["heuristic"]:
-                _find_a_start(ledger, limits)
+                _find_a_start(incumbents, limits)
             if problem.chooses_substations and options["heuristic"]:
-                self._solve_best_choice(ledger, limits)
+                self._solve_best_choice(incumbents, limits)
             if problem.site_cost_eur.any():
-                self._bound_cables_alone(ledger, limits)
+                self._bound_cables_alone(incumbents, limits)
             neighbours = _affordable_neighbours(problem, limits)
             if neighbours is None:
-                for network in anneal_networks(problem, limits, ledger.best):
-                    ledger.offer(network)
-                return ledger.solution(Solution(None, "not found"))
+                for network in anneal_networks(problem, limits, incumbents.best):
+                    incumbents.offer(network)
+                return incumbents.solution(Solution(None, "not found"))
             # The tracks have a stop of their own, which closing the gap sets too.
             inner = replace(limits, stop=threading.Event())
-            rounds = Rounds(Links(problem, neighbours), ledger, inner)
-            tracks = [_main_track(rounds, ledger, backends[0], options["candidates"])]
+            rounds = Rounds(Links(problem, neighbours), incumbents, inner)
+            tracks = [_main_track(rounds, incumbents, backends[0], options["candidates"])]
             if options["heuristic"]:
-                tracks += [improve(rounds, ledger, backend, inner, seed) for seed, backend in enumerate(backends[1:])]
-            _run(tracks, ledger, limits, inner)
-            return ledger.solution(_failure(problem, rounds))
+                tracks += [
+                    improve(rounds, incumbents, backend, inner, seed) for seed, backend in enumerate(backends[1:])
+                ]
+            _run(tracks, incumbents, limits, inner)
+            return incumbents.solution(_failure(problem, rounds))
 
-    def _bound_cables_alone(self, ledger: Ledger, limits: Limits) -> None:
+    def _bound_cables_alone(self, incumbents: Incumbents, limits: Limits) -> None:
         """A bound leaves out the sites' costs, so it must hold for the networks of dear sites too."""
-        problem = ledger.problem
+        problem = incumbents.problem
         free_sites = replace(problem, placement=problem.placement.model_copy(update={"cost_eur": None}))
-        solution = self.solve(free_sites, limits.part(limits.remaining / 3), ledger.best)
+        solution = self.solve(free_sites, limits.part(limits.remaining / 3), incumbents.best)
         if solution.bound_scope != "candidate links":
-            ledger.cable_bound = solution.lower_bound_eur or 0
+            incumbents.cable_bound = solution.lower_bound_eur or 0
 
-    def _solve_best_choice(self, ledger: Ledger, limits: Limits) -> None:
+    def _solve_best_choice(self, incumbents: Incumbents, limits: Limits) -> None:
         """The relaxation is weak while the sites are open, so the best ones known are first solved as if fixed."""
-        problem = ledger.problem
-        for network in anneal_networks(problem, limits.part(limits.remaining / 5), ledger.best, runs=CHOICE_RUNS):
-            ledger.offer(network)
-        if best := ledger.best:
+        problem = incumbents.problem
+        for network in anneal_networks(problem, limits.part(limits.remaining / 5), incumbents.best, runs=CHOICE_RUNS):
+            incumbents.offer(network)
+        if best := incumbents.best:
             choice = SubstationChoice(problem, problem.built_substations(best))
             solution = self.solve(choice.fixed, limits.part(limits.remaining / 2), choice.narrow(best))
-            ledger.offer(choice.widen(solution.network) if solution.network else best)
-            ledger.record("best sites")
+            incumbents.offer(choice.widen(solution.network) if solution.network else best)
+            incumbents.record("best sites")
 
 
 def _threads(jobs: int, tracks: int, backend: str) -> list[int]:
@@ -87,10 +89,10 @@ def _threads(jobs: int, tracks: int, backend: str) -> list[int]:
     return [main] + [1] * min(tracks - 1, max(jobs - main, 1))
 
 
-def _find_a_start(ledger: Ledger, limits: Limits) -> None:
-    for network in anneal_networks(ledger.problem, limits.part(limits.remaining / 3), runs=max(limits.jobs, 2)):
-        ledger.offer(network)
-    ledger.record("annealing")
+def _find_a_start(incumbents: Incumbents, limits: Limits) -> None:
+    for network in anneal_networks(incumbents.problem, limits.part(limits.remaining / 3), runs=max(limits.jobs, 2)):
+        incumbents.offer(network)
+    incumbents.record("annealing")
 
 
 def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
@@ -100,7 +102,7 @@ def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
     return neighbours if neighbours >= min(8, len(problem.turbines)) else None
 
 
-def _main_track(rounds: Rounds, ledger: Ledger, backend: Backend, candidates: str) -> Iterator[None]:
+def _main_track(rounds: Rounds, incumbents: Incumbents, backend: Backend, candidates: str) -> Iterator[None]:
     if candidates == "nearest":
         yield from rounds.by_distance(backend)
         if rounds.is_exact:
@@ -109,20 +111,20 @@ def _main_track(rounds: Rounds, ledger: Ledger, backend: Backend, candidates: st
     yield
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
-        while ledger.best is None and next(networks, StopIteration) is not StopIteration:
+        while incumbents.best is None and next(networks, StopIteration) is not StopIteration:
             yield  # a network comes before a tighter bound
         yield from rounds.by_reduced_cost(backend, relaxed=True)
     if candidates == "reduced-cost":
         yield from rounds.by_reduced_cost(backend)
 
 
-def _run(tracks: list[Iterator[None]], ledger: Ledger, limits: Limits, inner: Limits) -> None:
+def _run(tracks: list[Iterator[None]], incumbents: Incumbents, limits: Limits, inner: Limits) -> None:
     """Until the time is up, the gap is closed, or the first track has nothing left to try."""
 
     def take_turns(mine: list[Iterator[None]]) -> None:
         while not inner.expired:
             for track in mine:
-                if next(track, StopIteration) is StopIteration or ledger.is_closed:
+                if next(track, StopIteration) is StopIteration or incumbents.is_closed:
                     inner.stop.set()
                     return
 
@@ -140,9 +142,6 @@ def _run(tracks: list[Iterator[None]], ledger: Ledger, limits: Limits, inner: Li
 
 
 def _failure(problem: CableProblem, rounds: Rounds) -> Solution:
-    cables = problem.cables
-    if cables.curtailment_eur_per_mw:
-        return Solution(None, "not found", message="no network without curtailment. Use flow-milp, which can curtail.")
     if rounds.proved_infeasible:
         return Solution(
             None, "infeasible", message=f"no network meets all of {', '.join(sorted(problem.rules))}. Relax one."

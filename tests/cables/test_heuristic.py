@@ -12,7 +12,7 @@ from owfdesign.cables.cooling import cool
 from owfdesign.cables.esau_williams import esau_williams
 from owfdesign.cables.feasibility import refuse_impossible
 from owfdesign.cables.site_choice import first_network
-from owfdesign.cables.tree.handle import Tree, compile_rules
+from owfdesign.cables.tree.annealed_tree import AnnealedTree, compile_rules
 from owfdesign.errors import InfeasibleError, NotFoundError
 from owfdesign.geometry.areas import distances
 from owfdesign.siting.centres import cluster_centres
@@ -130,7 +130,6 @@ def test_the_kernel_gives_valid_networks_on_random_seabeds(seed, obstacles, clea
         refuse_impossible(problem)
     except InfeasibleError:
         assume(False)
-    tree = Tree(problem, compile_rules(problem), seed)
-    tree.load(first_network(problem))
+    tree = AnnealedTree(problem, compile_rules(problem), first_network(problem), seed)
     cool(tree, 0.35, 40_000, Limits())
     assert broken_rules(problem, tree.best()) == []

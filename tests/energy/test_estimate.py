@@ -9,6 +9,7 @@ from owfdesign import load_case
 from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.fidelity import correct_estimate, rank_correlation
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.wakes import WakeTable
 from owfdesign.errors import InputError
 
 MODELS = {
@@ -22,7 +23,7 @@ MODELS = {
 
 def model_and_estimate(changes=None):
     model = EnergyModel.from_case(load_case("borssele").replace(changes or {}))
-    return model, EnergyEstimate(model, np.zeros(2), 380, 20_000)
+    return model, EnergyEstimate(model, np.zeros(2), 380, 20_000).fill(WakeTable.new())
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,7 +4,7 @@ import pytest
 import shapely
 from scipy.sparse.csgraph import shortest_path
 
-from owfdesign.geometry.area_index import index_area, project
+from owfdesign.geometry.area_index import AreaIndex, index_area, project
 from owfdesign.geometry.areas import buildable_area, distances, polyline_length
 from owfdesign.geometry.barrier import Barrier
 
@@ -15,7 +15,7 @@ CUP = [[0, 0], [300, 0], [300, 300], [200, 300], [200, 100], [100, 100], [100, 3
 def test_projection_agrees_with_shapely():
     hole, circle = [[100, 100], [200, 120], [150, 250]], shapely.Point(1200, 700).buffer(200, 180).exterior.coords
     area = buildable_area([ELL, circle], [hole])
-    index, compiled = index_area(area), numba.njit(lambda index, point: project(index, point))
+    index, compiled = index_area(area, AreaIndex.new()), numba.njit(lambda index, point: project(index, point))
     points = np.random.default_rng(0).uniform(0, [1400, 900], (2000, 2))
     projected = np.array([compiled(index, tuple(point)) for point in points])
     assert shapely.distance(area, shapely.points(projected)).max() < 1e-6

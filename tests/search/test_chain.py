@@ -1,15 +1,22 @@
 """The compiled state, after many moves, against a full recomputation."""
 
+import numba
 import numpy as np
 import pytest
 from support import small_farm
 
-from owfdesign.cables import CableProblem, broken_rules
-from owfdesign.economics.worth import Worth
+from owfdesign.cables import broken_rules
+from owfdesign.cables.tree.edits import close_journal, move_node
+from owfdesign.cables.tree.state import position
+from owfdesign.economics.marginal import MarginalValues
+from owfdesign.economics.seabed import Seabed
 from owfdesign.energy.model import EnergyModel
+from owfdesign.search import hooks
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain
-from owfdesign.search.ground import Ground
+from owfdesign.search.setup import SearchSetup
+from owfdesign.search.state import Search
+from owfdesign.search.terms import TERMS
 from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 
@@ -19,9 +26,55 @@ WALL = [[1000, 2500], [3500, 2500], [3500, 2600], [1000, 2600]]
 def chain_for(case):
     space = LayoutSpace.from_case(case)
     start = Candidate(*first_layout(space, np.random.default_rng(0)))
-    ground = Ground(space, EnergyModel.from_case(case), CableProblem.from_case(case, start.turbines, start.substations))
-    ground.set_worth(Worth(4e5))
-    return Chain(ground, start, np.arange(len(start.substations)), 0)
+    setup = SearchSetup(space, EnergyModel.from_case(case), space.cable_template(case))
+    setup.set_values(MarginalValues(4e5, lambda points: 5e4 * Seabed(case.site).depth_m(points)))
+    return Chain(setup, start, np.arange(len(start.substations)), 0)
+
+
+@numba.njit
+def changes_of_a_move(tree, rules, site, variables, node, point, commit):
+    """What the hooks say before and as the move is made. Without `commit` it is undone."""
+    search, origin = Search(tree, rules, site, variables), position(tree, node)
+    if node >= tree.turbines:
+        foreseen = made = hooks.station_change(search, node, point)
+        move_node(tree, rules, node, point if commit else origin)
+    else:
+        before = hooks.lift(search, node)
+        foreseen = hooks.probe(search, node, point) - before
+        move_node(tree, rules, node, point)
+        late = hooks.late_change(search)
+        if commit:
+            hooks.late_commit(search)
+        else:
+            move_node(tree, rules, node, origin)
+        made = hooks.put_down(search, node, position(tree, node)) - before + late
+        foreseen += late
+    close_journal(tree)
+    return foreseen, made
+
+
+@pytest.mark.parametrize("term", TERMS, ids=lambda term: type(term).__name__)
+def test_each_terms_change_is_that_of_its_exact_twin(term):
+    chain, rng = chain_for(small_farm(term.example)), np.random.default_rng(0)
+    chain.run(300, 1e5, 100)
+
+    def exact():
+        return {each: each.exact_eur(chain, shared, own) for each, shared, own in chain.terms()}
+
+    seen = []
+    for step in range(60):
+        before, node = exact(), int(rng.integers(13))
+        point = tuple(np.clip(chain.nodes[node] + rng.normal(size=2) * rng.choice([30, 900]), 0, 4000))
+        foreseen, made = changes_of_a_move(
+            chain.tree, chain.rules, chain.setup.site, chain.variables, node, point, step % 3 > 0
+        )
+        after, noise = exact(), 1e-4 * sum(map(abs, before.values()))
+        if step % 3:
+            assert [foreseen, made] == pytest.approx([sum(after.values()) - sum(before.values())] * 2, abs=noise)
+            seen.append(abs(after[term] - before[term]) / noise)
+        else:
+            assert after == pytest.approx(before)
+    assert max(seen) > 20
 
 
 @pytest.mark.parametrize("directions", [12, 37, 360])
@@ -30,21 +83,22 @@ def test_incremental_updates_do_not_drift(directions, changes):
     chain = chain_for(small_farm({"wake.directions": directions, **changes}))
     before = chain.turbines
     chain.run(15_000, 2e5, 100)
-    fresh, estimate = chain.fork(1), chain.ground.estimate
+    fresh = chain.fork(1)
     assert np.abs(chain.turbines - before).min() > 0
-    assert chain.record.evaluations > 50_000
-    assert estimate.wake_loss_gwh(chain.wakes) == pytest.approx(estimate.wake_loss_gwh(fresh.wakes), rel=2e-5)
+    assert chain.variables.evaluations > 50_000
+    lost, lost_afresh = (each.variables.WakeLoss.lost.sum(dtype=float) for each in (chain, fresh))
+    assert lost == pytest.approx(lost_afresh, rel=2e-5)
     assert chain.cable_cost_eur == pytest.approx(fresh.cable_cost_eur, rel=1e-9)
     assert list(chain.tree.load[:13]) == list(fresh.tree.load[:13])
     assert list(chain.tree.excess > 0) == list(fresh.tree.excess > 0)
-    assert chain.record.target[12] == pytest.approx(chain.turbines.mean(axis=0), abs=1e-6)
+    assert chain.variables.SubstationSpring.target[12] == pytest.approx(chain.turbines.mean(axis=0), abs=1e-6)
 
 
 def test_a_cooled_chain_is_valid_and_costs_what_it_says():
     chain = chain_for(small_farm({"site.obstacles": [WALL]}))
-    for temperature, play_m in zip(np.geomspace(2e5, 10, 60), np.geomspace(100, 0.02, 60), strict=True):
-        chain.run(300, temperature, play_m)
+    for temperature, leeway_m in zip(np.geomspace(2e5, 10, 60), np.geomspace(100, 0.02, 60), strict=True):
+        chain.run(300, temperature, leeway_m)
     design = chain.candidate(0, insist=False)
-    problem = chain.ground.cables_at(design.turbines, design.substations)
+    problem = chain.setup.cables_at(design.turbines, design.substations)
     assert broken_rules(problem, design.network) == []
     assert problem.objective_eur(design.network) == pytest.approx(chain.cable_cost_eur, rel=1e-3)

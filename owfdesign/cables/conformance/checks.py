@@ -13,10 +13,11 @@ import numpy as np
 from owfdesign.cables.conformance import farms
 from owfdesign.cables.conformance.brute_force import cheapest_straight_network
 from owfdesign.cables.network import Network
-from owfdesign.cables.problem import RULES, CableProblem
+from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.registry import load_solver, run_solver
+from owfdesign.cables.rules import ALL_RULES
 from owfdesign.cables.solver import CableSolver, Limits, Solution
-from owfdesign.cables.tree import handle
+from owfdesign.cables.tree.annealed_tree import compile_kernels
 from owfdesign.errors import InfeasibleError, InputError, NotFoundError, OwfDesignError, SolverError
 
 Verdict = Literal["pass", "warn", "fail"]
@@ -50,7 +51,7 @@ def check_solver(solver: str | CableSolver, seconds: float = 1.0, grace_seconds:
         trials = _Trials(name, load_solver(solver) if isinstance(solver, str) else solver, seconds, grace_seconds)
     except SolverError as error:
         return [Finding("loading", "fail", str(error))]
-    handle.compile_kernels()
+    compile_kernels()
     findings = []
     for check, trial in trials.plan():
         try:
@@ -74,7 +75,7 @@ class _Trials:
         yield "declaration", self._declaration
         yield "no time", self._no_time
         yield "tree and capacity", self._plain
-        for rule in sorted(self._rules & RULES):
+        for rule in sorted(self._rules & ALL_RULES):
             yield f"rule {rule}", partial(self._rule, rule)
         if "cut_limits" in self._rules:
             yield "impossible problem", self._impossible
@@ -86,8 +87,8 @@ class _Trials:
     def _declaration(self) -> None:
         if not hasattr(self._solver, "rules"):
             raise _Broken("It has no `rules`. Give it a set, which may be empty.")
-        if unknown := sorted(map(str, self._rules - RULES)):
-            raise _Broken(f"It declares {', '.join(unknown)}. The rules are {', '.join(sorted(RULES))}.")
+        if unknown := sorted(map(str, self._rules - ALL_RULES)):
+            raise _Broken(f"It declares {', '.join(unknown)}. The rules are {', '.join(sorted(ALL_RULES))}.")
 
     def _no_time(self) -> None:
         self._solve(farms.tiny_farm({}), Limits(0), within_s=FIRST_CALL_GRACE_S)

@@ -1,100 +1,108 @@
-"""Find where the cables and nodes of the journal cross, or come too near, anything else."""
+"""Find where the links and nodes of the journal break a rule on where cables lie.
 
-from owfdesign.cables.tree.state import BARRIER, MAX_FAULTS, NODES, position, vertex
-from owfdesign.compiled.jit import Record, kernel
-from owfdesign.geometry.barrier_map import is_blocked
-from owfdesign.geometry.segments import cross, distance, passes_within, side
+For each segment that has changed, every node's distance from the segment's line is worked out in one vector loop. A
+node far from that line, or a straight link with both ends on one side of it, cannot be in contact. Only the few that
+are left go to the rules. Known faults stay listed until a move touches one of their two parties.
+"""
+
+from owfdesign.cables.tree.hooks import node_faults, pair_faults, segment_faults
+from owfdesign.cables.tree.state import (
+    LINKS,
+    MAX_FAULTS,
+    NONE,
+    SEABED,
+    TreeRules,
+    TreeState,
+    is_export,
+    position,
+    vertex,
+)
+from owfdesign.compiled.jit import kernel
+from owfdesign.geometry.segments import distance, passes_within, side
 
 
 @kernel
-def _report(tree: Record, cable: int, culprit: int, segment: int, culprit_segment: int) -> None:
+def _report(tree: TreeState, link: int, culprit: int, segment: int, culprit_segment: int) -> None:
     if tree.found < MAX_FAULTS:
         row = tree.finding[tree.found]
-        row[0], row[1], row[2], row[3] = cable, culprit, segment, culprit_segment
+        row[0], row[1], row[2], row[3] = link, culprit, segment, culprit_segment
         tree.found += 1
 
 
 @kernel
-def _scan_against_node(tree: Record, rules: Record, cable: int, segment: int, node: int) -> None:
-    if node != cable and node != tree.parent[cable]:
-        a, b, point = vertex(tree, cable, segment), vertex(tree, cable, segment + 1), position(tree, node)
-        bends_near = segment < tree.bends[cable] and distance(b, point) < rules.separation
-        if bends_near or passes_within(a, b, point, rules.clearance):
-            _report(tree, cable, NODES + node, segment, segment)
+def _scan_against_node(tree: TreeState, rules: TreeRules, link: int, segment: int, node: int) -> None:
+    if node != tree.tail[link] and node != tree.parent[link] and node_faults(tree, rules, link, segment, node):
+        _report(tree, link, LINKS + node, segment, segment)
 
 
 @kernel
-def _scan_against_cable(tree: Record, rules: Record, cable: int, segment: int, other: int) -> None:
-    a, b, c = vertex(tree, cable, segment), vertex(tree, cable, segment + 1), position(tree, other)
-    for index in range(tree.bends[other] + 1):
-        d = vertex(tree, other, index + 1)
-        if (
-            cross(a, b, c, d)
-            or (segment < tree.bends[cable] and passes_within(c, d, b, rules.separation))
-            or (index < tree.bends[other] and passes_within(a, b, d, rules.separation))
-        ):
-            _report(tree, cable, other, segment, index)
-        c = d
+def _scan_against_link(tree: TreeState, rules: TreeRules, link: int, segment: int, other: int) -> None:
+    if other < link or not tree.is_edited[other]:  # two links of the journal meet once
+        for theirs in range(tree.bends[other] + 1):
+            if pair_faults(tree, rules, link, segment, other, theirs):
+                _report(tree, link, other, segment, theirs)
 
 
 @kernel
-def _scan_segment(tree: Record, rules: Record, cable: int, segment: int) -> None:
-    a, b = vertex(tree, cable, segment), vertex(tree, cable, segment + 1)
-    if is_blocked(rules.barrier, a, b):
-        _report(tree, cable, BARRIER, segment, segment)
-    if not rules.forbids_contact:
+def _scan_segment(tree: TreeState, rules: TreeRules, link: int, segment: int) -> None:
+    if rules.avoids_seabed and segment_faults(tree, rules, link, segment):
+        _report(tree, link, SEABED, segment, segment)
+    if not rules.scans_contacts:
         return
-    # Distances from the segment's line rule out nearly everything, in a loop that vectorises.
-    offset, scale = tree.scratch, 1 / (distance(a, b) + 1e-30)
-    for node in range(rules.nodes):
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    offset, scale, points = tree.scratch, 1 / (distance(a, b) + 1e-30), tree.nodes + (tree.first_tie > tree.nodes + 1)
+    for node in range(points):
         offset[node] = side(a, b, position(tree, node)) * scale
-    band = rules.separation if segment < tree.bends[cable] else 0.0
-    reach = max(band, rules.clearance)
-    for node in range(rules.nodes):
+    band = max(rules.bend_room_m if segment < tree.bends[link] else 0.0, rules.cable_room_m)
+    reach = max(band, rules.node_room_m)
+    for node in range(points):
         if abs(offset[node]) < reach:
-            _scan_against_node(tree, rules, cable, segment, node)
-    for other in range(rules.turbines):
+            _scan_against_node(tree, rules, link, segment, node)
+    for other in range(tree.turbines):
         near, far = offset[other], offset[tree.parent[other]]
-        straddles = (min(near, far) < band) & (max(near, far) > -band)
-        if (straddles | (tree.bends[other] > 0)) and (other < cable or not tree.is_edited[other]):
-            _scan_against_cable(tree, rules, cable, segment, other)
+        if ((min(near, far) < band) & (max(near, far) > -band)) | (tree.bends[other] > 0):
+            _scan_against_link(tree, rules, link, segment, other)
+    for other in range(tree.first_tie if is_export(tree, link) else tree.nodes + 1, tree.links):
+        if tree.parent[other] != NONE:
+            _scan_against_link(tree, rules, link, segment, other)
 
 
 @kernel
-def _scan_node(tree: Record, rules: Record, node: int) -> None:
+def _scan_node(tree: TreeState, rules: TreeRules, node: int) -> None:
     point = position(tree, node)
-    for cable in range(rules.turbines):
-        near = passes_within(position(tree, cable), position(tree, tree.parent[cable]), point, rules.clearance)
-        if (near | (tree.bends[cable] > 0)) and not tree.is_edited[cable]:
-            for segment in range(tree.bends[cable] + 1):
-                _scan_against_node(tree, rules, cable, segment, node)
+    for link in range(tree.links):
+        if tree.parent[link] != NONE and not tree.is_edited[link]:
+            ends = position(tree, tree.tail[link]), position(tree, tree.parent[link])
+            if passes_within(ends[0], ends[1], point, rules.node_room_m) | (tree.bends[link] > 0):
+                for segment in range(tree.bends[link] + 1):
+                    _scan_against_node(tree, rules, link, segment, node)
 
 
 @kernel
-def find_faults(tree: Record, rules: Record, tolerated: float) -> None:
+def find_faults(tree: TreeState, rules: TreeRules, tolerated: float) -> None:
     """Fill `tree.finding`, and stop early once there are more than can be tolerated."""
     tree.found = 0
     for index in range(tree.edits):
-        cable = tree.edited[index]
-        for segment in range(tree.bends[cable] + 1):
-            _scan_segment(tree, rules, cable, segment)
+        link = tree.edited[index]
+        for segment in range(tree.bends[link] + 1 if tree.parent[link] != NONE else 0):
+            _scan_segment(tree, rules, link, segment)
             if tree.found > tolerated:
                 return
-    if rules.forbids_contact:
+    if rules.scans_contacts:
         for index in range(tree.moves):
             _scan_node(tree, rules, tree.moved[index])
 
 
 @kernel
-def _is_stale(tree: Record, index: int) -> bool:
-    cable, culprit = tree.fault[index, 0], tree.fault[index, 1]
-    if tree.is_edited[cable] or culprit == BARRIER:
-        return tree.is_edited[cable] > 0
-    return (tree.is_edited[culprit] if culprit < NODES else tree.is_moved[culprit - NODES]) > 0
+def _is_stale(tree: TreeState, index: int) -> bool:
+    link, culprit = tree.fault[index, 0], tree.fault[index, 1]
+    if tree.is_edited[link] or culprit == SEABED:
+        return tree.is_edited[link] > 0
+    return (tree.is_edited[culprit] if culprit < LINKS else tree.is_moved[culprit - LINKS]) > 0
 
 
 @kernel
-def count_stale_faults(tree: Record) -> int:
+def count_stale_faults(tree: TreeState) -> int:
     """The known faults that the move under way may have mended."""
     count = 0
     for index in range(tree.faults):
@@ -103,7 +111,7 @@ def count_stale_faults(tree: Record) -> int:
 
 
 @kernel
-def record_faults(tree: Record) -> None:
+def record_faults(tree: TreeState) -> None:
     kept = 0
     for index in range(tree.faults):
         if not _is_stale(tree, index):

@@ -1,136 +1,109 @@
-"""Bend a cable around whatever is in its way: the barrier, a node, or another cable."""
+"""Bend a link around whatever is in its way: something on the seabed, a node, or another link."""
 
-import math
+from typing import NamedTuple
 
 from owfdesign.cables.tree.edits import note, remeasure
-from owfdesign.cables.tree.state import BARRIER, NODES, copy_bends, position, vertex
-from owfdesign.compiled.jit import Record, kernel
-from owfdesign.compiled.random import exponential, uniform
-from owfdesign.geometry.barrier_map import MAX_BENDS, START, find_way_round
-from owfdesign.geometry.segments import XY, distance, side
-
-LANE_MARGIN = 1.05
-
-
-@kernel
-def _insert_bend(tree: Record, cable: int, segment: int, point: XY) -> None:
-    bend = tree.bend[cable]
-    for index in range(tree.bends[cable], segment, -1):
-        bend[index, 0], bend[index, 1] = bend[index - 1, 0], bend[index - 1, 1]
-    bend[segment, 0], bend[segment, 1] = point
-    tree.bends[cable] += 1
-
-
-@kernel
-def remove_bend(tree: Record, cable: int, which: int) -> None:
-    bend = tree.bend[cable]
-    tree.bends[cable] -= 1
-    for index in range(which, tree.bends[cable]):
-        bend[index, 0], bend[index, 1] = bend[index + 1, 0], bend[index + 1, 1]
+from owfdesign.cables.tree.hooks import avoid_fee, mend_pair, mend_segment
+from owfdesign.cables.tree.routes import go_around_point, lane_width_m, random_lane_m
+from owfdesign.cables.tree.state import (
+    LINKS,
+    NONE,
+    SEABED,
+    TreeRules,
+    TreeState,
+    copy_bends,
+    is_export,
+    position,
+    vertex,
+)
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import uniform
+from owfdesign.geometry.segments import distance, side
 
 
-@kernel
-def _random_lane(tree: Record, rules: Record) -> float:
-    """Mostly the innermost, but now and then one that leaves room for other cables inside."""
-    return math.floor(0.9 * exponential(tree)) * rules.separation * LANE_MARGIN if rules.forbids_contact else 0.0
+class DetourOdds(NamedTuple):
+    """The likelier choice is the cheaper one as a rule. The other gets its turn, since the first can be blocked."""
+
+    longer_link_bends: float = 0.8  # the same sidestep adds less to a longer link
+    nearer_end: float = 0.9  # of the other link, to go round
+    same_side: float = 0.7  # of a node, as the link passes now
+    inherit: float = 0.7  # the bends of a link that was cut
+    avoid_fee: float = 0.15  # a way round is seldom shorter than a fee is dear
 
 
-@kernel
-def go_around_barrier(tree: Record, rules: Record, cable: int, segment: int, noise: float, lane: float) -> bool:
-    """By the shortest way, give or take `noise` metres, and `lane` metres off the corners."""
-    way = tree.way
-    if not find_way_round(rules.barrier, way, vertex(tree, cable, segment), vertex(tree, cable, segment + 1), noise):
-        return False
-    index = way.last
-    while tree.bends[cable] < MAX_BENDS:
-        row = rules.barrier.corner[way.candidate[index]]
-        _insert_bend(tree, cable, segment, (row[0] + lane * row[2], row[1] + lane * row[3]))
-        index = way.previous[index]
-        if index == START:
-            return True
-        if lane > 0 and uniform(tree) < 0.3:
-            lane = _random_lane(tree, rules)
-    return False
+ODDS = DetourOdds()
 
 
 @kernel
-def _is_spent(tree: Record, cable: int, index: int, old_neighbour: XY, ahead: int, gap: float) -> bool:
-    """Whether a new bend next to this one has taken over its job, or turned it the other way."""
-    here, new, beyond = (
-        vertex(tree, cable, index),
-        vertex(tree, cable, index + ahead),
-        vertex(tree, cable, index - ahead),
-    )
-    return distance(here, new) < 2 * gap or side(beyond, here, old_neighbour) * side(beyond, here, new) < 0
+def may_bend(tree: TreeState, rules: TreeRules, link: int) -> bool:
+    return rules.may_bend or is_export(tree, link)
 
 
 @kernel
-def _go_around_point(tree: Record, cable: int, segment: int, pivot: XY, leftward: float, gap: float) -> bool:
-    a, b = vertex(tree, cable, segment), vertex(tree, cable, segment + 1)
-    before, after = distance(a, pivot), distance(pivot, b)
-    if tree.bends[cable] == MAX_BENDS or min(before, after) < 0.01:
-        return False
-    along_x = (pivot[0] - a[0]) / before + (b[0] - pivot[0]) / after
-    along_y = (pivot[1] - a[1]) / before + (b[1] - pivot[1]) / after
-    size = max(along_x**2 + along_y**2, 0.2)
-    # A mitre joint, widened because the two legs close in on the pivot's own lines of sight.
-    push = math.copysign(2 * gap * (1.005 + min(gap / min(before, after), 0.5)) / size, leftward)
-    _insert_bend(tree, cable, segment, (pivot[0] - push * along_y, pivot[1] + push * along_x))
-    if segment + 1 < tree.bends[cable] and _is_spent(tree, cable, segment + 2, a, -1, gap):
-        remove_bend(tree, cable, segment + 1)
-    if segment > 0 and _is_spent(tree, cable, segment, b, 1, gap):
-        remove_bend(tree, cable, segment - 1)
-    return True
-
-
-@kernel
-def _go_around_cable(tree: Record, rules: Record, cable: int, segment: int, other: int, other_segment: int) -> bool:
-    """Pass one end of the other cable's segment: mostly the one that is less out of the way."""
-    a, b = vertex(tree, cable, segment), vertex(tree, cable, segment + 1)
-    pivot, rest = vertex(tree, other, other_segment), vertex(tree, other, other_segment + 1)
-    is_bend = other_segment > 0
+def _go_around_link(tree: TreeState, rules: TreeRules, link: int, segment: int, other: int, theirs: int) -> bool:
+    """Pass one end of the other link's segment: mostly the one that is less out of the way."""
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    pivot, rest, is_bend = vertex(tree, other, theirs), vertex(tree, other, theirs + 1), theirs > 0
     nearer = distance(a, rest) + distance(rest, b) < distance(a, pivot) + distance(pivot, b)
-    if pivot in (a, b) or (rest not in (a, b) and nearer == (uniform(tree) < 0.9)):
-        pivot, rest, is_bend = rest, pivot, other_segment < tree.bends[other]
-    gap = rules.separation * LANE_MARGIN if is_bend else max(rules.separation, rules.clearance)
-    return _go_around_point(tree, cable, segment, pivot, side(a, b, pivot) - side(a, b, rest), gap)
+    if pivot in (a, b) or (rest not in (a, b) and nearer == (uniform(tree) < ODDS.nearer_end)):
+        pivot, rest, is_bend = rest, pivot, theirs < tree.bends[other]
+    gap = lane_width_m(rules) if is_bend else max(rules.bend_room_m, rules.cable_room_m, rules.node_room_m)
+    return go_around_point(tree, link, segment, pivot, side(a, b, pivot) - side(a, b, rest), gap)
 
 
 @kernel
-def mend_first_fault(tree: Record, rules: Record) -> bool:
-    """Add a detour to one of the cables in the first finding. It may bring faults of its own."""
+def _go_around_node(tree: TreeState, rules: TreeRules, link: int, segment: int, node: int) -> bool:
+    pivot = position(tree, node)
+    leftward = -side(vertex(tree, link, segment), vertex(tree, link, segment + 1), pivot)
+    gap = max(rules.bend_room_m, rules.cable_room_m, rules.node_room_m) + random_lane_m(tree, rules)
+    return go_around_point(tree, link, segment, pivot, leftward if uniform(tree) < ODDS.same_side else -leftward, gap)
+
+
+@kernel
+def mend_first_fault(tree: TreeState, rules: TreeRules) -> bool:
+    """Add a detour to one of the links in the first finding. It may bring faults of its own."""
     row = tree.finding[0]
-    cable, culprit, segment, culprit_segment = row[0], row[1], row[2], row[3]
-    if culprit < NODES and (tree.length[culprit] > tree.length[cable]) == (uniform(tree) < 0.8):
-        cable, culprit, segment, culprit_segment = culprit, cable, culprit_segment, segment
-    note(tree, cable)
-    if culprit == BARRIER:
-        noise = tree.length[cable] * uniform(tree) if uniform(tree) < 0.2 else 0.0
-        done = go_around_barrier(tree, rules, cable, segment, noise, _random_lane(tree, rules))
-    elif culprit >= NODES:
-        pivot = position(tree, culprit - NODES)
-        leftward = -side(vertex(tree, cable, segment), vertex(tree, cable, segment + 1), pivot)
-        gap = max(rules.separation, rules.clearance) + _random_lane(tree, rules)
-        done = _go_around_point(tree, cable, segment, pivot, leftward if uniform(tree) < 0.7 else -leftward, gap)
+    link, culprit, segment, theirs = row[0], row[1], row[2], row[3]
+    if culprit < LINKS and may_bend(tree, rules, culprit):
+        other_is_longer = tree.length[culprit] > tree.length[link]
+        if other_is_longer == (uniform(tree) < ODDS.longer_link_bends) or not may_bend(tree, rules, link):
+            link, culprit, segment, theirs = culprit, link, theirs, segment
+    if not may_bend(tree, rules, link):
+        return False
+    note(tree, link)
+    if culprit == SEABED:
+        done = mend_segment(tree, rules, link, segment, True) > 0
+    elif culprit >= LINKS:
+        done = _go_around_node(tree, rules, link, segment, culprit - LINKS)
     else:
-        done = _go_around_cable(tree, rules, cable, segment, culprit, culprit_segment)
-    remeasure(tree, rules, cable)
+        done = mend_pair(tree, rules, link, segment, culprit, theirs) > 0
+        done = done or _go_around_link(tree, rules, link, segment, culprit, theirs)
+    remeasure(tree, rules, link)
     return done
 
 
 @kernel
-def inherit_bends(tree: Record, rules: Record) -> None:
+def inherit_bends(tree: TreeState, rules: TreeRules) -> None:
     """Give the bends of a cable that was cut to a new one with the same end. They hold a lane that is known to fit."""
+    old = tree.old
     for index in range(tree.edits):
         donor = tree.edited[index]
-        if tree.old_bends[donor] == 0 or tree.parent[donor] == tree.old_parent[donor] or uniform(tree) < 0.3:
+        if old.bends[donor] == 0 or tree.parent[donor] == old.parent[donor] or uniform(tree) > ODDS.inherit:
             continue
         heir = donor
         for other in range(tree.edits):
-            cable = tree.edited[other]
-            if tree.parent[cable] == tree.old_parent[donor] and tree.old_parent[cable] != tree.parent[cable]:
-                heir = cable
-        if tree.bends[heir] == 0 and (heir != donor or rules.barrier.edges > 0):
-            tree.bends[heir] = tree.old_bends[donor]
-            copy_bends(tree.old_bend, donor, tree.bend, heir, tree.bends[heir])
+            link = tree.edited[other]
+            if tree.parent[link] == old.parent[donor] and old.parent[link] != tree.parent[link]:
+                heir = link
+        if tree.parent[heir] != NONE and tree.bends[heir] == 0 and (heir != donor or rules.avoids_seabed):
+            copy_bends(old, donor, tree, heir)
             remeasure(tree, rules, heir)
+
+
+@kernel
+def try_to_avoid_fees(tree: TreeState, rules: TreeRules) -> None:
+    for index in range(tree.edits):
+        link = tree.edited[index]
+        pays = tree.parent[link] != NONE and tree.fee[link] > 0 and tree.bends[link] == 0
+        if pays and may_bend(tree, rules, link) and uniform(tree) < ODDS.avoid_fee and avoid_fee(tree, rules, link):
+            remeasure(tree, rules, link)

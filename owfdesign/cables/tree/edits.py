@@ -1,7 +1,23 @@
-"""The elementary changes to a tree. Each keeps loads, cost and the cheap rules up to date, and can be undone."""
+"""The elementary changes to a network. Each keeps loads, cost and the limits at nodes up to date, and can be undone."""
 
-from owfdesign.cables.tree.state import CROWDING, KINDS, NONE, OVERLOAD, copy_bends, position, vertex
-from owfdesign.compiled.jit import Record, kernel
+from owfdesign.cables.tree.hooks import route_fee
+from owfdesign.cables.tree.state import (
+    CROWDING,
+    KINDS,
+    NONE,
+    OVERLOAD,
+    STATION,
+    TURBINE,
+    TreeRules,
+    TreeState,
+    copy_bends,
+    copy_link,
+    is_export,
+    position,
+    vertex,
+)
+from owfdesign.case.site import MAX_SITES
+from owfdesign.compiled.jit import kernel
 from owfdesign.geometry.segments import XY, distance
 
 # Charged for each bend, so that a route is straight unless bending gains something.
@@ -9,136 +25,211 @@ BEND_SURCHARGE_M = 0.5
 
 
 @kernel
-def route_length(tree: Record, cable: int) -> float:
-    length, last = BEND_SURCHARGE_M * tree.bends[cable], position(tree, cable)
-    for index in range(tree.bends[cable] + 1):
-        point = vertex(tree, cable, index + 1)
-        length += distance(last, point)
-        last = point
-    return length
+def _riser_m(tree: TreeState, rules: TreeRules, node: int) -> float:
+    return rules.riser_m[tree.site[node] if node < tree.turbines else MAX_SITES + node - tree.turbines]
 
 
 @kernel
-def _carry(tree: Record, rules: Record, cable: int, sign: int) -> None:
+def _measure(tree: TreeState, rules: TreeRules, link: int) -> None:
+    length, last = BEND_SURCHARGE_M * tree.bends[link], position(tree, tree.tail[link])
+    for index in range(tree.bends[link] + 1):
+        point = vertex(tree, link, index + 1)
+        length += distance(last, point)
+        last = point
+    tree.length[link], tree.fee[link] = length, route_fee(tree, rules, link)
+    if not is_export(tree, link):
+        tree.riser[link] = _riser_m(tree, rules, tree.tail[link]) + _riser_m(tree, rules, tree.parent[link])
+
+
+@kernel
+def cable_eur(tree: TreeState, rules: TreeRules, cable: int, load: int) -> float:
+    """The part of a turbine's cable's cost that goes by its load."""
+    return tree.length[cable] * rules.eur_per_m[load] + tree.riser[cable] * rules.eur_per_riser_m[load]
+
+
+@kernel
+def station_eur(tree: TreeState, rules: TreeRules, station: int, load: int) -> float:
+    """With its export cables."""
+    export = tree.nodes + 1 + station - tree.turbines
+    if export >= tree.first_tie or tree.parent[export] == NONE:
+        return rules.station_eur[load]
+    return rules.station_eur[load] + rules.export_cables[load] * (
+        tree.length[export] * rules.export_eur_per_m + tree.fee[export]
+    )
+
+
+@kernel
+def _link_eur(tree: TreeState, rules: TreeRules, link: int) -> float:
+    load = tree.load[link]
+    if link < tree.turbines:
+        return cable_eur(tree, rules, link, load) + tree.fee[link] + rules.link_eur
+    if link < tree.first_tie:
+        return rules.export_cables[tree.load[tree.tail[link]]] * (
+            tree.length[link] * rules.export_eur_per_m + tree.fee[link]
+        )
+    per_length = tree.length[link] * rules.tie_eur_per_m[load] + tree.riser[link] * rules.tie_eur_per_riser_m[load]
+    return per_length + tree.fee[link] + rules.link_eur
+
+
+@kernel
+def _count_in(tree: TreeState, rules: TreeRules, node: int, sign: int) -> None:
+    """One cable more or less enters the node."""
+    kind, larger = TURBINE if node < tree.turbines else STATION, tree.cables_in[node] + (sign > 0)
+    tree.cables_in[node] += sign
+    tree.excess[CROWDING] += sign * (larger > rules.most_cables_in[kind])
+    tree.cost += sign * (larger > rules.free_cables_in[kind]) * rules.cable_in_eur[kind]
+
+
+@kernel
+def _carry(tree: TreeState, rules: TreeRules, cable: int, sign: int) -> None:
     """Add a cable with all that it carries to its parent and onward, or take it away."""
-    node, amount = tree.parent[cable], sign * tree.load[cable]
-    cost = sign * tree.length[cable] * rules.price[tree.load[cable]]
-    overload = sign * max(tree.load[cable] - rules.capacity, 0)
-    limit = rules.max_branches if node < rules.turbines else rules.max_feeders
-    tree.excess[CROWDING] += max(tree.children[node] + sign - limit, 0) - max(tree.children[node] - limit, 0)
-    tree.children[node] += sign
+    node, amount, capacity = tree.parent[cable], sign * tree.load[cable], rules.most_load[TURBINE]
+    cost, overload = sign * _link_eur(tree, rules, cable), sign * max(tree.load[cable] - capacity, 0)
+    _count_in(tree, rules, node, sign)
     while node != NONE:
-        before = tree.load[node]
-        tree.load[node] = before + amount
-        if node >= rules.turbines:
-            overload += max(before + amount - rules.max_collected, 0) - max(before - rules.max_collected, 0)
+        before, after = tree.load[node], tree.load[node] + amount
+        tree.load[node] = after
+        if node >= tree.turbines:
+            cost += station_eur(tree, rules, node, after) - station_eur(tree, rules, node, before)
+            overload += max(after - rules.most_load[STATION], 0) - max(before - rules.most_load[STATION], 0)
         elif tree.parent[node] != NONE:
-            cost += tree.length[node] * (rules.price[before + amount] - rules.price[before])
-            overload += max(before + amount - rules.capacity, 0) - max(before - rules.capacity, 0)
+            cost += cable_eur(tree, rules, node, after) - cable_eur(tree, rules, node, before)
+            overload += max(after - capacity, 0) - max(before - capacity, 0)
         node = tree.parent[node]
     tree.cost += cost
     tree.excess[OVERLOAD] += overload
 
 
 @kernel
-def link(tree: Record, rules: Record, cable: int, parent: int) -> None:
-    tree.parent[cable] = parent
-    tree.length[cable] = route_length(tree, cable)
-    tree.next_sibling[cable] = tree.first_child[parent]
-    tree.first_child[parent] = cable
-    _carry(tree, rules, cable, 1)
+def _count_other_link(tree: TreeState, rules: TreeRules, link: int, sign: int) -> None:
+    tree.cost += sign * _link_eur(tree, rules, link)
+    if link >= tree.first_tie:
+        for node in (tree.tail[link], tree.parent[link]):
+            _count_in(tree, rules, node, sign)
+            if sign > 0:
+                tree.tie_at[node] = link
 
 
 @kernel
-def _unlink(tree: Record, rules: Record, cable: int) -> None:
-    _carry(tree, rules, cable, -1)
-    parent = tree.parent[cable]
-    sibling = tree.first_child[parent]
-    if sibling == cable:
-        tree.first_child[parent] = tree.next_sibling[cable]
+def lay(tree: TreeState, rules: TreeRules, link: int, parent: int) -> None:
+    """A tie needs its tail and its rating first."""
+    tree.parent[link] = parent
+    _measure(tree, rules, link)
+    if link < tree.turbines:
+        tree.next_sibling[link] = tree.first_child[parent]
+        tree.first_child[parent] = link
+        _carry(tree, rules, link, 1)
     else:
-        while tree.next_sibling[sibling] != cable:
-            sibling = tree.next_sibling[sibling]
-        tree.next_sibling[sibling] = tree.next_sibling[cable]
-    tree.parent[cable] = NONE
+        _count_other_link(tree, rules, link, 1)
 
 
 @kernel
-def note(tree: Record, cable: int) -> None:
-    """Enter a cable in the journal, before it changes."""
-    if not tree.is_edited[cable]:
-        tree.is_edited[cable] = True
-        tree.edited[tree.edits] = cable
+def _take_up(tree: TreeState, rules: TreeRules, link: int) -> None:
+    parent = tree.parent[link]
+    if link < tree.turbines:
+        _carry(tree, rules, link, -1)
+        sibling = tree.first_child[parent]
+        if sibling == link:
+            tree.first_child[parent] = tree.next_sibling[link]
+        else:
+            while tree.next_sibling[sibling] != link:
+                sibling = tree.next_sibling[sibling]
+            tree.next_sibling[sibling] = tree.next_sibling[link]
+    else:
+        _count_other_link(tree, rules, link, -1)
+    tree.parent[link] = NONE
+
+
+@kernel
+def note(tree: TreeState, link: int) -> None:
+    """Enter a link in the journal, before it changes."""
+    if not tree.is_edited[link]:
+        tree.is_edited[link] = True
+        tree.edited[tree.edits] = link
         tree.edits += 1
-        tree.old_parent[cable] = tree.parent[cable]
-        tree.old_bends[cable] = tree.bends[cable]
-        copy_bends(tree.bend, cable, tree.old_bend, cable, tree.bends[cable])
+        copy_link(tree, tree.old, link)
 
 
 @kernel
-def cut(tree: Record, rules: Record, cable: int) -> None:
-    """Remove a turbine's cable. `link` must give it another before the move ends."""
-    note(tree, cable)
-    _unlink(tree, rules, cable)
-    tree.bends[cable] = 0
+def cut(tree: TreeState, rules: TreeRules, link: int) -> None:
+    """Remove a link. A turbine must be given another cable before the move ends."""
+    note(tree, link)
+    _take_up(tree, rules, link)
+    tree.bends[link] = 0
 
 
 @kernel
-def remeasure(tree: Record, rules: Record, cable: int) -> None:
-    length = route_length(tree, cable)
-    tree.cost += (length - tree.length[cable]) * rules.price[tree.load[cable]]
-    tree.length[cable] = length
+def remeasure(tree: TreeState, rules: TreeRules, link: int) -> None:
+    before = _link_eur(tree, rules, link)
+    _measure(tree, rules, link)
+    tree.cost += _link_eur(tree, rules, link) - before
 
 
 @kernel
-def move_node(tree: Record, rules: Record, node: int, point: XY) -> None:
-    """Move a turbine or substation, with the ends of its cables."""
+def _follow(tree: TreeState, rules: TreeRules, link: int, origin: XY, point: XY) -> None:
+    note(tree, link)
+    for index in range(tree.bends[link]):
+        if distance(vertex(tree, link, index + 1), origin) < rules.carried_m:
+            tree.bend[link, index, 0] += point[0] - origin[0]
+            tree.bend[link, index, 1] += point[1] - origin[1]
+    remeasure(tree, rules, link)
+
+
+@kernel
+def move_node(tree: TreeState, rules: TreeRules, node: int, point: XY) -> None:
+    """Move a turbine or substation, with the ends of its links."""
+    origin = position(tree, node)
     if not tree.is_moved[node]:
         tree.is_moved[node] = True
         tree.moved[tree.moves] = node
         tree.moves += 1
-        tree.old_x[node], tree.old_y[node] = position(tree, node)
+        tree.old_x[node], tree.old_y[node] = origin
+        tree.old.site[node] = tree.site[node]
     tree.x[node], tree.y[node] = point
     if tree.parent[node] != NONE:
-        note(tree, node)
-        remeasure(tree, rules, node)
+        _follow(tree, rules, node, origin, point)
     child = tree.first_child[node]
     while child != NONE:
-        note(tree, child)
-        remeasure(tree, rules, child)
+        _follow(tree, rules, child, origin, point)
         child = tree.next_sibling[child]
+    for link in range(tree.nodes + 1, tree.links):
+        if tree.parent[link] != NONE and (tree.tail[link] == node or tree.parent[link] == node):
+            _follow(tree, rules, link, origin, point)
 
 
 @kernel
-def close_journal(tree: Record) -> None:
+def close_journal(tree: TreeState) -> None:
     for index in range(tree.edits):
         tree.is_edited[tree.edited[index]] = False
     for index in range(tree.moves):
         tree.is_moved[tree.moved[index]] = False
     tree.edits = tree.moves = 0
-    tree.cost_before = tree.cost
+    tree.cost_before, tree.surcharge_before = tree.cost, tree.surcharge
     for kind in range(KINDS):
         tree.excess_before[kind] = tree.excess[kind]
 
 
 @kernel
-def undo(tree: Record, rules: Record) -> None:
+def undo(tree: TreeState, rules: TreeRules) -> None:
+    old = tree.old
     for index in range(tree.moves):
         node = tree.moved[index]
-        tree.x[node], tree.y[node] = tree.old_x[node], tree.old_y[node]
+        tree.x[node], tree.y[node], tree.site[node] = tree.old_x[node], tree.old_y[node], old.site[node]
+    # All are taken up before any is laid again, or the old and the new cables could form a loop.
     for index in range(tree.edits):
-        cable = tree.edited[index]
-        if tree.parent[cable] != NONE and tree.parent[cable] != tree.old_parent[cable]:
-            _unlink(tree, rules, cable)
+        link = tree.edited[index]
+        if tree.parent[link] != NONE and (tree.parent[link] != old.parent[link] or link >= tree.turbines):
+            _take_up(tree, rules, link)
     for index in range(tree.edits):
-        cable = tree.edited[index]
-        tree.bends[cable] = tree.old_bends[cable]
-        copy_bends(tree.old_bend, cable, tree.bend, cable, tree.bends[cable])
-        if tree.parent[cable] == NONE:
-            link(tree, rules, cable, tree.old_parent[cable])
-        else:
-            tree.length[cable] = route_length(tree, cable)
-    tree.cost = tree.cost_before
+        link = tree.edited[index]
+        copy_bends(old, link, tree, link)
+        if link >= tree.turbines:
+            tree.tail[link], tree.load[link] = old.tail[link], old.load[link]
+        if tree.parent[link] != NONE:
+            _measure(tree, rules, link)
+        elif old.parent[link] != NONE:
+            lay(tree, rules, link, old.parent[link])
+    tree.cost, tree.surcharge = tree.cost_before, tree.surcharge_before
     for kind in range(KINDS):
         tree.excess[kind] = tree.excess_before[kind]
     close_journal(tree)

@@ -1,49 +1,62 @@
 """Random changes to who feeds whom, and to the bends."""
 
 import math
+from typing import NamedTuple
 
-from owfdesign.cables.tree.detours import remove_bend
-from owfdesign.cables.tree.edits import cut, link, note, remeasure
-from owfdesign.cables.tree.state import NEIGHBOURS, NODES, NONE, position, vertex
-from owfdesign.compiled.jit import Record, kernel
+from owfdesign.cables.tree.detours import may_bend
+from owfdesign.cables.tree.edits import cut, lay, note, remeasure
+from owfdesign.cables.tree.insertion import extract, hand_over, insert
+from owfdesign.cables.tree.picking import neighbour, pick_link, pick_target
+from owfdesign.cables.tree.routes import remove_bend
+from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, vertex
+from owfdesign.compiled.jit import kernel
 from owfdesign.compiled.random import below, in_disc, uniform
 from owfdesign.geometry.segments import distance
 
 
+class RewiringOdds(NamedTuple):
+    # The kinds of step toward a turbine. The rest swap two tails. Only the first two can add a feeder.
+    exchange_link: float = 0.5  # it alone reaches every tree
+    reinsert: float = 0.3
+    swap_places: float = 0.1  # it changes no load, so it passes where all feeders are full
+    exchange_at_substation: float = 0.9  # a lone turbine seldom pays for a feeder
+    splice: float = 0.6  # of a reinserted turbine, rather than hanging it on
+    # Which link an exchange cuts: the turbine's own, one a few steps on, or the last that it can.
+    cut_own: float = 0.4
+    cut_nearby: float = 0.35
+    stop_nearby: float = 0.4
+    # A second step lets two full feeders trade turbines. It mostly starts beside the first.
+    second_step: float = 0.3
+    beside_first: float = 0.8
+    rebend: float = 0.4  # in place of all that, for a link with a bend or a fault
+
+
+class RebendingOdds(NamedTuple):
+    straighten: float = 0.25
+    drop_bend: float = 0.15
+    slide: float = 0.2  # along one leg, which keeps whatever that leg only just clears. The rest nudge it.
+    least_step_m: float = 0.05
+    step_range: float = 8.0  # in powers of e, so up to 150 m
+
+
+ODDS, REBENDING = RewiringOdds(), RebendingOdds()
+
+
 @kernel
-def _carries(tree: Record, turbine: int, node: int) -> bool:
+def _carries(tree: TreeState, turbine: int, node: int) -> bool:
     while node != NONE and node != turbine:
         node = tree.parent[node]
     return node == turbine
 
 
 @kernel
-def _neighbour(tree: Record, rules: Record, turbine: int) -> int:
-    return tree.near[turbine, int(uniform(tree) ** 2.5 * min(NEIGHBOURS, rules.turbines - 1))]
-
-
-@kernel
-def _target(tree: Record, rules: Record, turbine: int) -> int:
-    """Mostly a neighbour. Steep prices also reward long links, to a substation or to the trunk of another feeder."""
-    draw = uniform(tree)
-    if draw < 0.8:
-        return _neighbour(tree, rules, turbine)
-    if draw < 0.82:
-        return below(tree, rules.nodes)
-    node = _neighbour(tree, rules, turbine) if draw < 0.97 else below(tree, rules.turbines)
-    while tree.parent[node] != NONE and (draw < 0.9 or (tree.parent[node] < rules.turbines and uniform(tree) < 0.8)):
-        node = tree.parent[node]
-    return node
-
-
-@kernel
-def _exchange_link(tree: Record, rules: Record, turbine: int, target: int) -> None:
+def _exchange_link(tree: TreeState, rules: TreeRules, turbine: int, target: int) -> None:
     """Add the link from turbine to target, and cut one on the turbine's old way home."""
     if _carries(tree, turbine, target):
         return
     top, climb = turbine, uniform(tree)
-    while tree.parent[top] < rules.turbines and not _carries(tree, tree.parent[top], target):
-        if climb < 0.4 or (climb < 0.75 and uniform(tree) < 0.4):
+    while tree.parent[top] < tree.turbines and not _carries(tree, tree.parent[top], target):
+        if climb < ODDS.cut_own or (climb < ODDS.cut_own + ODDS.cut_nearby and uniform(tree) < ODDS.stop_nearby):
             break
         top = tree.parent[top]
     if top == turbine and tree.parent[turbine] == target:
@@ -52,47 +65,13 @@ def _exchange_link(tree: Record, rules: Record, turbine: int, target: int) -> No
     while turbine != top:
         onward = tree.parent[turbine]
         cut(tree, rules, turbine)
-        link(tree, rules, turbine, target)
+        lay(tree, rules, turbine, target)
         turbine, target = onward, turbine
-    link(tree, rules, top, target)
+    lay(tree, rules, top, target)
 
 
 @kernel
-def _hand_over(tree: Record, rules: Record, giver: int, taker: int) -> None:
-    while tree.first_child[giver] != NONE:
-        child = tree.first_child[giver]
-        cut(tree, rules, child)
-        link(tree, rules, child, taker)
-
-
-@kernel
-def extract(tree: Record, rules: Record, turbine: int) -> None:
-    """Take a turbine out of the tree, and close the gap behind it."""
-    parent = tree.parent[turbine]
-    cut(tree, rules, turbine)
-    if tree.children[turbine] > 1 and uniform(tree) < 0.7:
-        heir = tree.first_child[turbine]
-        for _ in range(below(tree, tree.children[turbine])):
-            heir = tree.next_sibling[heir]
-        cut(tree, rules, heir)
-        link(tree, rules, heir, parent)
-        parent = heir
-    _hand_over(tree, rules, turbine, parent)
-
-
-@kernel
-def insert(tree: Record, rules: Record, turbine: int, target: int, splices: bool) -> None:
-    """Hang a loose turbine on the target, or splice it into the target's own cable."""
-    if splices and target < rules.turbines:
-        onward = tree.parent[target]
-        cut(tree, rules, target)
-        link(tree, rules, target, turbine)
-        target = onward
-    link(tree, rules, turbine, target)
-
-
-@kernel
-def _swap_places(tree: Record, rules: Record, first: int, second: int) -> None:
+def _swap_places(tree: TreeState, rules: TreeRules, first: int, second: int) -> None:
     first_parent, second_parent = tree.parent[first], tree.parent[second]
     if first_parent == second or second_parent == first:
         return
@@ -104,95 +83,77 @@ def _swap_places(tree: Record, rules: Record, first: int, second: int) -> None:
         child = tree.first_child[first]
         cut(tree, rules, child)
         tree.next_sibling[child], waiting = waiting, child
-    _hand_over(tree, rules, second, first)
+    hand_over(tree, rules, second, first)
     while waiting != NONE:
         child, waiting = waiting, tree.next_sibling[waiting]
-        link(tree, rules, child, second)
-    link(tree, rules, first, second_parent)
-    link(tree, rules, second, first_parent)
+        lay(tree, rules, child, second)
+    lay(tree, rules, first, second_parent)
+    lay(tree, rules, second, first_parent)
 
 
 @kernel
-def _swap_tails(tree: Record, rules: Record, first: int, second: int) -> None:
+def _swap_tails(tree: TreeState, rules: TreeRules, first: int, second: int) -> None:
     first_parent, second_parent = tree.parent[first], tree.parent[second]
     if first_parent != second_parent and not _carries(tree, first, second) and not _carries(tree, second, first):
         cut(tree, rules, first)
         cut(tree, rules, second)
-        link(tree, rules, first, second_parent)
-        link(tree, rules, second, first_parent)
+        lay(tree, rules, first, second_parent)
+        lay(tree, rules, second, first_parent)
 
 
 @kernel
-def _rewire_once(tree: Record, rules: Record, turbine: int, target: int) -> None:
-    draw = uniform(tree)
+def _step(tree: TreeState, rules: TreeRules, turbine: int, target: int) -> None:
+    draw, to_station = uniform(tree), target >= tree.turbines
     if target == turbine:
         return
-    if draw < 0.5 or (target >= rules.turbines and draw < 0.9):
+    if draw < (ODDS.exchange_at_substation if to_station else ODDS.exchange_link):
         _exchange_link(tree, rules, turbine, target)
-    elif draw < 0.8 or target >= rules.turbines:
+    elif to_station or draw < ODDS.exchange_link + ODDS.reinsert:
         extract(tree, rules, turbine)
-        insert(tree, rules, turbine, target, uniform(tree) < 0.6)
-    elif draw < 0.9:
+        insert(tree, rules, turbine, target, uniform(tree) < ODDS.splice)
+    elif draw < ODDS.exchange_link + ODDS.reinsert + ODDS.swap_places:
         _swap_places(tree, rules, turbine, target)
     else:
         _swap_tails(tree, rules, turbine, target)
 
 
 @kernel
-def rebend(tree: Record, rules: Record, cable: int) -> None:
-    """Straighten a cable, which `accept` may then route anew, or drop or nudge one of its bends."""
-    note(tree, cable)
-    draw, which = uniform(tree), below(tree, tree.bends[cable])
-    if draw < 0.25 or tree.bends[cable] == 0:
-        tree.bends[cable] = 0
-    elif draw < 0.4:
-        remove_bend(tree, cable, which)
+def rebend(tree: TreeState, rules: TreeRules, link: int) -> None:
+    """Straighten a link, which `accept` may then route anew, or drop or nudge one of its bends."""
+    note(tree, link)
+    draw, which = uniform(tree) - REBENDING.straighten, below(tree, tree.bends[link])
+    if draw < 0 or tree.bends[link] == 0:
+        tree.bends[link] = 0
+    elif draw < REBENDING.drop_bend:
+        remove_bend(tree, link, which)
     else:
-        here, before, after = vertex(tree, cable, which + 1), vertex(tree, cable, which), vertex(tree, cable, which + 2)
-        step = 0.05 * math.exp(8 * uniform(tree))
-        dx, dy = in_disc(tree)
-        if draw < 0.6:  # sliding along one leg keeps whatever that leg only just clears
-            toward = before if draw < 0.5 else after
+        step, (dx, dy) = REBENDING.least_step_m * math.exp(REBENDING.step_range * uniform(tree)), in_disc(tree)
+        if draw < REBENDING.drop_bend + REBENDING.slide:
+            here, toward = vertex(tree, link, which + 1), vertex(tree, link, which + 2 * below(tree, 2))
             share = 1 / max(distance(here, toward), 2 * step)
             dx, dy = (toward[0] - here[0]) * share, (toward[1] - here[1]) * share
-        tree.bend[cable, which, 0] += step * dx
-        tree.bend[cable, which, 1] += step * dy
-    remeasure(tree, rules, cable)
+        tree.bend[link, which, 0] += step * dx
+        tree.bend[link, which, 1] += step * dy
+    remeasure(tree, rules, link)
 
 
 @kernel
-def pick_cable(tree: Record, rules: Record) -> tuple[int, bool]:
-    """A random cable, and whether it was picked for a fault."""
-    if tree.faults > 0 and uniform(tree) < 0.05:
-        row = tree.fault[below(tree, tree.faults)]
-        return row[1] if row[1] < NODES and uniform(tree) < 0.5 else row[0], True
-    return below(tree, rules.turbines), False
+def could_rebend(tree: TreeState, rules: TreeRules, link: int, faulty: bool) -> bool:
+    return (faulty or tree.bends[link] > 0 or tree.fee[link] > 0) and may_bend(tree, rules, link)
 
 
 @kernel
-def rewire(tree: Record, rules: Record) -> None:
-    """One random move. A second step near the first lets two full feeders trade turbines."""
-    turbine, faulty = pick_cable(tree, rules)
-    if rules.may_bend and (faulty or tree.bends[turbine] > 0) and uniform(tree) < 0.4:
-        rebend(tree, rules, turbine)
+def rewire(tree: TreeState, rules: TreeRules) -> None:
+    """One random move."""
+    link, faulty = pick_link(tree)
+    turbine = tree.tail[link]
+    if turbine >= tree.turbines or (could_rebend(tree, rules, link, faulty) and uniform(tree) < ODDS.rebend):
+        rebend(tree, rules, link)
         return
-    target = _target(tree, rules, turbine)
-    _rewire_once(tree, rules, turbine, target)
-    if tree.edits > 0 and uniform(tree) < 0.3:
-        turbine = target if target < rules.turbines else tree.edited[below(tree, tree.edits)]
-        if uniform(tree) < 0.8:
-            turbine = _neighbour(tree, rules, turbine)
-        _rewire_once(tree, rules, turbine, _target(tree, rules, turbine))
-
-
-@kernel
-def find_neighbours(tree: Record, rules: Record, turbine: int) -> None:
-    near, gaps, known = tree.near[turbine], tree.scratch, 0
-    for other in range(rules.turbines):
-        gap = distance(position(tree, turbine), position(tree, other))
-        if other != turbine and (known < NEIGHBOURS or gap < gaps[NEIGHBOURS - 1]):
-            slot, known = min(known, NEIGHBOURS - 1), min(known + 1, NEIGHBOURS)
-            while slot > 0 and gaps[slot - 1] > gap:
-                near[slot], gaps[slot] = near[slot - 1], gaps[slot - 1]
-                slot -= 1
-            near[slot], gaps[slot] = other, gap
+    target = pick_target(tree, turbine)
+    _step(tree, rules, turbine, target)
+    if tree.edits > 0 and uniform(tree) < ODDS.second_step:
+        turbine = target if target < tree.turbines else tree.tail[tree.edited[below(tree, tree.edits)]]
+        if uniform(tree) < ODDS.beside_first:
+            turbine = neighbour(tree, turbine)
+        _step(tree, rules, turbine, pick_target(tree, turbine))

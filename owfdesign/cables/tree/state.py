@@ -1,123 +1,167 @@
-"""The two records that the tree's kernels work on: the rules, which are shared, and one tree."""
+"""The two structs that the tree's kernels work on: one network, and the rules, which several share.
+
+Nodes are the turbines, the substations, and then the landfall. A link runs from `tail[link]` to `parent[link]`, and
+is not laid while that is NONE. Links are numbered so that a turbine's own cable has the turbine's number:
+
+    0 ... turbines ... nodes, nodes + 1 ... first_tie ... links
+    cables   (no links)       export cables   ties
+"""
 
 import numpy as np
 
-from owfdesign.case.electrical import MAX_CUT_LIMITS
+from owfdesign.arrays import Floats, Ints
 from owfdesign.case.fields import MAX_SUBSTATIONS, MAX_TURBINES
 from owfdesign.case.site import MAX_SITES
-from owfdesign.compiled.jit import Record, kernel, record_type
-from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap, WayRound
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import RandomSource
+from owfdesign.compiled.struct import Struct, array
+from owfdesign.geometry.barrier_map import MAX_BENDS, WayRound
 from owfdesign.geometry.segments import XY
 
 NODES = MAX_TURBINES + MAX_SUBSTATIONS + 12
+LINKS = NODES + MAX_SUBSTATIONS + MAX_TURBINES
 NEIGHBOURS = 24
 MAX_FAULTS = 20_000
 NONE = -1
-
-# The kinds of broken rule, each with its own weight. GLOBAL covers those that need a pass over the whole tree.
-OVERLOAD, CROWDING, GLOBAL, CONTACT = range(4)
+# The kinds of broken rule, each with its own weight. NETWORK covers those that need a pass over all links.
+OVERLOAD, CROWDING, NETWORK, CONTACT = range(4)
 KINDS = 4
+# A contact fault is a link and a culprit: another link, LINKS plus a node, or this for what lies on the seabed.
+SEABED = LINKS + NODES
+# Some tables have a row for each of these.
+TURBINE, STATION = 0, 1
 
-# A contact fault is a cable and a culprit: another cable, NODES plus a node, or this.
-BARRIER = 2 * NODES
 
-real, whole, flag = np.float64, np.int64, np.uint8  # Numba has no arrays of bool inside a record
+class TreeRules(Struct):
+    """What the moves themselves need to know. `hooks.CompiledRules` adds each rule's own fields."""
 
-RULES_RECORD = record_type(
-    turbines=whole,
-    nodes=whole,
-    capacity=whole,
-    max_feeders=whole,
-    max_branches=whole,
-    max_collected=whole,
-    forbids_contact=np.bool_,
-    may_bend=np.bool_,
-    clearance=real,
-    separation=real,
-    price=(real, NODES),  # per metre, by load
-    rise=(real, NODES),  # share of the allowed voltage rise per metre, by load
-    limits_voltage=np.bool_,
-    cuts=whole,
-    cut_limit=(whole, MAX_CUT_LIMITS),
-    cut_membership=(whole, MAX_SITES),  # a bit for each cut
-    sites=whole,
-    site_xy=(real, (MAX_SITES, 2)),
-    barrier=BarrierMap.dtype,
-)
+    # A link costs its length and its risers at these prices by load, and a fixed sum. A tie's are by its rating.
+    eur_per_m: Floats = array(np.float64, NODES)
+    eur_per_riser_m: Floats = array(np.float64, NODES)
+    tie_eur_per_m: Floats = array(np.float64, NODES)
+    tie_eur_per_riser_m: Floats = array(np.float64, NODES)
+    link_eur: float
+    riser_m: Floats = array(np.float64, MAX_SITES + MAX_SUBSTATIONS)  # by site, and then by substation
+    # A substation costs this by the turbines that it collects, and that many times its export route.
+    station_eur: Floats = array(np.float64, NODES)
+    export_cables: Floats = array(np.float64, NODES)
+    export_eur_per_m: float
+    # By TURBINE or STATION.
+    most_cables_in: Ints = array(np.int64, 2)
+    most_load: Ints = array(np.int64, 2)
+    free_cables_in: Ints = array(np.int64, 2)
+    cable_in_eur: Floats = array(np.float64, 2)
+    # What rules keep clear, so that scans look far enough and detours go wide enough.
+    margin_m: float  # beyond each distance, so that rounding never decides whether a network is valid
+    node_room_m: float
+    bend_room_m: float
+    cable_room_m: float
+    carried_m: float  # a bend this near a node moves with it
+    scans_contacts: bool
+    avoids_seabed: bool
+    may_bend: bool
+    sites: int
+    site_xy: Floats = array(np.float64, MAX_SITES, 2)
 
-_NETWORK = {
-    "x": (real, NODES),
-    "y": (real, NODES),
-    "site": (whole, NODES),
-    "parent": (whole, NODES),
-    "bends": (whole, NODES),
-    "bend": (real, (NODES, MAX_BENDS, 2)),
-}
-NETWORK_FIELDS = tuple(_NETWORK)
 
-TREE_RECORD = record_type(
-    **_NETWORK,
-    random_state=np.uint64,
-    cost=real,
-    excess=(real, KINDS),
-    weight=(real, KINDS),
-    least_weight=(real, KINDS),
-    weight_rise=real,
-    weight_fall=real,
-    load=(whole, NODES),
-    length=(real, NODES),
-    children=(whole, NODES),
-    first_child=(whole, NODES),
-    next_sibling=(whole, NODES),
-    near=(whole, (NODES, NEIGHBOURS)),
-    site_taken=(flag, MAX_SITES),
-    faults=whole,
-    fault=(whole, (MAX_FAULTS, 2)),
+class Wiring(Struct):
+    """All that a network is made from. The rest of a `TreeState` follows from it."""
+
+    site: Ints = array(np.int64, NODES)
+    tail: Ints = array(np.int64, LINKS)
+    parent: Ints = array(np.int64, LINKS)
+    load: Ints = array(np.int64, LINKS)  # of a node, the turbines through it; of a tie, its rating
+    bends: Ints = array(np.int64, LINKS)
+    bend: Floats = array(np.float64, LINKS, MAX_BENDS, 2)
+
+
+class TreeState(RandomSource, Wiring):
+    turbines: int
+    nodes: int
+    first_tie: int
+    links: int
+    x: Floats = array(np.float64, NODES)
+    y: Floats = array(np.float64, NODES)
+
+    cost: float
+    surcharge: float  # the costs that need a pass over all links
+    excess: Floats = array(np.float64, KINDS)
+    weight: Floats = array(np.float64, KINDS)
+    least_weight: Floats = array(np.float64, KINDS)
+    weight_rise: float
+    weight_fall: float
+    length: Floats = array(np.float64, LINKS)
+    riser: Floats = array(np.float64, LINKS)
+    fee: Floats = array(np.float64, LINKS)
+    cables_in: Ints = array(np.int64, NODES)
+    first_child: Ints = array(np.int64, NODES)
+    next_sibling: Ints = array(np.int64, NODES)
+    tie_at: Ints = array(np.int64, NODES)  # the last one that was laid there
+    near: Ints = array(np.int64, NODES, NEIGHBOURS)
+    site_taken: Ints = array(np.uint8, MAX_SITES)
+    faults: int
+    fault: Ints = array(np.int64, MAX_FAULTS, 2)
+
     # The journal of the move under way.
-    cost_before=real,
-    excess_before=(real, KINDS),
-    edits=whole,
-    edited=(whole, NODES),
-    is_edited=(flag, NODES),
-    old_parent=(whole, NODES),
-    old_bends=(whole, NODES),
-    old_bend=(real, (NODES, MAX_BENDS, 2)),
-    moves=whole,
-    moved=(whole, NODES),
-    is_moved=(flag, NODES),
-    old_x=(real, NODES),
-    old_y=(real, NODES),
-    # Faults of that move: cable, culprit, and the segment of each.
-    found=whole,
-    finding=(whole, (MAX_FAULTS, 4)),
-    scratch=(real, NODES),
-    way=WayRound.dtype,
-    marginal=(real, NODES),
+    cost_before: float
+    surcharge_before: float
+    excess_before: Floats = array(np.float64, KINDS)
+    edits: int
+    edited: Ints = array(np.int64, LINKS)
+    is_edited: Ints = array(np.uint8, LINKS)
+    old: Wiring
+    moves: int
+    moved: Ints = array(np.int64, NODES)
+    is_moved: Ints = array(np.uint8, NODES)
+    old_x: Floats = array(np.float64, NODES)
+    old_y: Floats = array(np.float64, NODES)
+    # Faults of that move: link, culprit, and the segment of each.
+    found: int
+    finding: Ints = array(np.int64, MAX_FAULTS, 4)
+
+    scratch: Floats = array(np.float64, NODES)
+    marginal: Floats = array(np.float64, NODES)
+    way: WayRound
     # The cheapest valid network so far.
-    best_cost=real,
-    best_site=(whole, NODES),
-    best_parent=(whole, NODES),
-    best_bends=(whole, NODES),
-    best_bend=(real, (NODES, MAX_BENDS, 2)),
-)
+    best_cost: float
+    best: Wiring
 
 
 @kernel
-def position(tree: Record, node: int) -> XY:
+def position(tree: TreeState, node: int) -> XY:
     return tree.x[node], tree.y[node]
 
 
 @kernel
-def vertex(tree: Record, cable: int, index: int) -> XY:
-    """A cable is numbered as its turbine. Its vertices are that turbine, its bends, and its parent."""
+def vertex(tree: TreeState, link: int, index: int) -> XY:
+    """A link's vertices are its tail, its bends, and its parent."""
     if index == 0:
-        return position(tree, cable)
-    if index > tree.bends[cable]:
-        return position(tree, tree.parent[cable])
-    return tree.bend[cable, index - 1, 0], tree.bend[cable, index - 1, 1]
+        return position(tree, tree.tail[link])
+    if index > tree.bends[link]:
+        return position(tree, tree.parent[link])
+    return tree.bend[link, index - 1, 0], tree.bend[link, index - 1, 1]
 
 
 @kernel
-def copy_bends(source: np.ndarray, cable: int, target: np.ndarray, onto: int, count: int) -> None:
-    for index in range(count):
-        target[onto, index, 0], target[onto, index, 1] = source[cable, index, 0], source[cable, index, 1]
+def is_export(tree: TreeState, link: int) -> bool:
+    return tree.nodes < link < tree.first_tie
+
+
+@kernel
+def copy_link(source: Wiring, target: Wiring, link: int) -> None:
+    target.tail[link], target.parent[link], target.load[link] = (
+        source.tail[link],
+        source.parent[link],
+        source.load[link],
+    )
+    copy_bends(source, link, target, link)
+
+
+@kernel
+def copy_bends(source: Wiring, link: int, target: Wiring, onto: int) -> None:
+    target.bends[onto] = source.bends[link]
+    for index in range(source.bends[link]):
+        target.bend[onto, index, 0], target.bend[onto, index, 1] = (
+            source.bend[link, index, 0],
+            source.bend[link, index, 1],
+        )

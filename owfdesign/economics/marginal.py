@@ -13,14 +13,14 @@ DEPTH_SAMPLES = 24
 
 
 @dataclass(frozen=True)
-class Worth:
+class MarginalValues:
     """`foundation_eur` maps points to the cost of a foundation there, up to a constant."""
 
     eur_per_gwh: float = 1e6
     foundation_eur: Callable[[Floats], Floats] | None = None
 
 
-def worth_near(plant: Plant, model: CostModel, objective: str, seabed: Seabed) -> Worth:
+def marginal_values(plant: Plant, model: CostModel, objective: str, seabed: Seabed) -> MarginalValues:
     """By differences, so that any cost model will do."""
     if model.appraise(plant).irr_percent is None and objective == "irr":
         objective = "lcoe"  # which ranks such plants, and has no jump where an IRR appears
@@ -33,10 +33,10 @@ def worth_near(plant: Plant, model: CostModel, objective: str, seabed: Seabed) -
     step_gwh, step_eur = 1e-3 * plant.energy_sold_gwh + 1e-6, 1e4 * len(plant.water_depth_m)
     per_eur = gain(cable_cost_eur=plant.cable_cost_eur - step_eur) / step_eur
     if not per_eur > 0:
-        return Worth()
+        return MarginalValues()
     eur_per_gwh = max(gain(energy_sold_gwh=plant.energy_sold_gwh + step_gwh) / step_gwh / per_eur, 0)
     if seabed.is_uniform:
-        return Worth(eur_per_gwh)
+        return MarginalValues(eur_per_gwh)
     depths = np.linspace(*seabed.depth_range_m, DEPTH_SAMPLES)
     costs = [-gain(water_depth_m=np.append(depth, plant.water_depth_m[1:])) / per_eur for depth in depths]
-    return Worth(eur_per_gwh, lambda points: np.interp(seabed.depth_m(points), depths, costs))
+    return MarginalValues(eur_per_gwh, lambda points: np.interp(seabed.depth_m(points), depths, costs))

@@ -11,7 +11,7 @@ from owfdesign.cables import CableProblem, Limits, Network, Round, Solution, bro
 POOL_SIZE = 8
 
 
-class Ledger:
+class Incumbents:
     """Costs and bounds here include the substation sites."""
 
     def __init__(self, problem: CableProblem, limits: Limits) -> None:
@@ -39,7 +39,7 @@ class Ledger:
         kept: Network | None = network
         faults = broken_rules(self.problem, network)
         if faults:
-            bendable = self.problem.cables.bends and not faults[0].startswith("tree")
+            bendable = self.problem.allows_bends and not faults[0].startswith("tree")
             kept = untangle(self.problem, network, self._limits.seed) if bendable else None
         if kept is None or (faults and broken_rules(self.problem, kept)):
             return None
@@ -66,7 +66,7 @@ class Ledger:
         bound = self.bound if self.bound > 0 else self.candidate_bound
         # A solver's tolerance can lift a bound just over the network, and so can leaving out every arc that is dearer.
         bound = min(bound, self.cost) if bound < self.cost * (1 + 1e-6) or bound == math.inf else bound
-        scope = "all routes" if self.problem.cables.bends else "all straight links"
+        scope = "all routes" if self.problem.allows_bends else "all straight links"
         whole = max(self._for_cables(bound) or 0 if self.bound > 0 else 0, self.cable_bound)
         if whole:
             return replace(solution, lower_bound_eur=whole, bound_scope=scope)  # type: ignore[arg-type]

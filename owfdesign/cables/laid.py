@@ -1,0 +1,152 @@
+"""A network as it lies on the seabed: one table of all its links, for the exact checks and the costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Bools, Floats, Ints
+from owfdesign.cables.network import STRAIGHT, Network
+from owfdesign.geometry.areas import polyline_length
+
+if TYPE_CHECKING:
+    from owfdesign.cables.problem import CableProblem
+
+
+@dataclass(frozen=True, eq=False)
+class LaidNetwork:
+    """The links are the built turbines' cables, then the ties, then the export cables.
+
+    `given_types`, for the cables and ties, replaces the cheapest type for each.
+    """
+
+    problem: "CableProblem"
+    network: Network
+    given_types: Ints | None = None
+
+    @property
+    def cables(self) -> slice:
+        return slice(len(self.network.turbines))
+
+    @property
+    def ties(self) -> slice:
+        return slice(self.cables.stop, self.array.stop)
+
+    @property
+    def array(self) -> slice:
+        """The cables and the ties."""
+        return slice(len(self.network.turbines) + len(self.network.ties))
+
+    @property
+    def exports(self) -> slice:
+        return slice(self.array.stop, len(self.ends))
+
+    @cached_property
+    def ends(self) -> Ints:
+        """As rows of `problem.points`, in which the landfall follows the nodes."""
+        network, landfall = self.network, len(self.problem.nodes)
+        others = [*((tie.source, tie.target) for tie in network.ties), *((node, landfall) for node in network.exports)]
+        cables = np.column_stack([network.turbines, network.parents[network.turbines]])
+        return np.vstack([cables, np.array(others, int).reshape(-1, 2)])
+
+    @cached_property
+    def bends(self) -> dict[int, Floats]:
+        """By link, of those that have any."""
+        network = self.network
+        own = {int(np.searchsorted(network.turbines, turbine)): points for turbine, points in network.bends.items()}
+        others = dict(enumerate([*(tie.bends for tie in network.ties), *network.exports.values()], self.cables.stop))
+        return {link: np.reshape(points, (-1, 2)) for link, points in (own | others).items() if len(points)}
+
+    def route(self, link: int) -> Floats:
+        start, end = self.problem.points[self.ends[link]]
+        return np.vstack([start, self.bends.get(link, STRAIGHT), end])
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        lines = shapely.linestrings(self.problem.points[self.ends])
+        for link in self.bends:
+            lines[link] = shapely.LineString(self.route(link))
+        return lines
+
+    @cached_property
+    def line_index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    @cached_property
+    def lengths_m(self) -> Floats:
+        lengths = np.hypot(*(self.problem.points[self.ends[:, 0]] - self.problem.points[self.ends[:, 1]]).T)
+        for link in self.bends:
+            lengths[link] = polyline_length(self.route(link))
+        return lengths
+
+    @cached_property
+    def is_export(self) -> Bools:
+        return np.arange(len(self.ends)) >= self.array.stop
+
+    @cached_property
+    def standing(self) -> Ints:
+        """The points that are built."""
+        stations = len(self.problem.turbines) + self.problem.built_substations(self.network)
+        return np.concatenate(
+            [self.network.turbines, stations, np.arange(len(self.problem.nodes), len(self.problem.points))]
+        )
+
+    @cached_property
+    def cables_in(self) -> Ints:
+        """At each node, the cables and ties other than its own way to a substation."""
+        arriving = np.append(self.ends[self.array, 1], self.ends[self.ties, 0])
+        return np.bincount(arriving, minlength=len(self.problem.nodes))
+
+    @cached_property
+    def collected(self) -> Ints:
+        """The turbines of each of the problem's substations."""
+        totals = np.bincount(self.ends[self.cables, 1], self.loads[self.cables], len(self.problem.nodes))
+        return totals[len(self.problem.turbines) :].astype(int)
+
+    @cached_property
+    def loads(self) -> Ints:
+        """Of the cables and ties, in normal operation."""
+        return np.append(self.network.loads[self.network.turbines], np.zeros(len(self.network.ties), int))
+
+    @cached_property
+    def types(self) -> Ints:
+        """Of the cables and ties."""
+        if self.given_types is not None:
+            return self.given_types
+        ratings = np.max([self.loads, *(rule.least_ratings(self) for rule in self.problem.all_rules)], axis=0)
+        types = self.problem.prices.cheapest_type(self.loads, ratings)
+        for link, tie in enumerate(self.network.ties, self.cables.stop):
+            if tie.type_index is not None:
+                types[link] = tie.type_index
+        return types
+
+    @cached_property
+    def risers_m(self) -> Floats:
+        """Of the cables and ties, for both ends."""
+        return self.problem.risers_m[self.ends[self.array]].sum(axis=1)
+
+    @cached_property
+    def bought_m(self) -> Floats:
+        return self.problem.prices.bought_m(self.lengths_m[self.array], self.risers_m)
+
+    @cached_property
+    def fees_eur(self) -> Floats:
+        """What rules add to the investment in each cable and tie."""
+        return np.zeros(self.array.stop) + sum(rule.fees_eur(self) for rule in self.problem.all_rules)
+
+    @cached_property
+    def investment_eur(self) -> Floats:
+        return self.problem.prices.investment_eur(self.lengths_m[self.array], self.types, self.risers_m) + self.fees_eur
+
+    def name(self, link: int) -> str:
+        start = self.ends[link, 0]
+        if self.is_export[link]:
+            return f"the export cable of substation {start - len(self.problem.turbines)}"
+        return f"the {'cable' if link < self.cables.stop else 'tie'} from turbine {start}"
+
+
+def rule_figures(laid: LaidNetwork) -> dict[str, Any]:
+    """The fields of `design.json` that the rules bring."""
+    return {name: value for rule in laid.problem.all_rules for name, value in rule.figures(laid).items()}

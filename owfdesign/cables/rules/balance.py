@@ -1,0 +1,57 @@
+"""`substations.balance`: no substation collects much more than its equal share."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, NodeLimits, Problem, Rows
+
+
+class Balance(CableRule):
+    name = "balance"
+    example: ClassVar = {"substations.positions": [[0, 0], [6000, 2500]], "substations.balance": 1}
+    problem_attributes = ("max_collected",)
+
+    def max_collected(self, problem: Problem) -> Any:
+        """The most turbines at one substation, if that many are built (default: as many as may be)."""
+
+        def most(built: int | None = None) -> int:
+            share = math.ceil(problem.turbine_count / (built or problem.max_substations))
+            return min(int((problem.placement.balance or problem.turbine_count) * share), problem.turbine_count)
+
+        return most
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.placement.balance is not None
+
+    def can_bind(self, problem: Problem) -> bool:
+        return problem.max_collected() < problem.turbine_count
+
+    def describe(self, problem: Problem) -> str:
+        return f"at most {problem.placement.balance:g} times its equal share of the turbines at a substation"
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        problem = laid.problem
+        share = math.ceil(problem.turbine_count / len(problem.built_substations(laid.network)))
+        most = int((problem.placement.balance or 0) * share)
+        for station in np.flatnonzero(laid.collected > most):
+            yield f"substation {station} collects {laid.collected[station]} turbines, over {most}"
+
+    def tighten(self, problem: Problem, limits: NodeLimits) -> None:
+        limits.station_load = min(limits.station_load, problem.max_collected())
+
+    def add_rows(self, problem: Problem, model: Rows) -> None:
+        """Pérez-Rúa et al. 2020 (23). Where sites are chosen, the fewer are built, the more each may collect."""
+        stations, collected = len(problem.substations), (model.head - len(problem.turbines), *model.carried)
+        if not problem.chooses_substations:
+            model.add_rows(stations, collected, high=problem.max_collected())
+            return
+        numbers = np.arange(1, problem.max_substations + 1)
+        started = numbers == len(problem.built_substations(model.start)) if model.start else 0
+        number, most = model.add_variables(np.zeros(len(numbers)), start=started), map(problem.max_collected, numbers)
+        model.add_rows(1, (0, number, 1), high=1)
+        model.add_rows(1, (0, model.named["built"], 1), (0, number, -numbers), high=0)
+        model.add_rows(stations, collected, (np.arange(stations)[:, None], number, -np.fromiter(most, int)), high=0)

@@ -1,0 +1,53 @@
+"""What a cable may carry, and `cables.curtailment_eur_per_mw`, which lets turbines give up power to fit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, NodeLimits, Problem
+
+
+class Capacity(CableRule):
+    """Every solver heeds it, and the MILP's variables go no higher."""
+
+    name, is_declared = "capacity", False
+
+    def describe(self, problem: Problem) -> str:
+        return "no cable carries more than its type may"
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        network, prices, carried = laid.network, laid.problem.prices, laid.loads[laid.cables]
+        if network.curtailed_mw is not None:
+            if not laid.problem.cables.curtailment_eur_per_mw and network.curtailed_mw.any():
+                yield "the case allows no curtailment"
+            carried = network.accumulate(1 - network.curtailed_mw / prices.rated_power_mw)[network.turbines]
+        capacity = prices.type_capacity[laid.types[laid.cables]]
+        for link in np.flatnonzero(carried > capacity + 1e-5).tolist():
+            yield f"{laid.name(link)} carries {carried[link]:g}, over {capacity[link]}"
+
+    def tighten(self, problem: Problem, limits: NodeLimits) -> None:
+        limits.turbine_load = problem.capacity
+
+
+class Curtailment(CableRule):
+    name, is_declared, bound_may_ignore = "curtailment", False, False
+    advice = "Only flow-milp can curtail."
+
+    def is_set(self, problem: Problem) -> bool:
+        return bool(problem.cables.curtailment_eur_per_mw)
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        curtailed, rated_mw = laid.network.curtailed_mw, laid.problem.prices.rated_power_mw
+        if curtailed is not None and (curtailed.min() < 0 or curtailed.max() > rated_mw):
+            yield f"each turbine may give up from 0 to {rated_mw:g} MW"
+
+    def running_eur(self, laid: LaidNetwork) -> float:
+        curtailed = laid.network.curtailed_mw
+        return 0.0 if curtailed is None else float(curtailed.sum() * (laid.problem.cables.curtailment_eur_per_mw or 0))
+
+    def figures(self, laid: LaidNetwork) -> dict[str, Any]:
+        if (curtailed := laid.network.curtailed_mw) is None:
+            return {}
+        return {"curtailed_mw": curtailed.tolist(), "curtailment_cost_eur": self.running_eur(laid)}

@@ -1,0 +1,75 @@
+"""Choosing among sites, for the substations and for the turbines, as in Cerveira et al. 2021."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Problem, Rows
+
+
+class ChooseSubstations(CableRule):
+    """The annealer works on one choice at a time, which `site_choice` makes."""
+
+    name = "choose"
+    example: ClassVar = {"substations": {"placement": "choose", "positions": [[0, 0], [3500, 900]], "count": 1}}
+    problem_attributes = ("chooses_substations", "max_substations", "site_cost_eur", "sites_eur")
+
+    def chooses_substations(self, problem: Problem) -> bool:
+        """If so, a substation without feeders is not built."""
+        return self.is_set(problem)
+
+    def max_substations(self, problem: Problem) -> int:
+        return problem.placement.most_built if self.is_set(problem) else len(problem.substations)
+
+    def site_cost_eur(self, problem: Problem) -> Floats:
+        return np.array(problem.placement.cost_eur or [0.0] * len(problem.substations))
+
+    def sites_eur(self, problem: Problem) -> Any:
+        return lambda network: self.plant_eur(LaidNetwork(problem, network))
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.placement.placement == self.name
+
+    def describe(self, problem: Problem) -> str:
+        return f"at most {problem.max_substations} substations"
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        if (built := np.count_nonzero(laid.collected)) > laid.problem.placement.most_built:
+            yield f"{built} substations are built, over {laid.problem.placement.most_built}"
+
+    def plant_eur(self, laid: LaidNetwork) -> float:
+        return float(laid.problem.site_cost_eur[laid.collected > 0].sum())
+
+    def figures(self, laid: LaidNetwork) -> dict[str, Any]:
+        return {"site_cost_eur": self.plant_eur(laid)} if laid.problem.placement.cost_eur else {}
+
+    def add_rows(self, problem: Problem, model: Rows) -> None:
+        """Their (17) and (23), with a row for each feeder as well, which is much tighter."""
+        count, stations = len(problem.turbines), np.arange(len(problem.substations))
+        started = np.isin(stations, problem.built_substations(model.start)) if model.start else 0
+        built = model.named["built"] = model.add_variables(problem.site_cost_eur, start=started)
+        station, feeders = model.head - count, np.arange(len(stations) * count)
+        model.add_rows(1, (0, built, 1), high=problem.max_substations)
+        most = min(problem.node_limits.station_cables, problem.turbine_count * (1 + problem.allows_ties))
+        model.add_rows(len(stations), (station, model.used, 1), (stations, built, -most), high=0)
+        for kind in [model.load > 0] + [model.load == 0] * problem.allows_ties:
+            by_feeder = station * count + model.tail, model.used, kind
+            model.add_rows(len(feeders), by_feeder, (feeders, built[feeders // count], -1), high=0)
+
+
+class ChooseTurbineSites(CableRule):
+    """It shapes the tree itself, so the tree's own check, moves and rows see to it."""
+
+    name = "sites"
+    example: ClassVar = {
+        "layout": {
+            "sites": [[4000, 2500], [1000, 130], [1900, -60], [2800, 220], [1150, 1020], [2050, 1100]],
+            "count": 4,
+        }
+    }
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.chooses_turbines

@@ -1,0 +1,62 @@
+"""`cables.crossings: forbidden`: no two cables touch, other than at a node that both serve."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Ints
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Drawn, Problem
+from owfdesign.cables.tree.state import TreeRules, TreeState, vertex
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.struct import Struct
+from owfdesign.geometry.areas import TOLERANCE_M
+from owfdesign.geometry.segments import cross
+
+
+class Forbidden(Struct):
+    applies: bool
+
+
+@kernel
+def _cross(own: Forbidden, tree: TreeState, rules: TreeRules, link: int, segment: int, other: int, theirs: int) -> int:
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    return own.applies and cross(a, b, vertex(tree, other, theirs), vertex(tree, other, theirs + 1))
+
+
+class Crossings(CableRule):
+    name, is_eased_by_bends = "crossings", True
+    example: ClassVar = {
+        "layout.positions": [[2200, 1300], [2400, 1200], [2000, 2200], [-800, 1200], [800, 100]],
+        "cables.types.1.max_turbines": 2,
+        "cables.crossings": "forbidden",
+        "cables.clearance_m": 0,
+    }
+    problem_attributes = ("forbids_crossings",)
+    Fields = Forbidden
+    kernels: ClassVar = {"pair_faults": _cross}
+
+    def forbids_crossings(self, problem: Problem) -> bool:
+        return self.is_set(problem)
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.cables.crossings == "forbidden"
+
+    def describe(self, problem: Problem) -> str:
+        return "no cables cross or touch"
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        for first, second in laid.line_index.query(laid.lines, predicate="intersects").T.tolist():
+            if first < second and not laid.is_export[first]:  # export cables may share their way
+                joints = shapely.multipoints(laid.problem.points[np.intersect1d(laid.ends[first], laid.ends[second])])
+                if not joints.buffer(TOLERANCE_M).covers(laid.lines[first].intersection(laid.lines[second])):
+                    yield f"{laid.name(first)} and {laid.name(second)} cross or touch"
+
+    def compile(self, problem: Problem, own: Forbidden, rules: TreeRules) -> None:
+        own.applies = rules.scans_contacts = True
+
+    def conflicts(self, problem: Problem, first: Drawn, second: Drawn) -> Ints:
+        """Pérez-Rúa et al. 2020 (19). Two that overlap from a common end pass a node, which `clearance_m` sees."""
+        return shapely.STRtree(second.lines).query(first.lines, predicate="crosses").T

@@ -1,0 +1,84 @@
+"""`cables.cut_limits`: the most cables between a group of turbines and everything else."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from owfdesign.arrays import Ints
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Problem, Rows
+from owfdesign.cables.tree.state import NONE, TreeRules, TreeState
+from owfdesign.case.electrical import MAX_CUT_LIMITS
+from owfdesign.case.site import MAX_SITES
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.struct import Struct, array
+
+
+class Cuts(Struct):
+    count: int
+    limit: Ints = array(np.int64, MAX_CUT_LIMITS)
+    membership: Ints = array(np.int64, MAX_SITES)  # a bit for each cut
+
+
+@kernel
+def _excess(own: Cuts, tree: TreeState, rules: TreeRules) -> float:
+    excess = 0
+    for cut in range(own.count):
+        across = 0
+        for link in range(tree.links):
+            tail, head = tree.tail[link], tree.parent[link]
+            if head != NONE and tail < tree.turbines:
+                beyond = own.membership[tree.site[head]] if head < tree.turbines else 0
+                across += ((own.membership[tree.site[tail]] ^ beyond) >> cut) & 1
+        excess += max(across - own.limit[cut], 0)
+    return float(excess)
+
+
+class CutLimits(CableRule):
+    name = "cut_limits"
+    example: ClassVar = {"cables.cut_limits": [{"turbines": [0, 2, 4], "max_cables": 1}]}
+    Fields = Cuts
+    kernels: ClassVar = {"network_excess": _excess}
+
+    def is_set(self, problem: Problem) -> bool:
+        return bool(problem.cables.cut_limits)
+
+    def describe(self, problem: Problem) -> str:
+        return "the limits on cables leaving groups of turbines"
+
+    def impossible_anywhere(self, problem: Problem) -> str | None:
+        for index, cut in enumerate(problem.cables.cut_limits):
+            enclosed = len(set(cut.turbines)) - (len(problem.turbines) - problem.turbine_count)
+            if enclosed > cut.max_cables * problem.capacity:
+                return (
+                    f"the {enclosed} turbines of cables.cut_limits.{index} do not fit on {cut.max_cables} cables of "
+                    f"{problem.capacity}. Raise its max_cables to {math.ceil(enclosed / problem.capacity)}."
+                )
+        return None
+
+    def for_turbines(self, problem: Problem, built: Ints) -> dict[str, Any]:
+        cuts = tuple(
+            cut.model_copy(update={"turbines": tuple(np.flatnonzero(np.isin(built, cut.turbines)).tolist())})
+            for cut in problem.cables.cut_limits
+        )
+        return {"cables": problem.cables.model_copy(update={"cut_limits": cuts})}
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        for index, cut in enumerate(laid.problem.cables.cut_limits):
+            across = sum((start in cut.turbines) != (end in cut.turbines) for start, end in laid.ends[laid.array])
+            if across > cut.max_cables:
+                yield f"{across} cables leave group {index}, over {cut.max_cables}"
+
+    def compile(self, problem: Problem, own: Cuts, rules: TreeRules) -> None:
+        own.count = len(problem.cables.cut_limits)
+        for index, cut in enumerate(problem.cables.cut_limits):
+            own.limit[index] = cut.max_cables
+            own.membership[list(cut.turbines)] |= 1 << index
+
+    def add_rows(self, problem: Problem, model: Rows) -> None:
+        """Cerveira et al. 2021 (22)."""
+        for cut in problem.cables.cut_limits:
+            across = np.isin(model.tail, cut.turbines) != np.isin(model.head, cut.turbines)
+            model.add_rows(1, (0, model.used, across), high=cut.max_cables)

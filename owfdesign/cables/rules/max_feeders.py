@@ -1,0 +1,53 @@
+"""`cables.max_feeders`: the most cables into one substation."""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, NodeLimits, Problem, Rows
+
+
+class MaxFeeders(CableRule):
+    name = "max_feeders"
+    example: ClassVar = {"cables.max_feeders": 2, "cables.types.1.cost_eur_per_m": 2000}
+    problem_attributes = ("max_feeders",)
+
+    def max_feeders(self, problem: Problem) -> int:
+        return min(problem.cables.max_feeders or self._ever_needed(problem), self._ever_needed(problem))
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.cables.max_feeders is not None
+
+    def can_bind(self, problem: Problem) -> bool:
+        return problem.max_feeders < self._ever_needed(problem)
+
+    def describe(self, problem: Problem) -> str:
+        return f"at most {problem.max_feeders} feeders at a substation"
+
+    def impossible_anywhere(self, problem: Problem) -> str | None:
+        count, capacity, stations = problem.turbine_count, problem.capacity, problem.max_substations
+        if (most := stations * problem.max_feeders * capacity) >= count:
+            return None
+        return (
+            f"{count} turbines do not fit on {stations * problem.max_feeders} feeders of {capacity}, which carry "
+            f"{most}. Raise cables.max_feeders to {math.ceil(count / capacity / stations)}, or add a larger cable type."
+        )
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        most, feeders = laid.problem.cables.max_feeders or 0, laid.cables_in[len(laid.problem.turbines) :]
+        for station in np.flatnonzero(feeders > most):
+            yield f"substation {station} has {feeders[station]} feeders, over {most}"
+
+    def tighten(self, problem: Problem, limits: NodeLimits) -> None:
+        limits.station_cables = min(limits.station_cables, problem.max_feeders)
+
+    def add_rows(self, problem: Problem, model: Rows) -> None:
+        """Pérez-Rúa et al. 2020 (16)."""
+        station = model.head - len(problem.turbines)
+        model.add_rows(len(problem.substations), (station, model.used, 1), high=problem.max_feeders)
+
+    def _ever_needed(self, problem: Problem) -> int:
+        return problem.turbine_count * (1 + problem.allows_ties)

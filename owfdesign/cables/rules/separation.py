@@ -1,0 +1,64 @@
+"""`cables.separation_m`: from a bend to other cables, and to nodes that its cable does not serve."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import shapely
+
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Problem, least_valid_m
+from owfdesign.cables.tree.state import TreeRules, TreeState, position, vertex
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.struct import Struct
+from owfdesign.geometry.areas import distances
+from owfdesign.geometry.segments import distance, passes_within
+
+
+class BendRoom(Struct):
+    least_m: float
+
+
+@kernel
+def _near_node(own: BendRoom, tree: TreeState, rules: TreeRules, link: int, segment: int, node: int) -> int:
+    return segment < tree.bends[link] and distance(vertex(tree, link, segment + 1), position(tree, node)) < own.least_m
+
+
+@kernel
+def _near_cable(
+    own: BendRoom, tree: TreeState, rules: TreeRules, link: int, segment: int, other: int, theirs: int
+) -> int:
+    if tree.bends[link] + tree.bends[other] == 0:
+        return 0
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    c, d = vertex(tree, other, theirs), vertex(tree, other, theirs + 1)
+    return (segment < tree.bends[link] and passes_within(c, d, b, own.least_m)) or (
+        theirs < tree.bends[other] and passes_within(a, b, d, own.least_m)
+    )
+
+
+class Separation(CableRule):
+    """Whoever makes a bend heeds it, so no solver declares it."""
+
+    name, is_declared = "separation_m", False
+    example: ClassVar = {"cables.crossings": "forbidden", "cables.clearance_m": 100, "cables.separation_m": 150}
+    Fields = BendRoom
+    kernels: ClassVar = {"node_faults": _near_node, "pair_faults": _near_cable}
+
+    def is_set(self, problem: Problem) -> bool:
+        return problem.forbids_crossings
+
+    def describe(self, problem: Problem) -> str | None:
+        return f"bends keep {problem.cables.separation_m:g} m clear" if problem.allows_bends else None
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        least_m, nodes = least_valid_m(laid.problem.cables.separation_m), laid.problem.points[laid.standing]
+        for link, bends in laid.bends.items():
+            near = laid.line_index.query(shapely.multipoints(bends), predicate="dwithin", distance=least_m)
+            others = [other for other in near if other != link and not laid.is_export[[link, other]].all()]
+            passed = set(laid.standing[distances(bends, nodes).min(axis=0) <= least_m]) - set(laid.ends[link])
+            if others or passed:
+                yield f"{laid.name(link)} bends too near another cable or a node"
+
+    def compile(self, problem: Problem, own: BendRoom, rules: TreeRules) -> None:
+        own.least_m = problem.cables.separation_m + rules.margin_m
+        rules.bend_room_m = max(rules.bend_room_m, own.least_m)

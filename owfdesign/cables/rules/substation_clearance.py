@@ -1,0 +1,46 @@
+"""`substations.clearance_m`: the least distance from a substation to a turbine, which decides among sites."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Bools, Ints
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Problem, Rows, least_valid_m
+from owfdesign.geometry.areas import distances
+
+
+class SubstationClearance(CableRule):
+    name, is_declared = "substations.clearance_m", False
+    problem_attributes = ("crowded_sites",)
+
+    def crowded_sites(self, problem: Problem) -> Bools:
+        """By turbine and substation, whether the two cannot both be built."""
+        return distances(problem.turbines, problem.substations) < least_valid_m(problem.placement.clearance_m)
+
+    def describe(self, problem: Problem) -> str:
+        return f"substations at least {problem.placement.clearance_m:g} m from turbines"
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        problem, turbines = laid.problem, shapely.multipoints(laid.problem.turbines[laid.network.turbines])
+        for station in problem.built_substations(laid.network):
+            if (gap := turbines.distance(shapely.Point(problem.substations[station]))) < least_valid_m(
+                problem.placement.clearance_m
+            ):
+                yield f"a turbine is {gap:.2f} m from substation {station}"
+
+    def forbidden_links(self, problem: Problem, ends: Ints) -> Bools:
+        """Those of a site that is too near something that is sure to be built."""
+        crowded = problem.crowded_sites
+        unusable = np.append(
+            crowded.any(axis=1) & (not problem.chooses_substations),
+            crowded.any(axis=0) & (not problem.chooses_turbines),
+        )
+        return np.asarray(unusable[ends].any(axis=1))
+
+    def add_rows(self, problem: Problem, model: Rows) -> None:
+        if problem.chooses_substations and problem.chooses_turbines:
+            for turbine, station in np.argwhere(problem.crowded_sites):
+                laid = (model.tail == turbine) & (model.load > 0)
+                model.add_rows(1, (0, model.used, laid), (0, model.named["built"][station], 1), high=1)

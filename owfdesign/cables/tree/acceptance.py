@@ -1,0 +1,95 @@
+"""Keep or undo the move in the journal: cheap tests first, and geometry only if the move is still worth it."""
+
+from owfdesign.cables.tree.contacts import count_stale_faults, find_faults, record_faults
+from owfdesign.cables.tree.detours import inherit_bends, may_bend, mend_first_fault, try_to_avoid_fees
+from owfdesign.cables.tree.edits import close_journal, undo
+from owfdesign.cables.tree.hooks import network_excess, network_surcharge
+from owfdesign.cables.tree.state import CONTACT, CROWDING, KINDS, NETWORK, OVERLOAD, SEABED, TreeRules, TreeState
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import uniform
+
+# A move may add this many detours for contacts, and as many again for the seabed.
+MAX_DETOURS = 6
+# The other moves take their contacts as they are, at the penalty, which lets the search pass through tangles.
+DETOUR_SHARE = 0.5
+WEIGHT_RANGE = 1e4
+
+
+@kernel
+def _tracked_change(tree: TreeState) -> float:
+    """What the move so far adds to the cost and to the penalties that `edits` tracks."""
+    overload = tree.weight[OVERLOAD] * (tree.excess[OVERLOAD] - tree.excess_before[OVERLOAD])
+    crowding = tree.weight[CROWDING] * (tree.excess[CROWDING] - tree.excess_before[CROWDING])
+    return tree.cost - tree.cost_before + overload + crowding
+
+
+@kernel
+def _credit(tree: TreeState) -> float:
+    """At best the move mends every known fault that it touches, and ends all excess and surcharge."""
+    mended = tree.weight[CONTACT] * count_stale_faults(tree)
+    return mended + tree.weight[NETWORK] * tree.excess_before[NETWORK] + tree.surcharge_before
+
+
+@kernel
+def could_pass(tree: TreeState, allowance: float) -> bool:
+    return _tracked_change(tree) <= allowance + _credit(tree)
+
+
+@kernel
+def _passes(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
+    """The move gets its credit first, so that most fail on the tracked change alone. Then each fault that is found
+    is charged again, or gets a detour.
+    """
+    if rules.avoids_seabed:
+        try_to_avoid_fees(tree, rules)
+    allowance += _credit(tree)
+    if _tracked_change(tree) > allowance:
+        return False
+    detours = 0
+    if rules.may_bend or tree.first_tie > tree.nodes + 1:
+        if rules.may_bend:
+            inherit_bends(tree, rules)
+        detours = MAX_DETOURS if uniform(tree) < DETOUR_SHARE else 0
+    for attempt in range(2 * MAX_DETOURS):
+        tree.excess[NETWORK], tree.surcharge = network_excess(tree, rules), network_surcharge(tree, rules)
+        spare = allowance - _tracked_change(tree) - tree.weight[NETWORK] * tree.excess[NETWORK] - tree.surcharge
+        if spare < 0:
+            return False
+        tolerated = spare / tree.weight[CONTACT]
+        find_faults(tree, rules, 0.0 if attempt < detours else tolerated)
+        if tree.found == 0:
+            return True
+        if attempt >= detours and not (tree.finding[0, 1] == SEABED and may_bend(tree, rules, tree.finding[0, 0])):
+            return tree.found <= tolerated
+        if not mend_first_fault(tree, rules):
+            return False
+    return False
+
+
+@kernel
+def accept(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
+    """Keep the move if it adds no more than `allowance` to the penalised cost, detours included. Else undo it."""
+    if not _passes(tree, rules, allowance):
+        undo(tree, rules)
+        return False
+    record_faults(tree)
+    tree.excess[CONTACT] = tree.faults
+    for index in range(tree.moves if rules.sites > tree.turbines else 0):
+        node = tree.moved[index]
+        if node < tree.turbines:
+            tree.site_taken[tree.old.site[node]], tree.site_taken[tree.site[node]] = False, True
+    close_journal(tree)
+    return True
+
+
+@kernel
+def is_valid(tree: TreeState) -> bool:
+    return tree.excess[OVERLOAD] + tree.excess[CROWDING] + tree.excess[NETWORK] + tree.excess[CONTACT] == 0
+
+
+@kernel
+def adapt_weights(tree: TreeState) -> None:
+    for kind in range(KINDS):
+        weight, least = tree.weight[kind], tree.least_weight[kind]
+        weight *= tree.weight_rise if tree.excess[kind] > 0 else tree.weight_fall
+        tree.weight[kind] = min(max(weight, least), WEIGHT_RANGE * least)

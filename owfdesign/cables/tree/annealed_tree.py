@@ -1,0 +1,152 @@
+"""The Python side of a compiled network: from a problem and a `Network` to the structs, and back."""
+
+from typing import Any
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.esau_williams import esau_williams
+from owfdesign.cables.network import STRAIGHT, UNUSED, Network, Tie
+from owfdesign.cables.problem import CableProblem
+from owfdesign.cables.tree import annealing
+from owfdesign.cables.tree.hooks import CompiledRules
+from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, Wiring
+from owfdesign.case.site import MAX_SITES
+from owfdesign.compiled.random import seed_state
+from owfdesign.geometry.areas import distances
+from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap, WayRound, shortest_way_round
+
+MARGIN_M = 0.02
+# The least penalty for each kind of broken rule, in typical links.
+LEAST_WEIGHTS = np.array([0.1, 0.3, 0.3, 0.1])
+# With these steps of its penalty, a rule is broken about a fifth of the time.
+WEIGHT_RISE, WEIGHT_FALL = 1.04, 0.99
+
+
+def compile_rules(problem: CableProblem, margin_m: float = 0, eur_per_gwh: float | None = None) -> TreeRules:
+    """`margin_m` widens every distance. With `eur_per_gwh`, lost energy counts at that worth."""
+    rules: Any = CompiledRules.new()
+    prices, limits, count, sites = problem.prices, problem.node_limits, problem.turbine_count, len(problem.turbines)
+    per_m, rules.eur_per_riser_m[: count + 1] = prices.slopes(prices.load, prices.type_index, eur_per_gwh)
+    rules.eur_per_m[: count + 1], rules.link_eur = per_m if per_m.any() else 1, prices.ends_eur
+    unloaded = 0 * prices.load
+    tie_prices = prices.slopes(unloaded, prices.cheapest_type(unloaded, prices.load))
+    rules.tie_eur_per_m[: count + 1], rules.tie_eur_per_riser_m[: count + 1] = tie_prices
+    rules.riser_m[:sites], rules.riser_m[MAX_SITES:][: len(problem.substations)] = np.split(problem.risers_m, [sites])
+    rules.most_cables_in[:] = limits.turbine_cables, limits.station_cables
+    rules.most_load[:] = limits.turbine_load, limits.station_load
+    rules.margin_m, rules.may_bend = MARGIN_M + margin_m, problem.bends_can_pay
+    rules.sites, rules.site_xy[:sites] = sites, problem.turbines
+    for rule in problem.all_rules:
+        rule.compile(problem, rules[type(rule).__name__], rules)
+    return rules
+
+
+def compile_kernels() -> None:
+    """Ahead of a time limit, which compiling would eat into."""
+    tree, rules = TreeState.new(), CompiledRules.new()
+    annealing.rebuild(tree, rules, False)
+    annealing.anneal(tree, rules, 0, 0.0, False)
+    shortest_way_round(BarrierMap.new(), WayRound.new(), np.eye(2), np.eye(2))
+    esau_williams(np.zeros((1, 2)), np.ones((1, 2)), 1)
+
+
+def bare_nodes(turbines: Floats, substations: Floats, *seed: int) -> TreeState:
+    """With no links at all."""
+    state, nodes = TreeState.new(), np.vstack([turbines, substations])
+    state.random_state, state.way.random_state = seed_state(*seed), seed_state(*seed, 1)
+    state.turbines, state.nodes, state.links, state.first_tie = len(turbines), len(nodes), len(turbines), len(nodes) + 1
+    state.x[: len(nodes)], state.y[: len(nodes)] = nodes.T
+    state.tail[:], state.parent[:], state.first_child[:], state.weight[:] = np.arange(len(state.tail)), NONE, NONE, 1
+    state.site[: len(turbines)] = np.arange(len(turbines))
+    return state
+
+
+class AnnealedTree:
+    """One network under annealing. Its turbines are the built ones of the network that it starts from, in order."""
+
+    def __init__(self, problem: CableProblem, rules: TreeRules, start: Network, *seed: int) -> None:
+        """The start may break rules."""
+        self.problem, self.rules = problem, rules
+        self.state = state = bare_nodes(problem.turbines[start.turbines], problem.substations, *seed)
+        state.weight_rise, state.weight_fall = WEIGHT_RISE, WEIGHT_FALL
+        exports = len(problem.substations) * (len(problem.points) > len(problem.nodes))
+        state.first_tie += exports
+        if exports or problem.allows_ties:
+            state.links = state.first_tie + problem.turbine_count * problem.allows_ties
+            state.x[state.nodes], state.y[state.nodes] = problem.points[-1]
+        self.load(start)
+
+    def load(self, network: Network) -> None:
+        problem, state, compact = self.problem, self.state, network.without_unused_sites()
+        count, sites = state.turbines, len(problem.turbines)
+        state.site[:count], (state.x[:count], state.y[:count]) = network.turbines, problem.turbines[network.turbines].T
+        state.site_taken[:sites] = (network.parents != UNUSED) | problem.crowded_sites.any(axis=1)
+        state.parent[count:], state.bends[: state.links] = NONE, 0
+        for turbine, parent in enumerate(compact.parents.tolist()):
+            self._set_link(turbine, turbine, parent, compact.bends.get(turbine, STRAIGHT))
+        for link, station in enumerate(range(count, count + state.first_tie - state.nodes - 1), state.nodes + 1):
+            self._set_link(link, station, state.nodes, compact.exports.get(station, STRAIGHT))
+        for link, tie in zip(range(state.first_tie, state.links), compact.ties, strict=False):
+            self._set_link(link, tie.source, tie.target, tie.bends)
+            state.load[link] = 1 if tie.type_index is None else min(problem.prices.type_capacity[tie.type_index], count)
+        state.best_cost = np.inf
+        annealing.rebuild(state, self.rules, True)
+        state.least_weight[:] = state.weight[:] = LEAST_WEIGHTS * self.typical_link_eur
+
+    @property
+    def typical_link_eur(self) -> float:
+        """The scale of temperatures and penalties: a turbine's link to its nearest node, at the mean price."""
+        state = self.state
+        nodes = np.column_stack([state.x[: state.nodes], state.y[: state.nodes]])
+        nearest_m = np.median(np.partition(distances(nodes[: min(state.turbines, 200)], nodes), 1, axis=1)[:, 1])
+        return float(max(nearest_m, 1) * self.rules.eur_per_m[1 : self.problem.capacity + 1].mean())
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.state.excess.any()
+
+    def anneal(self, moves: int, temperature: float, only_routes: bool = False) -> None:
+        annealing.anneal(self.state, self.rules, int(moves), float(temperature), only_routes)
+
+    def current(self) -> Network:
+        return self._on_sites(self.state)
+
+    def best(self) -> Network | None:
+        """The cheapest valid network since `load`."""
+        return None if self.state.best_cost == np.inf else self._on_sites(self.state.best)
+
+    def _set_link(self, link: int, tail: int, parent: int, bends: Floats) -> None:
+        state = self.state
+        state.tail[link], state.parent[link] = tail, parent
+        if (self.rules.may_bend or tail >= state.turbines) and 0 < len(bends) <= MAX_BENDS:
+            state.bends[link], state.bend[link, : len(bends)] = len(bends), bends
+
+    def _on_sites(self, wiring: Wiring) -> Network:
+        sites = len(self.problem.turbines)
+        numbers = np.append(wiring.site[: self.state.turbines], np.arange(sites, len(self.problem.nodes)))
+        return network_of(self.problem, self.state, wiring).renumbered(numbers, sites)
+
+
+def network_of(problem: CableProblem, state: TreeState, wiring: Wiring) -> Network:
+    """With the nodes numbered as the state has them."""
+
+    def bends(link: int) -> Floats:
+        return wiring.bend[link, : wiring.bends[link]].copy()
+
+    def tie(link: int) -> Tie:
+        rating = wiring.load[[link]]
+        kind = int(problem.prices.cheapest_type(0 * rating, rating)[0]) if rating[0] > 1 else None
+        return Tie(int(wiring.tail[link]), int(wiring.parent[link]), bends(link), kind)
+
+    parents = wiring.parent[: state.turbines]
+    return Network(
+        parents,
+        {link: bends(link) for link in np.flatnonzero(wiring.bends[: state.turbines]).tolist()},
+        ties=tuple(tie(link) for link in range(state.first_tie, state.links) if wiring.parent[link] != NONE),
+        exports={
+            int(wiring.tail[link]): bends(link)
+            for link in range(state.nodes + 1, state.first_tie)
+            if wiring.tail[link] in parents
+        },
+    )

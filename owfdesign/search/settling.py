@@ -1,0 +1,53 @@
+"""Keep or undo a move of nodes, once every term and the cables have had their say."""
+
+from owfdesign.cables.tree.acceptance import accept, could_pass
+from owfdesign.cables.tree.edits import undo
+from owfdesign.cables.tree.state import position
+from owfdesign.compiled.jit import kernel
+from owfdesign.search.hooks import late_change, late_commit, late_credit, lift, put_down
+from owfdesign.search.places import fits
+from owfdesign.search.state import Search
+
+
+@kernel
+def settle(search: Search, allowance: float) -> bool:
+    """`allowance` is what the move in the tree's journal may still add, after the terms that guided it."""
+    tree, late = search.tree, search.site.has_late_terms
+    if late:
+        if not could_pass(tree, allowance + late_credit(search)):
+            undo(tree, search.rules)
+            return False
+        allowance -= late_change(search)
+    accepted = accept(tree, search.rules, allowance)
+    if accepted and late:
+        late_commit(search)
+    return accepted
+
+
+@kernel
+def _replace_group(search: Search, size: int) -> float:
+    """All are lifted first, since one may land exactly where another stood."""
+    change, group = 0.0, search.chain.group
+    for index in range(size):
+        change -= lift(search, group[index])
+    for index in range(size):
+        change += put_down(search, group[index], position(search.tree, group[index]))
+    return change
+
+
+@kernel
+def settle_group(search: Search, allowance: float) -> bool:
+    """The same for a move of several nodes that no term has seen yet."""
+    tree, size = search.tree, 0
+    for index in range(tree.moves):
+        node = tree.moved[index]
+        if not fits(search, node, position(tree, node)):
+            undo(tree, search.rules)
+            return False
+        if node < tree.turbines:
+            search.chain.group[size], size = node, size + 1
+    search.chain.evaluations += 1
+    if settle(search, allowance - _replace_group(search, size)):
+        return True
+    _replace_group(search, size)
+    return False

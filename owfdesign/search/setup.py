@@ -1,0 +1,67 @@
+"""What all chains of one layout search share: the areas, the tables, and what things are worth."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.problem import CableProblem
+from owfdesign.economics.marginal import MarginalValues
+from owfdesign.energy.estimate import EnergyEstimate
+from owfdesign.energy.model import EnergyModel
+from owfdesign.geometry.area_index import index_area
+from owfdesign.search.hooks import SharedState
+from owfdesign.search.terms import TERMS, Term
+from owfdesign.siting.first_layout import reachable_area
+from owfdesign.siting.space import LayoutSpace
+
+# Room for the last small step of a substation onto the place that its rule gives it.
+SNAP_MARGIN_M = 0.25
+# A substation right on an obstacle's edge would leave its feeders no room to fan out.
+BARRIER_MARGIN_M = 20.0
+
+
+class SearchSetup:
+    """Without `cables` the search is for energy alone. Without `energy` the turbines stand still."""
+
+    def __init__(self, space: LayoutSpace, energy: EnergyModel | None, cables: CableProblem | None) -> None:
+        self.space, self.cables, self.values = space, cables, MarginalValues()
+        self.site = site = SharedState.new()
+        area, placement = reachable_area(space), space.placement
+        self.bounds = np.reshape(area.bounds, (2, 2))
+        self.estimate: EnergyEstimate | None = None
+        if energy:
+            inner_point, closest_m = (
+                np.array(area.point_on_surface().coords[0]),
+                max(space.spacing_m, energy.diameter_m / 2),
+            )
+            self.estimate = EnergyEstimate(energy, inner_point, closest_m, math.dist(*self.bounds))
+        index_area(area, site.area)
+        bounded = placement.is_searched and placement.area is not None
+        if placement.moves and (bounded or space.barrier):
+            site.stations_stay_inside = True
+            waters = placement.area if bounded else area.envelope.buffer(math.dist(*self.bounds), 1)
+            index_area(shapely.difference(waters, space.barrier.area.buffer(BARRIER_MARGIN_M, 2)), site.station_area)
+        self.snap_margin_m = SNAP_MARGIN_M if placement.follows_turbines else 0
+        site.spacing_m, site.station_clearance_m = space.spacing_m, placement.room_m + self.snap_margin_m
+        site.typical_gap_m = max(math.sqrt(area.area / space.count), space.spacing_m)
+        site.turbines_move, site.uses_sites = space.turbines_move and bool(energy), space.sites is not None
+        site.stations_move, site.has_cables = placement.moves, cables is not None
+        site.lower[: space.count], site.upper[: space.count] = space.tethers.lower, space.tethers.upper
+        for term in TERMS:
+            term.set_up(self, self.shared(term))
+
+    def shared(self, term: Term) -> Any:
+        return getattr(self.site, type(term).__name__)
+
+    def set_values(self, values: MarginalValues) -> None:
+        """Each chain needs a `refresh` afterwards."""
+        self.values = values
+        for term in TERMS:
+            term.revalue(self, self.shared(term))
+
+    def cables_at(self, turbines: Floats, substations: Floats) -> CableProblem:
+        assert self.cables is not None
+        return self.space.cable_problem(self.cables, turbines, substations)
