@@ -40,6 +40,10 @@ class SolverError(OwfDesignError):
     """A cable solver could not be loaded, crashed, or returned an invalid network."""
 
 
+class CostModelError(OwfDesignError):
+    """A cost model plugin crashed, or gave no figures."""
+
+
 def some(items: Sequence[object], most: int = 8) -> str:
     """The first few items, for a message."""
     shown = ", ".join(str(item) for item in items[:most])

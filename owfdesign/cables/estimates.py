@@ -21,7 +21,7 @@ def estimate_network(problem: CableProblem, method: Estimate) -> Network:
     unhurried = Limits(np.inf)
     choices = promising_substations(problem, unhurried, 1) or [np.arange(problem.max_substations)]
     choice = SubstationChoice(problem, choices[0])
-    network = first_network(choice.fixed)
+    network = choice.fixed.as_start(first_network(choice.fixed))
     if method == "heuristic":
         tree = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, 0)
         cool(tree, HOTTEST, MOVES_PER_TURBINE * problem.turbine_count, unhurried)

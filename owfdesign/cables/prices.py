@@ -10,6 +10,7 @@ from owfdesign.cables.lines import Lines
 from owfdesign.cables.losses import LossModel
 from owfdesign.case import Case
 from owfdesign.case.fields import required
+from owfdesign.economics.seabed import Seabed
 
 TYPICAL_LINK_M = 1000.0
 # The linear voltage model allows for the charging of this much cable a turbine, which keeps it on the safe side.
@@ -27,12 +28,10 @@ class Prices:
         self.type_capacity = np.array([cables.capacity(kind, power) for kind in cables.types])
         listed = [cables.supply_eur_per_m(kind, power) for kind in cables.types]
         self.supply_eur_per_m = np.array(listed if supply_eur_per_m is None else supply_eur_per_m, float)
-        self.installation_eur_per_m, self.slack, self.ends_eur, self.level_risers_m = (
-            cables.installation_eur_per_m,
-            0.0,
-            0.0,
-            0.0,
-        )
+        self.installation_eur_per_m, self.slack = cables.installation_eur_per_m, cables.slack
+        self.ends_eur, self.level_risers_m = 2 * cables.termination_eur, 0.0
+        if cables.riser_m is not None:
+            self.level_risers_m = 2 * cables.riser_m + sum(Seabed(case.site).depth_range_m)
         self.type_eur_per_m = self.supply_eur_per_m * (1 + self.slack) + self.installation_eur_per_m
         self.capacity = min(int(self.type_capacity.max()), count)
         self.lines = Lines.of(cables) if cables.has_electrical_data else None
@@ -46,6 +45,7 @@ class Prices:
         self.type_index = self.cheapest_type(self.load, self.load)
         self.investment_eur_per_m = self.type_eur_per_m[self.type_index]
         self.objective_eur_per_m = self.slopes(self.load, self.type_index)[0]
+        self.tie_eur_per_m = float(self.slopes(0 * self.load, self.type_index)[0].min())
 
     def cheapest_type(self, load: Ints, rating: Ints) -> Ints:
         """For each load, among the types that could carry `rating` turbines."""

@@ -14,7 +14,10 @@ from owfdesign.cables.prices import Prices
 from owfdesign.cables.rules import CABLE_RULES
 from owfdesign.cables.rules.rule import CableRule, NodeLimits
 from owfdesign.case import Cables, Case, Site, Substations
-from owfdesign.case.fields import required
+from owfdesign.case.fields import Point, required
+from owfdesign.economics import CostModel
+from owfdesign.economics.valuation import Valuation
+from owfdesign.energy.production import Production
 from owfdesign.geometry.barrier import Barrier, cable_barrier
 
 
@@ -32,22 +35,35 @@ class CableProblem:
     placement: Substations
     prices: Prices
     barrier: Barrier
-    site: Site = Site()  # noqa: RUF009 (it never changes)
+    site: Site
+    landfall: Point | None
+    valuation: Valuation
+    # The turbines' power over the year. Until a run has PyWake's, it is that of the case's wind with no wakes.
+    production: Production | None
 
     @classmethod
-    def from_case(cls, case: Case, turbines: ArrayLike, substations: ArrayLike) -> Self:
+    def from_case(
+        cls, case: Case, turbines: ArrayLike, substations: ArrayLike, cost_model: CostModel | None = None
+    ) -> Self:
         cables = required(case.cables, "cables", "cable routing")
-        placement = required(case.substations, "substations", "cable routing")
-        points = (np.array(nodes, float).reshape(-1, 2) for nodes in (turbines, substations))
-        barrier = cable_barrier(case.site.obstacles, case.cable_boundary)
         return cls(
-            next(points), next(points), case.layout.turbine_count, cables, placement, Prices(case), barrier, case.site
+            turbines=np.array(turbines, float).reshape(-1, 2),
+            substations=np.array(substations, float).reshape(-1, 2),
+            turbine_count=case.layout.turbine_count,
+            cables=cables,
+            placement=required(case.substations, "substations", "cable routing"),
+            prices=Prices(case),
+            barrier=cable_barrier(case.site.obstacles, case.cable_boundary),
+            site=case.site,
+            landfall=case.economics.landfall if case.economics else None,
+            valuation=Valuation(case, cost_model),
+            production=Production.without_wakes(case.turbine, case.wind) if cables.failures and case.wind else None,
         )
 
     def __getattr__(self, name: str) -> Any:
         for rule in CABLE_RULES:
             if name in rule.problem_attributes:
-                return getattr(rule, name)(self)
+                return vars(self).setdefault(name, getattr(rule, name)(self))
         raise AttributeError(f"a CableProblem has no {name!r}")
 
     def at(self, turbines: Floats, substations: Floats) -> Self:
@@ -70,13 +86,8 @@ class CableProblem:
 
     @cached_property
     def points(self) -> Floats:
-        """The nodes, and then any other end of a link."""
-        return self.nodes
-
-    @cached_property
-    def risers_m(self) -> Floats:
-        """The cable that a link takes at each node, beyond its route."""
-        return np.zeros(len(self.nodes))
+        """The nodes, and then any landfall."""
+        return self.nodes if self.landfall is None else np.vstack([self.nodes, self.landfall])
 
     @property
     def capacity(self) -> int:
@@ -121,6 +132,17 @@ class CableProblem:
         for rule in self.all_rules:
             rule.tighten(self, limits)
         return limits
+
+    @property
+    def plant_costs_vary(self) -> bool:
+        """Whether the choice of substations and their loads changes what the rest of the plant costs."""
+        return any(rule.prices_stations(self) for rule in self.binding_rules)
+
+    def as_start(self, network: Network) -> Network:
+        """The network, or one with the same turbines that has the shape which the rules ask for."""
+        for rule in self.all_rules:
+            network = rule.as_start(self, network)
+        return network
 
     def built_substations(self, network: Network) -> Ints:
         """As indices into `substations`."""

@@ -1,19 +1,20 @@
 """The whole case, and the checks that span its sections."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from owfdesign.case import physics
 from owfdesign.case.crs_checks import crs_notes
 from owfdesign.case.electrical import Cables, Substations
-from owfdesign.case.fields import Name, Section, required
+from owfdesign.case.fields import MAX_TURBINES, Name, Section, required
 from owfdesign.case.finance import Economics
 from owfdesign.case.placement_checks import check_placement
 from owfdesign.case.resource import Turbine, Wake, Wind
 from owfdesign.case.site import Layout, Polygon, Site
+from owfdesign.case.surroundings import MAX_NEIGHBOURS, Neighbour, Turbulence
 from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 
@@ -28,6 +29,8 @@ class Case(Section):
     turbine: Turbine
     wind: Wind | None = None
     wake: Wake | None = None
+    neighbours: Annotated[tuple[Neighbour, ...], Field(max_length=MAX_NEIGHBOURS)] = ()
+    turbulence: Turbulence | None = None
     layout: Layout
     substations: Substations | None = None
     cables: Cables | None = None
@@ -44,6 +47,8 @@ class Case(Section):
     def check_physics(self) -> list[str]:
         """Raises `InputError` for an impossible value, and returns a note for each unusual one."""
         notes = [*physics.turbine_notes(self.turbine), *physics.site_notes(self.site)]
+        for index, farm in enumerate(self.neighbours):
+            notes += physics.turbine_notes(farm.turbine, f"neighbours.{index}.turbine") if farm.turbine else ()
         notes += physics.wind_notes(self.wind) if self.wind else ()
         notes += physics.cable_notes(self.cables, self.turbine.rated_power_mw) if self.cables else ()
         notes += physics.economics_notes(self.economics) if self.economics else ()
@@ -90,8 +95,22 @@ class Case(Section):
             required(self.turbine.diameter_m, "turbine.diameter_m", "layout.min_spacing_diameters")
         if self.wind:
             required(self.wake, "wake", "a case with wind")
-        check_placement(self.site, self.layout, self.substations, self.cables)
+        if self.layout.count and self.site.setback_m:
+            required(self.site.boundary or None, "site.boundary", "site.setback_m")
+        if self.layout.pattern:
+            required(self.turbine.diameter_m, "turbine.diameter_m", "layout.pattern")
+            if self.layout.pattern.perimeter:
+                required(self.site.boundary or None, "site.boundary", "layout.pattern.perimeter")
+        if sum(len(farm.positions) for farm in self.neighbours) > MAX_TURBINES:
+            raise InputError(f"have over {MAX_TURBINES:,} turbines, the limit. Keep the nearer ones.", "neighbours")
+        check_placement(self.site, self.layout, self.substations, self.cables, self._other_points())
         return self
+
+    def _other_points(self) -> dict[str, Any]:
+        lines = {f"site.corridors.{index}.line": corridor.line for index, corridor in enumerate(self.site.corridors)}
+        farms = {f"neighbours.{index}.positions": farm.positions for index, farm in enumerate(self.neighbours)}
+        ashore = self.economics.landfall if self.economics else None
+        return lines | farms | {"economics.landfall": ashore and [ashore]}
 
     def _check_cables(self, cables: Cables) -> None:
         power = self.turbine.rated_power_mw
@@ -100,6 +119,8 @@ class Case(Section):
             raise InputError(f"none carries one turbine's {current:.0f} A. Add a larger type.", "cables.types")
         if cables.within_boundary:
             required(self.site.boundary or None, "site.boundary", "cables.within_boundary")
+        if cables.riser_m is not None:
+            required(self.site.water_depth_m, "site.water_depth_m", "cables.riser_m")
         numbered = len(self.layout.sites or ()) or self.layout.turbine_count
         for index, cut in enumerate(cables.cut_limits):
             if max(cut.turbines) >= numbered:

@@ -32,6 +32,7 @@ class Substations(Section):
     count: Count | None = Field(None, description="How many to place, or the most to choose.")
     cost_eur: tuple[NonNegative, ...] | None = Field(None, description="The cost of each site, for choose.")
     clearance_m: NonNegative = Field(0, description="Least distance to a turbine.")
+    feeder_eur: NonNegative = Field(0, description="For each array cable or tie at a substation.")
     balance: Annotated[float, Field(strict=True, ge=1, lt=1e6)] | None = Field(
         None, description="No substation collects more than this times its equal share, rounded up."
     )
@@ -107,11 +108,28 @@ class Losses(Section):
         return self
 
 
+class Failures(Section):
+    per_km_year: NonNegative = Field(description="Faults for each km of route and year.")
+    repair_days: Annotated[float, Field(strict=True, ge=0, le=3650)]
+    repair_eur: NonNegative = Field(0, description="For each fault.")
+
+
 class Cables(Section):
     types: Annotated[tuple[CableType, ...], Field(min_length=1)] = Field(description="A list, or 33kv or 66kv.")
     objective: Literal["investment", "length"] = Field("investment", description="What solvers minimise, with losses.")
     voltage_kv: Positive | None = Field(None, description="Nominal voltage between lines.")
     installation_eur_per_m: NonNegative = Field(0, description="Added to every type's price.")
+    slack: Rate = Field(0, description="Extra cable, as a share of the route.")
+    riser_m: NonNegative | None = Field(None, description="If given, each end takes this and the water depth there.")
+    termination_eur: NonNegative = Field(0, description="For each cable end.")
+    branch_eur: NonNegative = Field(0, description="For each cable beyond two at a turbine.")
+    topology: Literal["tree", "rings", "loops"] = "tree"
+    ring_rating: Literal["normal", "full"] = Field("normal", description="full: each cable carries its worst fault.")
+    failures: Failures | None = None
+    spacing_m: NonNegative = Field(
+        0, description="Between any two cables, beyond the approach to a node that both serve."
+    )
+    approach_m: NonNegative = 150
     max_feeders: Count | None = Field(None, description="Most cables into one substation.")
     max_branches: Count | None = Field(None, description="Most cables into one turbine.")
     crossings: Literal["forbidden", "allowed"] = "forbidden"
@@ -158,6 +176,12 @@ class Cables(Section):
 
     @model_validator(mode="after")
     def _types_are_complete(self) -> Self:
+        if self.ring_rating == "full" and self.topology != "rings":
+            raise InputError("applies to topology rings alone. Set that, or remove this.", "ring_rating")
+        if self.curtailment_eur_per_mw and (self.topology != "tree" or self.failures):
+            raise InputError(
+                "cannot go with rings, loops or failures. Remove one of the two.", "curtailment_eur_per_mw"
+            )
         names = [kind.name for kind in self.types]
         electrical = "losses" if self.losses else "max_voltage_pu" if self.max_voltage_pu else None
         if electrical or any(kind.max_turbines is None for kind in self.types):

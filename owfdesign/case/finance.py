@@ -1,8 +1,15 @@
 """The project's economics."""
 
-from pydantic import Field
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
 
-from owfdesign.case.fields import NonNegative, Rate, Section, Years
+from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
+
+from owfdesign.case.fields import Name, NonNegative, Number, Point, Positive, Rate, Section, Years
+from owfdesign.case.validation import did_you_mean, explain_errors
+from owfdesign.errors import InputError
+
+Growth = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1, lt=1)]
 
 
 class CostCoefficients(Section):
@@ -27,9 +34,87 @@ class CostCoefficients(Section):
     abex_share_of_capex: NonNegative = 0.03
 
 
+class UnitCosts(Section):
+    """The coefficients of `unit-costs`, in EUR of 2024. docs/economics.md has their sources."""
+
+    turbine_eur_per_mw: NonNegative = 1_600_000
+    other_eur_per_mw: NonNegative = 2_000_000
+    foundation_eur_per_mw: NonNegative = 67_700
+    foundation_eur_per_mw_m: NonNegative = 4_320
+    platform_eur: NonNegative = 178_000_000
+    platform_eur_per_mw: NonNegative = 9_600
+    export_eur_per_km: NonNegative = 1_386_000
+    export_mw: Positive = 400
+    opex_eur_per_mw: NonNegative = 124_740
+
+
+class PluginCoefficients(Section):
+    """Their names are checked when the plugin is loaded."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
+
+BUILT_IN_COEFFICIENTS: dict[str, type[Section]] = {"dtu-2018": CostCoefficients, "unit-costs": UnitCosts}
+
+
+def check_coefficients(given: Mapping[str, Any], model: str, known: Iterable[str], under: str) -> None:
+    takes = f"The model {model} takes {', '.join(known) or 'none'}."
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(
+                f"is not a known key. {did_you_mean(str(name), known)} {takes}".replace("  ", " "), f"{under}.{name}"
+            )
+        if isinstance(value, int | float) and value < 0:
+            raise InputError(f"is negative ({value:g}). Give 0 or more. {takes}", f"{under}.{name}")
+
+
+class Tax(Section):
+    rate: Rate = Field(description="On each year's profit, as a fraction. Losses are carried forward.")
+    depreciation_years: Years | None = Field(
+        None, description="Of the investment, in equal parts. Default: the lifetime."
+    )
+
+
 class Economics(Section):
+    model: Name = Field("dtu-2018", description="dtu-2018, unit-costs, or a plugin's name.")
     energy_price_eur_per_mwh: NonNegative
     lifetime_years: Years
     distance_to_shore_km: NonNegative
+    landfall: Point | None = Field(None, description="Where the export cables come ashore.")
     discount_rate: Rate = Field(0.05, description="For NPV and LCOE, as a fraction.")
-    coefficients: CostCoefficients = Field(CostCoefficients(), description="Overrides of the cost model.")
+    availability: Annotated[float, Field(strict=True, gt=0, le=1)] = 1
+    construction_years: Years = Field(1, description="The investment falls equally in these, from year 0.")
+    price_factors: Annotated[tuple[NonNegative, ...], Field(min_length=1)] = Field(
+        (1,), description="On the price, for each year of operation. The last one holds from then on."
+    )
+    inflation: Growth = Field(0, description="Of the yearly costs, from year 0.")
+    price_growth: Growth | None = Field(None, description="Of the energy price, from year 0. Default: inflation.")
+    tax: Tax | None = None
+    currency: Annotated[str, Field(pattern=r"^[^\s<>&\"'\\]{1,8}$")] = Field(
+        "EUR", description="A label. Nothing is converted."
+    )
+    coefficients: SerializeAsAny[Section] = Field(CostCoefficients(), description="Overrides of the cost model's.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _coefficients_of_the_model(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or isinstance(data.get("coefficients"), Section):
+            return data
+        model, given = data.get("model") or "dtu-2018", data.get("coefficients")
+        if given is None and model == "dtu-2018":
+            return data
+        kind = BUILT_IN_COEFFICIENTS.get(str(model), PluginCoefficients)
+        if isinstance(given, dict) and kind is not PluginCoefficients:
+            check_coefficients(given, model, kind.model_fields, "coefficients")
+        with explain_errors(kind, "coefficients"):
+            return {**data, "coefficients": kind.model_validate({} if given is None else given)}
+
+    @model_validator(mode="after")
+    def _fits_the_lifetime(self) -> "Economics":
+        if len(self.price_factors) > self.lifetime_years:
+            message = f"has {len(self.price_factors)} values for {self.lifetime_years} years. Give no more than that."
+            raise InputError(message, "price_factors")
+        if self.tax and (self.tax.depreciation_years or 0) > self.lifetime_years:
+            raise InputError("is longer than lifetime_years. Shorten it.", "tax.depreciation_years")
+        return self

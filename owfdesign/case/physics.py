@@ -90,6 +90,8 @@ def cable_notes(cables: Cables, rated_power_mw: float) -> Iterator[str]:
                 raise InputError(f"{found} {remedy}", f"{key}.max_turbines")
             if full_a > kind.rated_current_a:
                 yield f"{key}.max_turbines {found}"
+    if cables.failures and cables.failures.per_km_year > 0.1:
+        yield f"cables.failures.per_km_year is {cables.failures.per_km_year:g}, and 0.001 to 0.02 is usual."
     series = cables.losses.production_mw if cables.losses else None
     if series and max(series) < rated_power_mw / 2:
         yield f"cables.losses.production_mw peaks at {max(series):g}, of a rated {rated_power_mw:g} MW. Is it in MW?"

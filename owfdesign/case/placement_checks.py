@@ -1,5 +1,7 @@
 """Checks on the coordinates of a case: their units, and what stands where."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -13,13 +15,16 @@ WIDEST_FARM_DEG = 3
 WIDEST_FARM_M = 1_000_000
 
 
-def check_placement(site: Site, layout: Layout, substations: Substations | None, cables: Cables | None) -> None:
+def check_placement(
+    site: Site, layout: Layout, substations: Substations | None, cables: Cables | None, others: dict[str, Any]
+) -> None:
     areas = ("boundary", "exclusions", "obstacles")
     listed = {
         "layout.positions": layout.positions,
         "layout.sites": layout.sites,
         **{f"site.{key}": [p for ring in getattr(site, key) for p in ring] for key in areas},
         "substations.positions": substations.positions if substations else None,
+        **others,
     }
     groups = {key: np.array(points, float) for key, points in listed.items() if points}
     _refuse_degrees(groups)
@@ -34,6 +39,8 @@ def check_placement(site: Site, layout: Layout, substations: Substations | None,
             _refuse_obstructed(stations, "substation", "substations.positions", site, None)
             if turbines is not None and not layout.sites:
                 _refuse_crowding(turbines, stations, substations.clearance_m)
+    if "economics.landfall" in groups:
+        _refuse_obstructed(groups["economics.landfall"], "point", "economics.landfall", site, None)
     if isinstance(site.water_depth_m, DepthGrid):
         _refuse_uncovered(site.water_depth_m, groups["site.boundary"] if turbines is None else turbines)
 

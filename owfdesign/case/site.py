@@ -1,13 +1,26 @@
 """Where things may stand: the site and the turbines' layout."""
 
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import shapely
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from owfdesign.case.fields import MAX_TURBINES, Count, Name, NonNegative, Number, Point, Points, Positive, Section
+from owfdesign.case.fields import (
+    MAX_TURBINES,
+    Count,
+    Index,
+    Name,
+    NonNegative,
+    Number,
+    Point,
+    Points,
+    Positive,
+    Section,
+    required,
+)
+from owfdesign.case.surroundings import MAX_CORRIDOR_POINTS, Corridor
 from owfdesign.errors import InputError
 from owfdesign.geometry.areas import MAX_VERTICES
 
@@ -60,6 +73,8 @@ class Site(Section):
     boundary: tuple[Polygon, ...] = Field((), description="Polygons that turbines stay inside.")
     exclusions: tuple[Polygon, ...] = Field((), description="Polygons with no turbine in them.")
     obstacles: tuple[Polygon, ...] = Field((), description="Polygons with no turbine or cable in them.")
+    setback_m: NonNegative = Field(0, description="From a structure to the edge, exclusions and obstacles.")
+    corridors: tuple[Corridor, ...] = Field((), description="Others' cables, pipelines and lanes.")
     crs: Name | None = Field(None, description="The projected CRS of all coordinates, such as EPSG:32631.")
     water_depth_m: Depth | None = Field(None, description="One depth, or a grid of them.")
 
@@ -69,6 +84,8 @@ class Site(Section):
         if sum(corners.values()) > MAX_VERTICES:
             message = f"brings the site to {sum(corners.values()):,} corners, over the limit of {MAX_VERTICES:,}."
             raise InputError(f"{message} Simplify the polygons.", max(corners, key=corners.__getitem__))
+        if sum(len(corridor.line) for corridor in self.corridors) > MAX_CORRIDOR_POINTS:
+            raise InputError(f"have over {MAX_CORRIDOR_POINTS:,} points, the limit. Simplify the lines.", "corridors")
         return self
 
     @field_validator("crs")
@@ -87,12 +104,27 @@ class Site(Section):
         return text
 
 
+class Pattern(Section):
+    """Straight lanes for ships and helicopters."""
+
+    kind: Literal["rows", "grid"] = Field(description="One set of parallel lines, or two evenly spaced sets.")
+    tolerance_m: NonNegative = Field(50, description="From a structure to its line.")
+    lane_m: NonNegative = Field(500, description="Between the blade tips of neighbouring lines.")
+    perimeter: bool = Field(False, strict=True, description="Whether structures on the edge need be on no line.")
+    bearing_deg: Annotated[float, Field(strict=True, ge=-360, le=360)] | None = Field(
+        None, description="Of the first set, clockwise from grid north. Default: searched."
+    )
+
+
 class Layout(Section):
     count: Count | None = Field(None, description="How many turbines to place.")
     min_spacing_diameters: Positive | None = Field(None, description="Least distance between turbines.")
     positions: Points | None = Field(None, description="Fixed positions or, with count, the start.")
     sites: Points | None = Field(None, description="Points of which count get a turbine.")
     names: tuple[Name, ...] | None = Field(None, description="A name for each site, position or turbine.")
+    locked: tuple[Index, ...] = Field((), description="Numbers of the positions that stay put.")
+    max_move_m: NonNegative | None = Field(None, description="How far a turbine may go from its position.")
+    pattern: Pattern | None = None
 
     @property
     def turbine_count(self) -> int:
@@ -110,8 +142,9 @@ class Layout(Section):
         if self.turbine_count > MAX_TURBINES:
             message = f"{self.turbine_count:,} turbines are over the limit of {MAX_TURBINES:,}. Split the farm."
             raise InputError(message, "count" if self.count else "positions")
-        if self.positions and len(self.positions) != self.turbine_count:
-            raise InputError(f"has {len(self.positions)} points and count is {self.count}. Match them.", "positions")
+        if self.positions and len(self.positions) > self.turbine_count:
+            raise InputError(f"has {len(self.positions)} points and count is {self.count}. Give no more.", "positions")
+        self._check_tethers()
         if self.sites and self.positions:
             raise InputError("cannot go with sites. Keep one of the two.", "positions")
         if self.sites and not self.turbine_count <= len(self.sites) <= MAX_SITES:
@@ -121,6 +154,15 @@ class Layout(Section):
         refuse_duplicates(self.positions, "positions", "turbines")
         refuse_duplicates(self.sites, "sites", "sites")
         return self
+
+    def _check_tethers(self) -> None:
+        for key in ["locked"] * bool(self.locked) + ["max_move_m"] * (self.max_move_m is not None):
+            if self.sites:
+                raise InputError("cannot go with sites. Keep one of the two.", key)
+            required(self.positions, "positions", key)
+        if self.locked and max(self.locked) >= len(self.positions or ()):
+            last = len(self.positions or ()) - 1
+            raise InputError(f"there is no position {max(self.locked)}. They count from 0 to {last}.", "locked")
 
 
 def refuse_duplicates(points: tuple[Point, ...] | None, key: str, what: str) -> None:

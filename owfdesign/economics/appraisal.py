@@ -4,12 +4,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from owfdesign.arrays import Floats
+
+# The names in `costs_eur` that are no part of the CAPEX.
+NOT_CAPEX = ("devex", "opex_per_year", "abex")
+
+
+def _none() -> Floats:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class Plant:
-    """What the design decides or a study varies. `water_depth_m` has one value for each turbine."""
+    """What the design decides or a study varies.
+
+    `water_depth_m`, `turbines` and `cable_lengths_m` have an entry for each turbine, and the last one for each tie
+    too. The fields from `substations` on have one for each substation that is built.
+    """
 
     energy_sold_gwh: float
     cable_cost_eur: float
@@ -17,6 +30,14 @@ class Plant:
     energy_price_eur_per_mwh: float
     site_cost_eur: float = 0.0
     curtailment_cost_eur: float = 0.0
+    repair_eur_per_year: float = 0.0
+    turbines: Floats = field(default_factory=_none)
+    cable_lengths_m: Floats = field(default_factory=_none)
+    substations: Floats = field(default_factory=_none)
+    substation_depth_m: Floats = field(default_factory=_none)
+    substation_mw: Floats = field(default_factory=_none)
+    export_km: Floats = field(default_factory=_none)
+    export_crossing_eur: Floats = field(default_factory=_none)  # for each cable on that route
 
 
 @dataclass(frozen=True)
@@ -29,6 +50,10 @@ class Appraisal:
     costs_eur: Mapping[str, float] = field(default_factory=dict)
     cash_flow_eur: tuple[float, ...] = ()
 
+    @property
+    def capex_eur(self) -> float | None:
+        return sum(eur for name, eur in self.costs_eur.items() if name not in NOT_CAPEX) or None
+
     def merit(self, objective: str) -> float:
         """The objective as a number to maximise. Plants with no IRR rank below all others, by their LCOE."""
         if objective == "npv":
@@ -39,4 +64,12 @@ class Appraisal:
 
 
 class CostModel(Protocol):
+    """One that is slow may also have `stand_in(plant)`, which gives a quick model that agrees with it near that
+    plant.
+    """
+
     def appraise(self, plant: Plant) -> Appraisal: ...
+
+
+def quick_model(model: CostModel, plant: Plant) -> CostModel:
+    return model.stand_in(plant) if hasattr(model, "stand_in") else model

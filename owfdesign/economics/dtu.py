@@ -2,15 +2,11 @@
 
 import math
 
-import numpy as np
-
-from owfdesign.arrays import Floats
 from owfdesign.case import Case, Turbine
 from owfdesign.case.fields import required
-from owfdesign.economics.appraisal import Appraisal, Plant
-from owfdesign.economics.cash_flow import discount_factors, internal_rate
-
-LEAST_ENERGY_MWH = 1e-6  # keeps the LCOE of a plant that makes nothing finite
+from owfdesign.case.finance import CostCoefficients
+from owfdesign.economics.appraisal import Plant
+from owfdesign.economics.itemised import ARRAY_SLOPES, ItemisedCostModel, Slopes, array_costs_eur
 
 
 def turbine_cost_eur(turbine: Turbine) -> float:
@@ -24,64 +20,35 @@ def turbine_cost_eur(turbine: Turbine) -> float:
     return rotor + drivetrain + tower + 89_000 * power + 124_600
 
 
-class DtuCostModel:
+class DtuCostModel(ItemisedCostModel):
     def __init__(self, case: Case) -> None:
-        self._economics = required(case.economics, "economics", f"objective {case.objective}")
-        self._rates = self._economics.coefficients
-        self._power_mw = case.turbine.rated_power_mw
+        super().__init__(case)
+        own, self._power_mw = self.economics.coefficients, case.turbine.rated_power_mw
+        self._rates = own if isinstance(own, CostCoefficients) else CostCoefficients()
         given = self._rates.turbine_eur
         self._turbine_eur = turbine_cost_eur(case.turbine) if given is None else given
 
-    def appraise(self, plant: Plant) -> Appraisal:
+    def costs_eur(self, plant: Plant) -> dict[str, float]:
         capex = self._capex(plant)
-        other = self._other_costs(len(plant.water_depth_m), sum(capex.values()))
-        years = self._economics.lifetime_years
-        spending = np.full(years + 1, other["opex_per_year"])
-        spending[0] = sum(capex.values()) + other["devex"]
-        spending[-1] += other["abex"]
-        sold_mwh = np.append(0, np.full(years, plant.energy_sold_gwh * 1e3))
-        cash_flow = sold_mwh * plant.energy_price_eur_per_mwh - spending
-        factors = discount_factors(self._economics.discount_rate, years)
-        rate = internal_rate(cash_flow)
-        return Appraisal(
-            irr_percent=None if rate is None else 100 * rate,
-            npv_eur=float(cash_flow @ factors),
-            lcoe_eur_per_mwh=float(spending @ factors / max(sold_mwh @ factors, LEAST_ENERGY_MWH)),
-            costs_eur=capex | other,
-            cash_flow_eur=tuple(cash_flow.tolist()),
-        )
+        return capex | self._other_costs(plant, sum(capex.values()))
 
-    def derivatives(self, plant: Plant) -> dict[str, dict[str, float | Floats]]:
+    def derivatives(self, plant: Plant) -> dict[str, Slopes]:
         """Of `irr_percent`, `npv_eur` and `lcoe_eur_per_mwh`, by the fields of `Plant`."""
-        now, rates, years = self.appraise(plant), self._rates, self._economics.lifetime_years
-        per_depth = self._power_mw * (
-            rates.foundation_eur_per_mw_m + 2 * rates.foundation_eur_per_mw_m2 * plant.water_depth_m
-        )
+        rates, routed = self._rates, (plant.substation_mw > 0) * bool(self.economics.landfall)
+        per_depth = rates.foundation_eur_per_mw_m + 2 * rates.foundation_eur_per_mw_m2 * plant.water_depth_m
+        capex: Slopes = ARRAY_SLOPES | {
+            "water_depth_m": self._power_mw * per_depth,
+            "export_km": routed * rates.export_cable_eur_per_km,
+            "export_crossing_eur": 1.0 * routed,
+        }
+        return self.slopes(plant, capex, {"repair_eur_per_year": 1}, rates.abex_share_of_capex)
 
-        def by_input(capex: float, energy: float, price: float) -> dict[str, float | Floats]:
-            investments = dict.fromkeys(["cable_cost_eur", "site_cost_eur", "curtailment_cost_eur"], capex)
-            return {
-                **investments,
-                "water_depth_m": capex * per_depth,
-                "energy_sold_gwh": energy,
-                "energy_price_eur_per_mwh": price,
-            }
-
-        def npv_slopes(factors: Floats) -> Floats:
-            annuity_k = 1e3 * factors[1:].sum()
-            per_capex = -1 - rates.abex_share_of_capex * factors[-1]
-            return np.array([per_capex, annuity_k * plant.energy_price_eur_per_mwh, annuity_k * plant.energy_sold_gwh])
-
-        npv = npv_slopes(discount_factors(self._economics.discount_rate, years))
-        sold_mwh = max(npv[2], LEAST_ENERGY_MWH)
-        lcoe = np.array([-npv[0] / sold_mwh, -now.lcoe_eur_per_mwh / max(plant.energy_sold_gwh, 1e-9), 0])
-        irr = -lcoe  # of the merit that stands in for a missing IRR
-        if now.irr_percent is not None:
-            rate = now.irr_percent / 100
-            factors = discount_factors(rate, years)
-            per_rate = -(np.arange(years + 1) * factors) @ now.cash_flow_eur / (1 + rate)
-            irr = -100 * npv_slopes(factors) / per_rate
-        return {"irr_percent": by_input(*irr), "npv_eur": by_input(*npv), "lcoe_eur_per_mwh": by_input(*lcoe)}
+    def _export_eur(self, plant: Plant) -> float:
+        """One cable to the shore, or with a landfall one from each substation."""
+        per_km = self._rates.export_cable_eur_per_km
+        if self.economics.landfall and len(plant.substation_mw):
+            return float((plant.substation_mw > 0) @ (per_km * plant.export_km + plant.export_crossing_eur))
+        return per_km * self.economics.distance_to_shore_km
 
     def _capex(self, plant: Plant) -> dict[str, float]:
         rates, depth = self._rates, plant.water_depth_m
@@ -92,16 +59,14 @@ class DtuCostModel:
         return {
             "turbines": len(depth) * self._turbine_eur,
             "foundations": float(per_mw.sum()) * self._power_mw,
-            "array_cables": plant.cable_cost_eur,
+            **array_costs_eur(plant),
             "substation": rates.substation_eur + rates.substation_eur_per_mw1_5 * capacity_mw**1.5,
-            "substation_sites": plant.site_cost_eur,
-            **({"curtailment": plant.curtailment_cost_eur} if plant.curtailment_cost_eur else {}),
-            "export_cable": rates.export_cable_eur_per_km * self._economics.distance_to_shore_km,
+            "export_cable": self._export_eur(plant),
             "onshore_works": capacity_mw * (rates.onshore_eur_per_mw + rates.onshore_eur_per_mw2 * capacity_mw),
         }
 
-    def _other_costs(self, turbines: int, capex: float) -> dict[str, float]:
-        rates, shore_km = self._rates, self._economics.distance_to_shore_km
+    def _other_costs(self, plant: Plant, capex: float) -> dict[str, float]:
+        rates, shore_km, turbines = self._rates, self.economics.distance_to_shore_km, len(plant.water_depth_m)
         devex_each = rates.devex_eur_per_turbine + rates.devex_eur_per_mw * self._power_mw
         opex_each = (
             rates.opex_eur_per_turbine
@@ -110,6 +75,6 @@ class DtuCostModel:
         )
         return {
             "devex": rates.devex_eur_per_km * shore_km + turbines * devex_each,
-            "opex_per_year": rates.opex_eur + turbines * opex_each,
+            "opex_per_year": rates.opex_eur + turbines * opex_each + plant.repair_eur_per_year,
             "abex": rates.abex_share_of_capex * capex,
         }

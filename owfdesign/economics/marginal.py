@@ -1,12 +1,13 @@
-"""Near a design the objective is almost linear. These are its slopes, in euros of cable."""
+"""Near a design the objective is almost linear. These are its slopes, in euros of array cable, by differences."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from owfdesign.arrays import Floats
-from owfdesign.economics.appraisal import CostModel, Plant
+from owfdesign.economics.appraisal import CostModel, Plant, quick_model
 from owfdesign.economics.seabed import Seabed
 
 DEPTH_SAMPLES = 24
@@ -14,29 +15,77 @@ DEPTH_SAMPLES = 24
 
 @dataclass(frozen=True)
 class MarginalValues:
-    """`foundation_eur` maps points to the cost of a foundation there, up to a constant."""
+    """`eur_per_gwh` is of the AEP. `foundation_eur` maps points to the cost of a foundation there, up to a constant."""
 
     eur_per_gwh: float = 1e6
     foundation_eur: Callable[[Floats], Floats] | None = None
+    eur_per_yearly_eur: float = 0
+    eur_per_route_m: float = 0  # what the model adds to the case's price of a cable
 
 
-def marginal_values(plant: Plant, model: CostModel, objective: str, seabed: Seabed) -> MarginalValues:
-    """By differences, so that any cost model will do."""
+@dataclass(frozen=True)
+class StationCosts:
+    """By the turbines that a substation collects: what it costs, and the cables on its export route."""
+
+    eur: Floats
+    export_cables: Floats
+    export_eur_per_m: float
+
+
+def _savings(plant: Plant, model: CostModel, objective: str) -> Callable[..., float] | None:
+    """What changes to the plant gain, or None if the model does not price cables."""
+    model = quick_model(model, plant)
     if model.appraise(plant).irr_percent is None and objective == "irr":
         objective = "lcoe"  # which ranks such plants, and has no jump where an IRR appears
-    base = model.appraise(plant).merit(objective)
+    base, step_eur = model.appraise(plant).merit(objective), 1e4 * len(plant.water_depth_m)
 
-    def gain(**changes: float | Floats) -> float:
-        return model.appraise(replace(plant, **changes)).merit(objective) - base  # type: ignore[arg-type]
+    def gain(**changes: Any) -> float:
+        return model.appraise(replace(plant, **changes)).merit(objective) - base
 
-    # Both steps make the plant better, so that it keeps its IRR.
-    step_gwh, step_eur = 1e-3 * plant.energy_sold_gwh + 1e-6, 1e4 * len(plant.water_depth_m)
+    # The step makes the plant better, so that it keeps its IRR.
     per_eur = gain(cable_cost_eur=plant.cable_cost_eur - step_eur) / step_eur
-    if not per_eur > 0:
+    return (lambda **changes: gain(**changes) / per_eur) if per_eur > 0 else None
+
+
+def marginal_values(
+    plant: Plant, model: CostModel, objective: str, seabed: Seabed | None = None, availability: float = 1
+) -> MarginalValues:
+    if (saving := _savings(plant, model, objective)) is None:
         return MarginalValues()
-    eur_per_gwh = max(gain(energy_sold_gwh=plant.energy_sold_gwh + step_gwh) / step_gwh / per_eur, 0)
-    if seabed.is_uniform:
-        return MarginalValues(eur_per_gwh)
+    step_gwh, step_eur, lengths = (
+        1e-3 * plant.energy_sold_gwh + 1e-6,
+        1e3 * len(plant.water_depth_m),
+        plant.cable_lengths_m,
+    )
+    values = MarginalValues(
+        eur_per_gwh=availability * max(saving(energy_sold_gwh=plant.energy_sold_gwh + step_gwh) / step_gwh, 0),
+        eur_per_yearly_eur=max(saving(repair_eur_per_year=plant.repair_eur_per_year - step_eur) / step_eur, 0),
+        eur_per_route_m=saving(cable_lengths_m=0.99 * lengths) / max(0.01 * lengths.sum(), 1),
+    )
+    if seabed is None or seabed.is_uniform:
+        return values
     depths = np.linspace(*seabed.depth_range_m, DEPTH_SAMPLES)
-    costs = [-gain(water_depth_m=np.append(depth, plant.water_depth_m[1:])) / per_eur for depth in depths]
-    return MarginalValues(eur_per_gwh, lambda points: np.interp(seabed.depth_m(points), depths, costs))
+    costs = [-saving(water_depth_m=np.append(depth, plant.water_depth_m[1:])) for depth in depths]
+    return replace(values, foundation_eur=lambda points: np.interp(seabed.depth_m(points), depths, costs))
+
+
+def station_costs(plant: Plant, model: CostModel, rated_power_mw: float, export_km: float) -> StationCosts:
+    """Of one more substation, whose export cables are `export_km` long before their route is added.
+
+    It is all investment, which every objective weighs as it does a cable, so the NPV serves.
+    """
+    loads, saving = np.arange(len(plant.water_depth_m) + 1), _savings(plant, model, "npv")
+    if saving is None:
+        return StationCosts(0.0 * loads, np.sign(loads).astype(float), 0)
+
+    def cost(load: int, km: float) -> float:
+        more = {"substation_mw": load * rated_power_mw, "export_km": km, "export_crossing_eur": 0}
+        more["substation_depth_m"] = plant.substation_depth_m[0]
+        stations = {name: np.append(getattr(plant, name), value) for name, value in more.items()}
+        return -saving(substations=np.vstack([plant.substations, plant.substations[0]]), **stations)
+
+    eur = np.array([cost(load, export_km) for load in loads])
+    per_km = np.array([cost(load, export_km + 1) for load in loads]) - eur
+    if per_km[1] < 1:
+        return StationCosts(eur.round(), np.sign(loads).astype(float), 0)
+    return StationCosts(eur.round(), (per_km / per_km[1]).round(4), float(per_km[1]) / 1e3)

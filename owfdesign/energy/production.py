@@ -1,4 +1,7 @@
-"""How one turbine's power is distributed over a year, without wakes."""
+"""How the turbines' power is distributed over a year."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -20,3 +23,36 @@ def production_distribution(turbine: Turbine, wind: Wind) -> tuple[Floats, Float
         speeds, shares = (bins[1:] + bins[:-1]) / 2, -np.diff(exceeded)
     power = np.interp(speeds, curve_speeds, curve_power, left=0, right=0)
     return np.append(power, 0), np.append(shares, max(0, 1 - shares.sum()))
+
+
+@dataclass(frozen=True, eq=False)
+class Production:
+    """The power in each flow case, and the hours of each in a year. A single row stands for every turbine."""
+
+    power_mw: Floats
+    hours: Floats
+
+    @classmethod
+    def without_wakes(cls, turbine: Turbine, wind: Wind) -> Self:
+        power_mw, shares = production_distribution(turbine, wind)
+        return cls(power_mw[None], 8760 * shares)
+
+    def rows(self, turbines: int) -> Floats:
+        return np.broadcast_to(self.power_mw, (turbines, len(self.hours)))
+
+    def energy_gwh(self, turbines: int) -> Floats:
+        return np.broadcast_to(self.power_mw @ self.hours / 1e3, turbines)
+
+    def scaled_to(self, energy_gwh: Floats) -> "Production":
+        factors = energy_gwh / self.energy_gwh(len(energy_gwh)).clip(1e-12)
+        return Production(self.power_mw * factors[:, None], self.hours)
+
+    def averaged(self) -> "Production":
+        return Production(self.power_mw.mean(axis=0, keepdims=True), self.hours)
+
+    def levels(self, count: int) -> tuple[Floats, Floats]:
+        """The mean turbine's power in that many even bands, and the hours of each. The energy is kept."""
+        power_mw = self.power_mw.mean(axis=0)
+        band = np.minimum((power_mw / max(power_mw.max(), 1e-12) * (count - 1) + 1e-3).astype(int), count - 1)
+        hours = np.bincount(band, self.hours, count)
+        return np.bincount(band, self.hours * power_mw, count) / hours.clip(1e-12), hours

@@ -4,9 +4,11 @@ from typing import Any
 
 from owfdesign.case import Case
 from owfdesign.case.catalogue import CATALOGUE_NAMES
+from owfdesign.case.finance import BUILT_IN_COEFFICIENTS
 from owfdesign.files.references import FILE_KEYS, WHOLE_SECTIONS, FileReference
 
 FILE_NAME = {"type": "string", "pattern": r"\.[A-Za-z][A-Za-z0-9]*$", "description": "A file, relative to the case."}
+PLUGIN_COEFFICIENTS = {"type": "object", "additionalProperties": {"type": "number", "minimum": 0}}
 Schema = dict[str, Any]
 
 
@@ -40,6 +42,8 @@ def case_schema() -> Schema:
     del definitions["Substations"]["required"]
     for key in ("site", "economics.coefficients"):
         holder(key)["properties"][key.split(".")[-1]].pop("default", None)
+    known = [kind.model_json_schema() for kind in BUILT_IN_COEFFICIENTS.values()]
+    holder("economics.coefficients")["properties"]["coefficients"] = {"anyOf": [*known, PLUGIN_COEFFICIENTS]}
     schema |= {
         "title": "owfdesign case",
         "description": "A wind farm design problem.",

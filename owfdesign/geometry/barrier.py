@@ -164,7 +164,7 @@ class Barrier:
         return rows if self._near is None else rows[shapely.intersects_xy(self._near, *rows[:, :2].T)]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def cable_barrier(obstacles: Rings, boundary: Rings) -> Barrier:
     """Of a case's polygons, which are tuples. One run asks many times, and fine outlines take seconds."""
     return Barrier(obstacles, boundary)

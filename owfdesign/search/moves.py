@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from owfdesign.cables.tree.acceptance import accept, adapt_weights
 from owfdesign.cables.tree.edits import move_node, undo
-from owfdesign.cables.tree.insertion import cheapest_insertion, extract, insert, price_one_more
 from owfdesign.cables.tree.picking import find_neighbours
+from owfdesign.cables.tree.relocation import cheapest_way_in, put_in, take_out
 from owfdesign.cables.tree.rewiring import rewire
 from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, position
 from owfdesign.compiled.jit import entry, kernel
@@ -93,8 +93,7 @@ def _relocate(search: Search, turbine: int, temperature: float) -> None:
     tree, rules, site = search.tree, search.rules, search.site
     origin, stays_near, before = position(tree, turbine), uniform(tree) < TUNING.stays_near, lift(search, turbine)
     if site.has_cables:
-        extract(tree, rules, turbine)
-        price_one_more(tree, rules)
+        take_out(tree, rules, turbine)
     least, best, best_cost, best_site, best_way = math.inf, origin, before, tree.site[turbine], (0.0, 0, False)
     for attempt in range(
         1 + below(tree, TUNING.far_places) if site.uses_sites else TUNING.far_places + TUNING.closer_places
@@ -108,7 +107,7 @@ def _relocate(search: Search, turbine: int, temperature: float) -> None:
             point = allowed_near(search, turbine, nearby(search, best, TUNING.closer_gaps * site.typical_gap_m))
         if not (site.uses_sites and tree.site_taken[number]) and fits(search, turbine, point):
             cost = _cost_at(search, turbine, point)
-            way = cheapest_insertion(tree, rules, point) if site.has_cables and cost < least else (0.0, 0, False)
+            way = cheapest_way_in(tree, rules, point) if site.has_cables and cost < least else (0.0, 0, False)
             if cost + way[0] < least:
                 least, best, best_cost, best_site, best_way = cost + way[0], point, cost, number, way
     if least == math.inf:
@@ -117,7 +116,7 @@ def _relocate(search: Search, turbine: int, temperature: float) -> None:
         move_node(tree, rules, turbine, best)
         tree.site[turbine] = best_site
         if site.has_cables:
-            insert(tree, rules, turbine, best_way[1], best_way[2])
+            put_in(tree, rules, turbine, best_way[1], best_way[2])
         if settle(search, temperature * exponential(tree) + before - best_cost):
             find_neighbours(tree, turbine)
     put_down(search, turbine, position(tree, turbine))

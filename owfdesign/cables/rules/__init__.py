@@ -5,16 +5,22 @@ through them.
 from owfdesign.cables.rules.balance import Balance
 from owfdesign.cables.rules.barrier import Obstacles, WithinBoundary
 from owfdesign.cables.rules.bends import StraightCables
+from owfdesign.cables.rules.cable_ends import BranchCost, FeederCost, Risers
 from owfdesign.cables.rules.capacity import Capacity, Curtailment
 from owfdesign.cables.rules.choice import ChooseSubstations, ChooseTurbineSites
 from owfdesign.cables.rules.clearance import Clearance
+from owfdesign.cables.rules.corridors import Corridors
 from owfdesign.cables.rules.crossings import Crossings
 from owfdesign.cables.rules.cut_limits import CutLimits
+from owfdesign.cables.rules.export import ExportCables, Landfall
+from owfdesign.cables.rules.failures import Failures
 from owfdesign.cables.rules.max_branches import MaxBranches
 from owfdesign.cables.rules.max_feeders import MaxFeeders
 from owfdesign.cables.rules.max_voltage import MaxVoltage
+from owfdesign.cables.rules.rings import FullRating, Loops, Rings
 from owfdesign.cables.rules.rule import CableRule
 from owfdesign.cables.rules.separation import Separation
+from owfdesign.cables.rules.spacing import Spacing
 from owfdesign.cables.rules.substation_clearance import SubstationClearance
 
 CABLE_RULES: tuple[CableRule, ...] = (
@@ -33,7 +39,18 @@ CABLE_RULES: tuple[CableRule, ...] = (
     Crossings(),
     Clearance(),
     Separation(),
+    Spacing(),
+    Corridors(),
     MaxVoltage(),
+    Risers(),
+    BranchCost(),
+    FeederCost(),
+    Rings(),
+    FullRating(),
+    Loops(),
+    Failures(),
+    Landfall(),
+    ExportCables(),
 )
 ALL_RULES = frozenset(rule.name for rule in CABLE_RULES if rule.is_declared)
 ALLOWANCES = frozenset(rule.name for rule in CABLE_RULES if not rule.bound_may_ignore)

@@ -25,6 +25,11 @@ class ChooseSubstations(CableRule):
         return problem.placement.most_built if self.is_set(problem) else len(problem.substations)
 
     def site_cost_eur(self, problem: Problem) -> Floats:
+        """What building each costs: the case's price for the site, and the cost model's for an empty platform."""
+        platform_eur = problem.valuation.stations.eur[0] if self.is_set(problem) else 0
+        return self._own_price_eur(problem) + platform_eur
+
+    def _own_price_eur(self, problem: Problem) -> Floats:
         return np.array(problem.placement.cost_eur or [0.0] * len(problem.substations))
 
     def sites_eur(self, problem: Problem) -> Any:
@@ -44,7 +49,14 @@ class ChooseSubstations(CableRule):
         return float(laid.problem.site_cost_eur[laid.collected > 0].sum())
 
     def figures(self, laid: LaidNetwork) -> dict[str, Any]:
-        return {"site_cost_eur": self.plant_eur(laid)} if laid.problem.placement.cost_eur else {}
+        return (
+            {"site_cost_eur": self._own_price_eur(laid.problem) @ (laid.collected > 0)}
+            if laid.problem.placement.cost_eur
+            else {}
+        )
+
+    def prices_stations(self, problem: Problem) -> bool:
+        return bool(problem.site_cost_eur.any())
 
     def add_rows(self, problem: Problem, model: Rows) -> None:
         """Their (17) and (23), with a row for each feeder as well, which is much tighter."""

@@ -9,11 +9,13 @@ import shapely
 from owfdesign.arrays import Ints
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.cables.rules.rule import CableRule, Drawn, Problem
+from owfdesign.cables.tree.routes import go_around_point, lane_width_m
 from owfdesign.cables.tree.state import TreeRules, TreeState, vertex
 from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import uniform
 from owfdesign.compiled.struct import Struct
 from owfdesign.geometry.areas import TOLERANCE_M
-from owfdesign.geometry.segments import cross
+from owfdesign.geometry.segments import XY, cross
 
 
 class Forbidden(Struct):
@@ -23,7 +25,24 @@ class Forbidden(Struct):
 @kernel
 def _cross(own: Forbidden, tree: TreeState, rules: TreeRules, link: int, segment: int, other: int, theirs: int) -> int:
     a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
-    return own.applies and cross(a, b, vertex(tree, other, theirs), vertex(tree, other, theirs + 1))
+    c, d = vertex(tree, other, theirs), vertex(tree, other, theirs + 1)
+    return own.applies and (cross(a, b, c, d) or (link + other >= tree.first_tie and _coincide(a, b, c, d)))
+
+
+@kernel
+def _coincide(a: XY, b: XY, c: XY, d: XY) -> bool:
+    """Only a tie can join the same two nodes as another link."""
+    return (a == c and b == d) or (a == d and b == c)
+
+
+@kernel
+def _part(own: Forbidden, tree: TreeState, rules: TreeRules, link: int, segment: int, other: int, theirs: int) -> int:
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    if not _coincide(a, b, vertex(tree, other, theirs), vertex(tree, other, theirs + 1)):
+        return 0
+    return go_around_point(
+        tree, link, segment, ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), uniform(tree) - 0.5, lane_width_m(rules)
+    )
 
 
 class Crossings(CableRule):
@@ -36,7 +55,7 @@ class Crossings(CableRule):
     }
     problem_attributes = ("forbids_crossings",)
     Fields = Forbidden
-    kernels: ClassVar = {"pair_faults": _cross}
+    kernels: ClassVar = {"pair_faults": _cross, "mend_pair": _part}
 
     def forbids_crossings(self, problem: Problem) -> bool:
         return self.is_set(problem)

@@ -60,6 +60,9 @@ class Rows(Protocol):
     start: Network | None  # the network that the solver starts from
     named: dict[str, Ints]  # variables that one rule leaves for another
 
+    def start_values(self) -> Floats:
+        """Of the variables so far."""
+
     def add_variables(
         self, cost: ArrayLike, upper: ArrayLike = 1, integer: bool = True, start: ArrayLike = 0
     ) -> Ints: ...
@@ -106,6 +109,18 @@ class CableRule:
     def for_turbines(self, problem: Problem, built: Ints) -> dict[str, Any]:
         """The fields of the problem that change when only these of its turbines are kept."""
         return {}
+
+    def as_start(self, problem: Problem, network: Network) -> Network:
+        """A network of the shape that it needs, if the annealer's moves cannot make that from any other."""
+        return network
+
+    def prices_stations(self, problem: Problem) -> bool:
+        """Whether its `plant_eur` goes by the substations and their loads. Its rows then have that cost too."""
+        return False
+
+    def is_priced_in_part(self, problem: Problem) -> bool:
+        """Whether the MILP's costs leave out some of it. The MILP's bound then holds, and its optimum may be none."""
+        return False
 
     # The exact check and costs.
 
@@ -164,5 +179,5 @@ class CableRule:
         return np.empty((0, 2), int)
 
     def least_link_eur(self, problem: Problem, ends: Ints, length_m: Floats, load: Ints) -> Floats | float:
-        """What it adds to a link's cost at the least, by any route."""
+        """What it adds to a link's cost at the least, by any route. Power flows from the first of its `ends`."""
         return 0.0

@@ -11,7 +11,6 @@ from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.tree import annealing
 from owfdesign.cables.tree.hooks import CompiledRules
 from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, Wiring
-from owfdesign.case.site import MAX_SITES
 from owfdesign.compiled.random import seed_state
 from owfdesign.geometry.areas import distances
 from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap, WayRound, shortest_way_round
@@ -32,7 +31,10 @@ def compile_rules(problem: CableProblem, margin_m: float = 0, eur_per_gwh: float
     unloaded = 0 * prices.load
     tie_prices = prices.slopes(unloaded, prices.cheapest_type(unloaded, prices.load))
     rules.tie_eur_per_m[: count + 1], rules.tie_eur_per_riser_m[: count + 1] = tie_prices
-    rules.riser_m[:sites], rules.riser_m[MAX_SITES:][: len(problem.substations)] = np.split(problem.risers_m, [sites])
+    if searched := problem.valuation.values:
+        for table in (rules.eur_per_m, rules.tie_eur_per_m):
+            table[: count + 1] = np.maximum(table[: count + 1] + searched.eur_per_route_m, table[: count + 1] / 10)
+    rules.tie_ratings, rules.tie_rating[0] = 1, 1
     rules.most_cables_in[:] = limits.turbine_cables, limits.station_cables
     rules.most_load[:] = limits.turbine_load, limits.station_load
     rules.margin_m, rules.may_bend = MARGIN_M + margin_m, problem.bends_can_pay
@@ -78,7 +80,8 @@ class AnnealedTree:
         self.load(start)
 
     def load(self, network: Network) -> None:
-        problem, state, compact = self.problem, self.state, network.without_unused_sites()
+        problem, state, network = self.problem, self.state, self.problem.as_start(network)
+        compact = network.without_unused_sites()
         count, sites = state.turbines, len(problem.turbines)
         state.site[:count], (state.x[:count], state.y[:count]) = network.turbines, problem.turbines[network.turbines].T
         state.site_taken[:sites] = (network.parents != UNUSED) | problem.crowded_sites.any(axis=1)

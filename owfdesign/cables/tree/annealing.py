@@ -7,8 +7,8 @@ from owfdesign.cables.tree.contacts import find_faults, record_faults
 from owfdesign.cables.tree.detours import may_bend
 from owfdesign.cables.tree.edits import close_journal, lay, move_node, note, remeasure
 from owfdesign.cables.tree.hooks import mend_segment, network_excess, network_surcharge
-from owfdesign.cables.tree.insertion import cheapest_insertion, extract, insert, price_one_more
 from owfdesign.cables.tree.picking import find_neighbours, pick_link
+from owfdesign.cables.tree.relocation import cheapest_way_in, put_in, take_out
 from owfdesign.cables.tree.rewiring import could_rebend, rebend, rewire
 from owfdesign.cables.tree.state import CONTACT, KINDS, NETWORK, NONE, TreeRules, TreeState, copy_link
 from owfdesign.compiled.jit import entry, kernel
@@ -60,12 +60,11 @@ def rebuild(tree: TreeState, rules: TreeRules, route_round: bool) -> None:
 @kernel
 def _change_site(tree: TreeState, rules: TreeRules, turbine: int, site: int) -> None:
     point = rules.site_xy[site, 0], rules.site_xy[site, 1]
-    extract(tree, rules, turbine)
-    price_one_more(tree, rules)
-    _, target, splices = cheapest_insertion(tree, rules, point)
+    take_out(tree, rules, turbine)
+    _, target, splices = cheapest_way_in(tree, rules, point)
     move_node(tree, rules, turbine, point)
     tree.site[turbine] = site
-    insert(tree, rules, turbine, target, splices)
+    put_in(tree, rules, turbine, target, splices)
 
 
 @entry

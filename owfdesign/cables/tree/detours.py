@@ -88,7 +88,12 @@ def inherit_bends(tree: TreeState, rules: TreeRules) -> None:
     old = tree.old
     for index in range(tree.edits):
         donor = tree.edited[index]
-        if old.bends[donor] == 0 or tree.parent[donor] == old.parent[donor] or uniform(tree) > ODDS.inherit:
+        if (
+            old.bends[donor] == 0
+            or old.parent[donor] == NONE
+            or tree.parent[donor] == old.parent[donor]
+            or uniform(tree) > ODDS.inherit
+        ):
             continue
         heir = donor
         for other in range(tree.edits):

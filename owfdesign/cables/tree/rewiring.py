@@ -7,8 +7,10 @@ from owfdesign.cables.tree.detours import may_bend
 from owfdesign.cables.tree.edits import cut, lay, note, remeasure
 from owfdesign.cables.tree.insertion import extract, hand_over, insert
 from owfdesign.cables.tree.picking import neighbour, pick_link, pick_target
+from owfdesign.cables.tree.ring_moves import rewire_rings
 from owfdesign.cables.tree.routes import remove_bend
 from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, vertex
+from owfdesign.cables.tree.ties import change_tie
 from owfdesign.compiled.jit import kernel
 from owfdesign.compiled.random import below, in_disc, uniform
 from owfdesign.geometry.segments import distance
@@ -28,6 +30,7 @@ class RewiringOdds(NamedTuple):
     # A second step lets two full feeders trade turbines. It mostly starts beside the first.
     second_step: float = 0.3
     beside_first: float = 0.8
+    new_tie: float = 0.1  # where ties may be added
     rebend: float = 0.4  # in place of all that, for a link with a bend or a fault
 
 
@@ -151,6 +154,12 @@ def rewire(tree: TreeState, rules: TreeRules) -> None:
         rebend(tree, rules, link)
         return
     target = pick_target(tree, turbine)
+    if rules.keeps_rings:
+        rewire_rings(tree, rules, turbine, target)
+        return
+    if rules.adds_ties and (link >= tree.first_tie or uniform(tree) < ODDS.new_tie):
+        change_tie(tree, rules, link, target)
+        return
     _step(tree, rules, turbine, target)
     if tree.edits > 0 and uniform(tree) < ODDS.second_step:
         turbine = target if target < tree.turbines else tree.tail[tree.edited[below(tree, tree.edits)]]

@@ -60,6 +60,12 @@ class TreeRules(Struct):
     scans_contacts: bool
     avoids_seabed: bool
     may_bend: bool
+    # Each turbine is on a ring, of at most so many. Or ties may be added anywhere. Ties may have these ratings.
+    keeps_rings: bool
+    largest_ring: int
+    adds_ties: bool
+    tie_ratings: int
+    tie_rating: Ints = array(np.int64, NODES)
     sites: int
     site_xy: Floats = array(np.float64, MAX_SITES, 2)
 
@@ -122,6 +128,11 @@ class TreeState(RandomSource, Wiring):
     scratch: Floats = array(np.float64, NODES)
     marginal: Floats = array(np.float64, NODES)
     way: WayRound
+    # Rings that a move works on: a substation, the turbines in order, and a substation. The third is for a copy.
+    ring: Ints = array(np.int64, 3, NODES)
+    ring_size: Ints = array(np.int64, 3)
+    ring_tie: Ints = array(np.int64, 2)
+    wanted_parent: Ints = array(np.int64, NODES)
     # The cheapest valid network so far.
     best_cost: float
     best: Wiring

@@ -1,0 +1,48 @@
+"""The energy that is lost while a cable is out.
+
+The turbines behind it give nothing, unless a tie reaches them. The best such tie is then closed, and what it brings
+home is the narrowest of these cuts, in each flow case:
+
+    substation - m2 - m1 - b ~ a - k1 - k2 -x- ...        the cable of k2 is out, and the tie is a ~ b
+
+all their power; the tie's capacity; for each cable k that now runs backward, its capacity and the power that need not
+pass it; and for each cable m on the other side, its capacity less what it carries already.
+"""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.case.fields import required
+
+
+def outage_loss_gwh(laid: LaidNetwork) -> Floats:
+    """For each turbine's cable, what a whole year without it would lose."""
+    problem, network = laid.problem, laid.network
+    production, count = required(problem.production, "wind", "cables.failures"), len(problem.turbines)
+    behind_gwh = network.accumulate(np.array(production.energy_gwh(count)))
+    saved_gwh = np.zeros(count)
+    if network.ties:
+        behind_mw, capacity_mw = network.accumulate(np.array(production.rows(count), float)), np.zeros(count)
+        capacities = problem.prices.type_capacity[laid.types] * problem.prices.rated_power_mw
+        capacity_mw[network.turbines] = capacities[laid.cables]
+        for (first, second), tie_mw in zip(laid.ends[laid.ties], capacities[laid.ties], strict=True):
+            ways = _way_home(laid, first), _way_home(laid, second)
+            for cut_off, other_side in (ways, ways[::-1]):
+                others = [node for node in other_side if node not in cut_off]
+                narrowest = (capacity_mw[others, None] - behind_mw[others]).min(axis=0, initial=tie_mw).clip(0)
+                for node in (node for node in cut_off if node not in other_side):
+                    saved_gwh[node] = max(
+                        saved_gwh[node], np.minimum(narrowest, behind_mw[node]) @ production.hours / 1e3
+                    )
+                    narrowest = np.minimum(narrowest, capacity_mw[node] + behind_mw[node])
+    lost = (behind_gwh - saved_gwh)[network.turbines]
+    return np.where(lost > 1e-9 * behind_gwh.max(), lost, 0)
+
+
+def _way_home(laid: LaidNetwork, node: int) -> list[int]:
+    way = []
+    while node < len(laid.network.parents):
+        way.append(node)
+        node = laid.network.parents[node]
+    return way

@@ -1,0 +1,253 @@
+"""`site.corridors`, for cables: what a crossing costs, and its least angle."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Bools, Floats, Ints
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.rule import CableRule, Drawn, Problem
+from owfdesign.cables.tree.routes import go_around_barrier, insert_bend, random_lane_m
+from owfdesign.cables.tree.state import NONE, TreeRules, TreeState, vertex
+from owfdesign.case import Corridor
+from owfdesign.case.surroundings import MAX_CORRIDOR_POINTS
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.random import uniform
+from owfdesign.compiled.struct import Struct, array
+from owfdesign.errors import some
+from owfdesign.geometry.areas import TOLERANCE_M
+from owfdesign.geometry.barrier import cable_barrier
+from owfdesign.geometry.barrier_map import MAX_BENDS, BarrierMap
+from owfdesign.geometry.segments import XY, distance, side
+
+# A crossing needs a straight run on either side. The checker does not ask for it, but a kink at the line is no use.
+STRAIGHT_RUN_M = 50.0
+# A cable that goes round a corridor's end keeps this far from it.
+END_ROOM_M = 25.0
+SEGMENTS_PER_GROUP = 16
+ANGLE_SLACK_DEG = 1e-4
+# A crossing that is too flat mostly gets a jog. Now and then the cable tries the way round.
+WAY_ROUND_ODDS = 0.2
+
+
+class Lines(Struct):
+    segments: int
+    segment: Floats = array(np.float64, MAX_CORRIDOR_POINTS, 6)  # start, step, fee, and the sine of the least angle
+    box: Floats = array(np.float64, MAX_CORRIDOR_POINTS // SEGMENTS_PER_GROUP + 1, 4)  # round each run of segments
+    with_obstacles: BarrierMap
+
+
+@kernel
+def _next_crossing(own: Lines, a: XY, b: XY, index: int) -> tuple[int, float]:
+    """The first segment from `index` on that the line from a to b crosses, or NONE, and how far along that line."""
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    while index < own.segments:
+        box = own.box[index // SEGMENTS_PER_GROUP]
+        if max(a[0], b[0]) < box[0] or max(a[1], b[1]) < box[1] or min(a[0], b[0]) > box[2] or min(a[1], b[1]) > box[3]:
+            index += SEGMENTS_PER_GROUP - index % SEGMENTS_PER_GROUP
+            continue
+        row = own.segment[index]
+        area, x, y = dx * row[3] - dy * row[2], row[0] - a[0], row[1] - a[1]
+        along = (x * row[3] - y * row[2]) / area
+        if 0 <= along < 1 and 0 <= (x * dy - y * dx) / area < 1:
+            return index, along
+        index += 1
+    return NONE, 0.0
+
+
+@kernel
+def _fee(own: Lines, tree: TreeState, rules: TreeRules, link: int) -> float:
+    fee = 0.0
+    for segment in range(tree.bends[link] + 1 if own.segments else 0):
+        a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+        index = _next_crossing(own, a, b, 0)[0]
+        while index != NONE:
+            fee += own.segment[index, 4]
+            index = _next_crossing(own, a, b, index + 1)[0]
+    return fee
+
+
+@kernel
+def _first_bad_crossing(own: Lines, tree: TreeState, rules: TreeRules, link: int, segment: int) -> tuple[int, float]:
+    a, b = vertex(tree, link, segment), vertex(tree, link, segment + 1)
+    (index, along), length = _next_crossing(own, a, b, 0), distance(a, b)
+    while index != NONE:
+        row = own.segment[index]
+        sine = abs(side((0.0, 0.0), (b[0] - a[0], b[1] - a[1]), (row[2], row[3]))) / (
+            length * math.hypot(row[2], row[3])
+        )
+        run = min(
+            along * length if segment > 0 else math.inf,
+            (1 - along) * length if segment < tree.bends[link] else math.inf,
+        )
+        if row[5] > 0 and (sine < row[5] + min(rules.margin_m / length, (1 - row[5]) / 2) or run < STRAIGHT_RUN_M):
+            break
+        index, along = _next_crossing(own, a, b, index + 1)
+    return index, along
+
+
+@kernel
+def _is_too_flat(own: Lines, tree: TreeState, rules: TreeRules, link: int, segment: int) -> int:
+    return own.segments > 0 and _first_bad_crossing(own, tree, rules, link, segment)[0] != NONE
+
+
+@kernel
+def _go_round(own: Lines, tree: TreeState, rules: TreeRules, link: int) -> int:
+    return own.segments > 0 and go_around_barrier(tree, rules, own.with_obstacles, link, 0, 0.0, True)
+
+
+@kernel
+def _cross_squarely(own: Lines, tree: TreeState, rules: TreeRules, link: int, segment: int, varied: bool) -> int:
+    """Two bends, with a run between them that crosses at just over the least angle."""
+    index, along = _first_bad_crossing(own, tree, rules, link, segment)
+    if index == NONE or tree.bends[link] + 2 > MAX_BENDS:
+        return 0
+    if varied and tree.bends[link] == 0 and uniform(tree) < WAY_ROUND_ODDS and _go_round(own, tree, rules, link):
+        return 1
+    a, b, row = vertex(tree, link, segment), vertex(tree, link, segment + 1), own.segment[index]
+    dx, dy, size = b[0] - a[0], b[1] - a[1], math.hypot(row[2], row[3])
+    ux, uy, sine = row[2] / size, row[3] / size, min(row[5] + 0.01, 1.0)
+    ahead, across = math.copysign(math.sqrt(1 - sine * sine), dx * ux + dy * uy), math.copysign(sine, dy * ux - dx * uy)
+    run = 1.02 * STRAIGHT_RUN_M + (random_lane_m(tree, rules) if varied else 0.0)
+    step_x, step_y = run * (ahead * ux - across * uy), run * (ahead * uy + across * ux)
+    x, y = a[0] + along * dx, a[1] + along * dy
+    insert_bend(tree, link, segment, (x + step_x, y + step_y))
+    insert_bend(tree, link, segment, (x - step_x, y - step_y))
+    return 1
+
+
+def crossings_of(corridors: tuple[Corridor, ...], route: Floats) -> Iterator[tuple[Corridor, float]]:
+    """Each crossing's corridor and angle. A corner of either line counts with the segment that starts there."""
+    points = route @ [1, 1j]
+    start, step = points[:-1, None], np.diff(points)[:, None]
+    for corridor in corridors:
+        line = np.array(corridor.line) @ [1, 1j]
+        turn, gap = step.conj() * np.diff(line), (line[:-1] - start).conj()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ours, theirs = (gap * np.diff(line)).imag / turn.imag, (gap * step).imag / turn.imag
+        for crossing in turn[(ours >= 0) & (ours < 1) & (theirs >= 0) & (theirs < 1)]:
+            yield corridor, math.degrees(math.atan2(abs(crossing.imag), abs(crossing.real)))
+
+
+def crossing_eur(corridors: tuple[Corridor, ...], route: Floats) -> float:
+    return sum(corridor.crossing_eur for corridor, _ in crossings_of(corridors, route))
+
+
+@lru_cache(maxsize=64)
+def _strip(corridor: Corridor, width_m: float) -> tuple[Any, ...]:
+    """As polygons without holes. The line is cut in pieces, so that one which closes on itself leaves its inside."""
+    pieces = [corridor.line[first : first + 3] for first in range(0, len(corridor.line) - 1, 2)]
+    cap = "flat" if width_m < 1 else "square"
+    if shapely.LineString(corridor.line).buffer(width_m).interiors:
+        strips = [shapely.LineString(piece).buffer(width_m, cap_style=cap, join_style="mitre") for piece in pieces]
+    else:
+        strips = [shapely.LineString(corridor.line).buffer(width_m, cap_style=cap, join_style="mitre")]
+    return tuple(tuple(strip.exterior.coords) for strip in strips if not strip.is_empty)
+
+
+class Corridors(CableRule):
+    name, is_eased_by_bends = "corridors", True
+    example: ClassVar = {
+        "site.corridors": [
+            {
+                "name": "pipe",
+                "line": [[1400, -900], [1500, 500], [5000, 900]],
+                "crossing_eur": 3e5,
+                "min_crossing_deg": 60,
+            }
+        ]
+    }
+    Fields = Lines
+    kernels: ClassVar = {
+        "route_fee": _fee,
+        "segment_faults": _is_too_flat,
+        "mend_segment": _cross_squarely,
+        "avoid_fee": _go_round,
+    }
+
+    def is_set(self, problem: Problem) -> bool:
+        return bool(self._relevant(problem))
+
+    def describe(self, problem: Problem) -> str | None:
+        angles = [
+            f"{each.name} at {each.min_crossing_deg:g} degrees or more"
+            for each in self._relevant(problem)
+            if each.min_crossing_deg
+        ]
+        return f"cables cross {some(angles, 3)}" if angles else None
+
+    def faults(self, laid: LaidNetwork) -> Iterator[str]:
+        for link, corridors in self._met(laid):
+            for corridor, angle in crossings_of(corridors, laid.route(link)):
+                if angle < corridor.min_crossing_deg - ANGLE_SLACK_DEG:
+                    yield f"{laid.name(link)} crosses {corridor.name} at {angle:.1f} degrees"
+
+    def fees_eur(self, laid: LaidNetwork) -> Floats:
+        fees = np.zeros(len(laid.ends))
+        for link, corridors in self._met(laid):
+            fees[link] = crossing_eur(corridors, laid.route(link))
+        return fees[laid.array]
+
+    def compile(self, problem: Problem, own: Lines, rules: TreeRules) -> None:
+        rows = np.array([
+            [*start, *np.subtract(end, start), corridor.crossing_eur, math.sin(math.radians(max(corridor.min_crossing_deg - ANGLE_SLACK_DEG / 2, 0)))]
+            for corridor in self._relevant(problem)
+            for start, end in zip(corridor.line, corridor.line[1:], strict=False)
+        ])  # fmt: skip
+        own.segments, own.segment[: len(rows)], rules.avoids_seabed = len(rows), rows, True
+        for group, first in enumerate(range(0, len(rows), SEGMENTS_PER_GROUP)):
+            part = rows[first : first + SEGMENTS_PER_GROUP]
+            points = np.vstack([part[:, :2], part[:, :2] + part[:, 2:4]])
+            own.box[group] = [*(points.min(axis=0) - 1), *(points.max(axis=0) + 1)]
+        strips = tuple(ring for corridor in self._relevant(problem) for ring in _strip(corridor, END_ROOM_M))
+        cable_barrier(problem.site.obstacles + strips, ()).fill(own.with_obstacles)
+
+    def blocked_links(self, problem: Problem, links: Drawn) -> Bools:
+        """Where cables may bend, a jog mends a flat crossing, so the link stays."""
+        blocked = np.zeros(len(links.ends), bool)
+        for corridor in self._relevant(problem) if not problem.allows_bends else ():
+            for link in np.flatnonzero(shapely.intersects(shapely.LineString(corridor.line), links.lines)):
+                angles = (angle for _, angle in crossings_of((corridor,), shapely.get_coordinates(links.lines[link])))
+                blocked[link] |= min(angles, default=90) < corridor.min_crossing_deg - ANGLE_SLACK_DEG
+        return blocked
+
+    def least_link_eur(self, problem: Problem, ends: Ints, length_m: Floats, load: Ints) -> Floats:
+        """A route crosses every corridor that is in its way, or else it goes all round one of them."""
+        pairs, row = np.unique(ends, axis=0, return_inverse=True)
+        lines, fees, round_m = (
+            shapely.linestrings(problem.points[pairs]),
+            np.zeros(len(pairs)),
+            np.full(len(pairs), np.inf),
+        )
+        for corridor in (each for each in self._relevant(problem) if each.crossing_eur):
+            line = shapely.LineString(corridor.line)
+            met = np.flatnonzero(shapely.intersects(line, lines))
+            if not problem.allows_bends:
+                fees[met] += [crossing_eur((corridor,), problem.points[pairs[pair]]) for pair in met]
+                continue
+            met = met[shapely.distance(line, shapely.points(problem.points[pairs[met]])).min(axis=1, initial=1) > 0.1]
+            fees[met] += corridor.crossing_eur
+            round_m[met] = np.minimum(
+                round_m[met], cable_barrier(_strip(corridor, 0.02), ()).least_lengths_m(problem.points, pairs[met])
+            )
+        detour_m = np.maximum(round_m[row.ravel()] - length_m, 0)
+        least_eur_per_m = 0.99 * np.where(
+            load > 0, problem.prices.objective_eur_per_m[load], problem.prices.tie_eur_per_m
+        )
+        return np.minimum(fees[row.ravel()], detour_m * np.maximum(least_eur_per_m, 1e-9))
+
+    def _relevant(self, problem: Problem) -> tuple[Corridor, ...]:
+        return tuple(each for each in problem.site.corridors if each.crossing_eur or each.min_crossing_deg)
+
+    def _met(self, laid: LaidNetwork) -> Iterator[tuple[int, tuple[Corridor, ...]]]:
+        """Each link that comes near a corridor, with those corridors."""
+        corridors = self._relevant(laid.problem)
+        which, links = laid.line_index.query(
+            [shapely.LineString(each.line) for each in corridors], "dwithin", TOLERANCE_M
+        )
+        for link in np.unique(links).tolist():
+            yield link, tuple(corridors[index] for index in which[links == link])

@@ -1,0 +1,50 @@
+"""What others have in and beside the site, and the turbulence that a turbine may meet there."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from owfdesign.case.fields import MAX_TURBINES, Name, NonNegative, Point, Positive, Section
+from owfdesign.case.resource import Turbine
+from owfdesign.errors import InputError
+
+MAX_CORRIDOR_POINTS = 20_000  # of all corridors
+MAX_NEIGHBOURS = 50
+
+
+class Corridor(Section):
+    """Another's cable, pipeline or lane."""
+
+    name: Name
+    line: Annotated[tuple[Point, ...], Field(min_length=2, fail_fast=True)]
+    setback_m: NonNegative = Field(0, description="From the line to each structure.")
+    crossing_eur: NonNegative = Field(0, description="For each cable that crosses it.")
+    min_crossing_deg: Annotated[float, Field(strict=True, ge=0, le=90)] = 0
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if len(set(self.line)) < 2:
+            raise InputError("has no length. Give two different points or more.", "line")
+        return self
+
+
+class Neighbour(Section):
+    """A farm that casts wakes on ours."""
+
+    name: Name
+    positions: Annotated[tuple[Point, ...], Field(min_length=1, max_length=MAX_TURBINES, fail_fast=True)]
+    turbine: Turbine | None = Field(None, description="Default: ours.")
+    min_distance_m: NonNegative = Field(0, description="From its turbines to our structures.")
+
+
+class Turbulence(Section):
+    """A screening of effective turbulence after Frandsen, as IEC 61400-1 uses it."""
+
+    reference_intensity: Annotated[float, Field(strict=True, gt=0, lt=1)] = Field(
+        description="0.16, 0.14 or 0.12 for class A, B or C."
+    )
+    woehler_exponent: Annotated[float, Field(strict=True, ge=1, le=30)] = 10
+    spread: Annotated[float, Field(strict=True, ge=0, le=2)] = Field(
+        0.2, description="The ambient sigma's deviation over its mean."
+    )
+    max_ratio: Positive = 1

@@ -1,0 +1,58 @@
+"""The `unit-costs` model: a price for each MW, platform and kilometre, in which every choice of the design is
+priced.
+"""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.case import Case
+from owfdesign.case.finance import UnitCosts
+from owfdesign.economics.appraisal import Plant
+from owfdesign.economics.itemised import ARRAY_SLOPES, ItemisedCostModel, Slopes, array_costs_eur
+
+
+class UnitCostModel(ItemisedCostModel):
+    def __init__(self, case: Case, **coefficients: float) -> None:
+        """`coefficients` override the case's, which count only if the case names this model."""
+        super().__init__(case)
+        own = self.economics.coefficients
+        self.rates = dict(own if isinstance(own, UnitCosts) else UnitCosts()) | coefficients
+        self._power_mw = case.turbine.rated_power_mw
+
+    def costs_eur(self, plant: Plant) -> dict[str, float]:
+        rates, depth_m, capacity_mw = self.rates, plant.water_depth_m, len(plant.water_depth_m) * self._power_mw
+        collected_mw, export_km, crossings_eur = self._stations(plant)
+        return {
+            "turbines": capacity_mw * rates["turbine_eur_per_mw"],
+            "foundations": self._power_mw
+            * float(np.sum(rates["foundation_eur_per_mw"] + rates["foundation_eur_per_mw_m"] * depth_m)),
+            **array_costs_eur(plant),
+            "platforms": float(np.sum(rates["platform_eur"] + rates["platform_eur_per_mw"] * collected_mw)),
+            "export_cables": float(
+                self._export_cables(collected_mw) @ (rates["export_eur_per_km"] * export_km + crossings_eur)
+            ),
+            "other": capacity_mw * rates["other_eur_per_mw"],
+            "opex_per_year": capacity_mw * rates["opex_eur_per_mw"] + plant.repair_eur_per_year,
+        }
+
+    def derivatives(self, plant: Plant) -> dict[str, Slopes]:
+        """Of `irr_percent`, `npv_eur` and `lcoe_eur_per_mwh`, by the fields of `Plant`."""
+        cables = self._export_cables(plant.substation_mw)
+        capex: Slopes = ARRAY_SLOPES | {
+            "water_depth_m": self._power_mw * self.rates["foundation_eur_per_mw_m"],
+            "substation_mw": self.rates["platform_eur_per_mw"],
+            "export_km": cables * self.rates["export_eur_per_km"],
+            "export_crossing_eur": cables,
+        }
+        return self.slopes(plant, capex, {"repair_eur_per_year": 1})
+
+    def _stations(self, plant: Plant) -> tuple[Floats, Floats, Floats]:
+        """A plant that lists no substation has one for all its power."""
+        if len(plant.substation_mw):
+            return plant.substation_mw, plant.export_km, plant.export_crossing_eur
+        capacity_mw = len(plant.water_depth_m) * self._power_mw
+        return np.array([capacity_mw]), np.array([self.economics.distance_to_shore_km]), np.zeros(1)
+
+    def _export_cables(self, collected_mw: Floats) -> Floats:
+        # A hair is taken off, so that a cable that is exactly full stays one cable under rounding and differencing.
+        return np.ceil(collected_mw / self.rates["export_mw"] - 1e-6)
