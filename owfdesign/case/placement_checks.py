@@ -1,5 +1,6 @@
 """Checks on the coordinates of a case: their units, and what stands where."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,16 +34,23 @@ def check_placement(
     turbines = None if layout.is_free else groups[key]
     if turbines is not None and not layout.sites:  # a site that is obstructed is left empty
         _refuse_obstructed(turbines, "turbine", key, site, cables)
+    locked = groups[key][list(layout.locked)] if layout.locked else None
+    if locked is not None and turbines is None:
+        _refuse_obstructed(locked, "locked turbine", key, site, cables, layout.locked)
     if substations and substations.positions and substations.placement != "optimize":
         stations = groups["substations.positions"]
         if substations.placement == "fixed":
             _refuse_obstructed(stations, "substation", "substations.positions", site, None)
             if turbines is not None and not layout.sites:
-                _refuse_crowding(turbines, stations, substations.clearance_m)
+                _refuse_crowding(turbines, stations, substations.clearance_m, range(len(turbines)))
+            elif locked is not None:
+                _refuse_crowding(locked, stations, substations.clearance_m, layout.locked)
     if "economics.landfall" in groups:
         _refuse_obstructed(groups["economics.landfall"], "point", "economics.landfall", site, None)
     if isinstance(site.water_depth_m, DepthGrid):
         _refuse_uncovered(site.water_depth_m, groups["site.boundary"] if turbines is None else turbines)
+        if locked is not None:
+            _refuse_uncovered(site.water_depth_m, locked)
 
 
 def _refuse_degrees(groups: dict[str, Floats]) -> None:
@@ -58,20 +66,22 @@ def _refuse_degrees(groups: dict[str, Floats]) -> None:
             raise InputError("a point is over 1,000 km from the rest of the farm. Use one CRS, in metres.", key)
 
 
-def _refuse_obstructed(points: Floats, what: str, key: str, site: Site, cables: Cables | None) -> None:
+def _refuse_obstructed(points: Floats, what: str, key: str, site: Site, cables: Cables | None, numbers: Sequence[int] = ()) -> None:
+    named = np.array(numbers or range(len(points)))
     for index, obstacle in enumerate(site.obstacles):
-        if inside := np.flatnonzero(strictly_inside(shapely.Polygon(obstacle), points)).tolist():
+        if inside := named[strictly_inside(shapely.Polygon(obstacle), points)].tolist():
             raise InputError(f"{what} {some(inside)} is inside site.obstacles.{index}. Move one of the two.", key)
     if cables and cables.within_boundary:
         beyond = shapely.distance(shapely.points(points), union(site.boundary))
-        if outside := np.flatnonzero(beyond > TOLERANCE_M).tolist():
+        if outside := named[beyond > TOLERANCE_M].tolist():
             message = f"{what} {some(outside)} is outside site.boundary. Move it, or drop cables.within_boundary."
             raise InputError(message, key)
 
 
-def _refuse_crowding(turbines: Floats, stations: Floats, clearance_m: float) -> None:
+def _refuse_crowding(turbines: Floats, stations: Floats, clearance_m: float, numbers: Sequence[int]) -> None:
     gaps = distances(turbines, stations)
-    turbine, station = np.unravel_index(gaps.argmin(), gaps.shape)
+    nearest, station = np.unravel_index(gaps.argmin(), gaps.shape)
+    turbine = numbers[nearest]
     if gaps.min() < 1:
         raise InputError(f"turbine {turbine} is on substation {station}. Move one of the two.", "layout.positions")
     if gaps.min() < clearance_m - TOLERANCE_M:

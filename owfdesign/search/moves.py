@@ -149,7 +149,8 @@ def _swing(search: Search, top: int, temperature: float) -> None:
         turbine = chain.group[index]
         x, y = tree.x[turbine] - pivot[0], tree.y[turbine] - pivot[1]
         point = pivot[0] + cos * x - sin * y + shift[0], pivot[1] + sin * x + cos * y + shift[1]
-        move_node(tree, search.rules, turbine, allowed_near(search, turbine, point))
+        if not search.site.locked[turbine]:
+            move_node(tree, search.rules, turbine, allowed_near(search, turbine, point))
     settle_group(search, temperature * exponential(tree))
 
 
@@ -172,7 +173,7 @@ def sweep(
     search, stations = Search(tree, rules, site, chain), tree.nodes - tree.turbines
     for _ in range(visits):
         turbine, draw = below(tree, tree.turbines), uniform(tree) - TUNING.relocation_share
-        if site.turbines_move:
+        if site.turbines_move and not site.locked[turbine]:
             if site.uses_sites or draw < 0:
                 _relocate(search, turbine, temperature)
             elif draw < TUNING.swing_share and 1 < tree.load[turbine] <= TUNING.largest_swing:

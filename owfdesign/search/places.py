@@ -1,11 +1,14 @@
 """The places that a move may propose for a turbine or substation."""
 
+import math
 from owfdesign.cables.tree.state import position
 from owfdesign.compiled.jit import kernel
 from owfdesign.compiled.random import in_disc
 from owfdesign.geometry.area_index import project
-from owfdesign.geometry.segments import XY
+from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.state import Search
+
+ROUNDING_M = 1e-4
 
 
 @kernel
@@ -17,6 +20,10 @@ def nearby(search: Search, point: XY, reach_m: float) -> XY:
 @kernel
 def _tethered(search: Search, turbine: int, point: XY) -> XY:
     lower, upper = search.site.lower[turbine], search.site.upper[turbine]
+    anchor, reach_m = (search.site.anchor[turbine, 0], search.site.anchor[turbine, 1]), search.site.reach_m[turbine]
+    if reach_m < math.inf and distance(anchor, point) > reach_m:
+        share = reach_m / distance(anchor, point)
+        point = anchor[0] + share * (point[0] - anchor[0]), anchor[1] + share * (point[1] - anchor[1])
     return min(max(point[0], lower[0]), upper[0]), min(max(point[1], lower[1]), upper[1])
 
 
@@ -34,7 +41,7 @@ def fits(search: Search, node: int, point: XY) -> bool:
     """Whether a node may stand at a point from `allowed_near`, and keeps its distance from all the others there."""
     tree, site = search.tree, search.site
     is_turbine = node < tree.turbines
-    if is_turbine and _tethered(search, node, point) != point:
+    if is_turbine and distance(_tethered(search, node, point), point) > ROUNDING_M:
         return False
     least, crowded = (site.spacing_m if is_turbine else site.station_clearance_m) ** 2, 0
     for other in range(tree.turbines):

@@ -47,6 +47,4 @@ def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Ca
     if any(space.turbine_faults(turbines)):
         return None
     stations = space.placement.place(turbines, stations)
-    if space.placement.is_searched and any(space.placement.faults(turbines, stations)):
-        return None
     return Candidate(turbines, stations) if space.admits(turbines, stations) else None

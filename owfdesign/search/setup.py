@@ -30,7 +30,9 @@ class SearchSetup:
         self.space, self.cables, self.values = space, cables, MarginalValues()
         self.site = site = SharedState.new()
         area, placement = reachable_area(space), space.placement
-        self.bounds = np.reshape(area.bounds, (2, 2))
+        locked = shapely.multipoints(space.tethers.lower[space.tethers.locked])
+        whole = shapely.GeometryCollection([area, locked])
+        self.bounds = np.reshape(whole.bounds, (2, 2))
         self.estimate: EnergyEstimate | None = None
         if energy:
             inner_point, closest_m = (
@@ -39,10 +41,10 @@ class SearchSetup:
             )
             self.estimate = EnergyEstimate(energy, inner_point, closest_m, math.dist(*self.bounds))
         index_area(area, site.area)
-        bounded = placement.is_searched and placement.area is not None
+        bounded = placement.is_searched and (placement.area is not None or placement.setbacks)
         if placement.moves and (bounded or space.barrier):
             site.stations_stay_inside = True
-            waters = placement.area if bounded else area.envelope.buffer(math.dist(*self.bounds), 1)
+            waters = placement.waters(whole)
             index_area(shapely.difference(waters, space.barrier.area.buffer(BARRIER_MARGIN_M, 2)), site.station_area)
         self.snap_margin_m = SNAP_MARGIN_M if placement.follows_turbines else 0
         site.spacing_m, site.station_clearance_m = space.spacing_m, placement.room_m + self.snap_margin_m
@@ -50,6 +52,8 @@ class SearchSetup:
         site.turbines_move, site.uses_sites = space.turbines_move and bool(energy), space.sites is not None
         site.stations_move, site.has_cables = placement.moves, cables is not None
         site.lower[: space.count], site.upper[: space.count] = space.tethers.lower, space.tethers.upper
+        site.anchor[: space.count], site.reach_m[: space.count] = space.tethers.anchor, space.tethers.reach_m
+        site.locked[: space.count] = space.tethers.locked
         for term in TERMS:
             term.set_up(self, self.shared(term))
 

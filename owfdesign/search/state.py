@@ -24,7 +24,10 @@ class SiteRules(Struct):
     has_late_terms: bool
     area: AreaIndex
     station_area: AreaIndex
-    # Each turbine's own box.
+    # Each turbine's tether: a box and a disc.
+    locked: Ints = array(np.uint8, NODES)
+    anchor: Floats = array(np.float64, NODES, 2)
+    reach_m: Floats = array(np.float64, NODES)
     lower: Floats = array(np.float64, NODES, 2)
     upper: Floats = array(np.float64, NODES, 2)
 

@@ -1,5 +1,7 @@
 """A valid layout to start from, or the reason that there is none."""
 
+from owfdesign.siting.proofs import refuse_substation_without_room, refuse_without_room
+from owfdesign.errors import some
 import itertools
 import math
 
@@ -22,10 +24,10 @@ FOLLOWING_ROOM = 1.3
 TRIES_PER_TETHER = 200
 
 
-def reachable_area(space: LayoutSpace) -> BaseGeometry:
-    """The area, less the parts that no cable from a given substation could reach."""
-    area, placement = space.extent, space.placement
-    if space.area is None or not space.barrier or placement.moves or not placement.count:
+def reachable_area(space: LayoutSpace, area: BaseGeometry | None = None) -> BaseGeometry:
+    """The space's extent or another area, less the parts that no cable from a given substation could reach."""
+    area, placement = space.extent if area is None else area, space.placement
+    if space.area is None or area.is_empty or not space.barrier or placement.moves or not placement.count:
         return area
     parts = shapely.get_parts(area)
     inner_points = shapely.get_coordinates(shapely.point_on_surface(parts))
@@ -36,15 +38,14 @@ def reachable_area(space: LayoutSpace) -> BaseGeometry:
 def first_layout(space: LayoutSpace, rng: np.random.Generator, limits: Limits | None = None) -> tuple[Floats, Floats]:
     """Turbines and substations. A given start is kept, as far as it is valid."""
     placement, limits = space.placement, limits or Limits(PATIENCE_S)
+    refuse_substation_without_room(space)
     if space.area is None and space.sites is None and space.start is not None:
         return space.start, placement.place(space.start)
     space.refuse_too_few_sites()
-    area, free = reachable_area(space), int((~space.tethers.locked).sum())
-    if space.area is not None and (most := most_turbines(area, space.spacing_m)) < free:
-        raise InfeasibleError(
-            f"the area that cables can reach holds at most {most} turbines {space.spacing_m:g} m apart, not "
-            f"{free}. Lower layout.count or layout.min_spacing_diameters, or widen site.boundary."
-        )
+    if space.area is not None:
+        refuse_without_room(space, reachable_area(space, space.area))
+    if (area := reachable_area(space)).is_empty:
+        raise _none_found(space)
     kept_clear, room_m = placement.certain, max(placement.room_m, placement.cable_clearance_m + 1)
     room_m *= FOLLOWING_ROOM if placement.follows_turbines else 1
     for attempt in itertools.takewhile(lambda attempt: attempt < ATTEMPTS or not limits.expired, itertools.count()):
@@ -58,10 +59,16 @@ def first_layout(space: LayoutSpace, rng: np.random.Generator, limits: Limits | 
                 return turbines, stations
             if not len(placement.certain):
                 kept_clear = stations[: placement.most_built]
-    beside = ", with its substations clear of turbines and obstacles" if placement.count else ""
-    raise NotFoundError(
-        f"no layout of {space.count} turbines {space.spacing_m:g} m apart{beside}. Lower layout.count, "
-        "layout.min_spacing_diameters or substations.clearance_m, or widen the site."
+    raise _none_found(space)
+
+
+def _none_found(space: LayoutSpace) -> NotFoundError:
+    beside = ", with its substations clear of turbines and obstacles" if space.placement.count else ""
+    keys = ["layout.count", "layout.min_spacing_diameters", *space.setbacks.keys_that_narrow(space.area or space.extent)]
+    keys += ["substations.clearance_m"] * bool(space.placement.count)
+    wider = "raise layout.max_move_m" if np.isfinite(space.tethers.reach_m).any() else "widen the site"
+    return NotFoundError(
+        f"no layout of {space.count} turbines {space.spacing_m:g} m apart{beside}. Lower one of {some(keys)}, or {wider}."
     )
 
 
@@ -119,15 +126,19 @@ def _place_tethered(
     for turbine in rng.permutation([turbine for turbine in held if turbine not in placed]):
         places = scatter(area, TRIES_PER_TETHER, rng)
         if space.start is not None and turbine < len(space.start) and attempt < ATTEMPTS / 2:
-            steps = rng.normal(size=(TRIES_PER_TETHER, 2)) * np.linspace(0, space.spacing_m, TRIES_PER_TETHER)[:, None]
+            spread_m = np.linspace(0, min(space.spacing_m, 2 * tethers.reach_m[turbine]), TRIES_PER_TETHER)
+            steps = rng.normal(size=(TRIES_PER_TETHER, 2)) * spread_m[:, None]
             places = np.vstack([space.start[turbine] + steps, places])
         places = tethers.pull_in(nearest_inside(area, tethers.pull_in(places, turbine)), turbine)
-        fits = shapely.dwithin(area, shapely.points(places), 1e-3)
-        fits &= (
-            distances(places, np.reshape(list(placed.values()), (-1, 2))).min(axis=1, initial=np.inf) >= space.spacing_m
-        )
+        fits = shapely.dwithin(area, shapely.points(places), 1e-3) & tethers.allow(places, turbine)
+        gaps = distances(places, np.reshape(list(placed.values()), (-1, 2))).min(axis=1, initial=np.inf)
+        fits &= gaps >= space.spacing_m - 1e-6
         fits &= distances(places, stations).min(axis=1, initial=np.inf) > room_m
         if not fits.any():
             return []
+        if attempt % 2:  # make way for those that are still to come
+            waiting = tethers.anchor[[other for other in held if other not in placed and other != turbine]]
+            room = distances(places, waiting).min(axis=1, initial=space.spacing_m)
+            fits &= room >= room[fits].max()
         placed[turbine] = places[fits.argmax()]
     return [placed[turbine] for turbine in held]

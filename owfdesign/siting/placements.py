@@ -1,5 +1,9 @@
 """The ways to place substations. Each is one class, and `PLACEMENTS` lists them by their name in a case."""
 
+from owfdesign.siting.packing import nearest_inside
+import math
+from owfdesign.siting.setbacks import Setbacks
+from functools import cached_property
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -21,7 +25,7 @@ NOWHERE = np.empty((0, 2))
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """As it stands, that of a case with no substations. `area` is where one that the search places may stand."""
+    """As it stands, that of a case with no substations. One that the search places keeps to `area` and `setbacks`."""
 
     name: ClassVar[str | None] = None
     follows_turbines: ClassVar[bool] = False  # the positions are a function of the layout
@@ -34,6 +38,7 @@ class Placement:
     cable_clearance_m: float = 0
     barrier: Barrier = Barrier()  # noqa: RUF009
     area: BaseGeometry | None = None
+    setbacks: Setbacks = Setbacks()  # noqa: RUF009
 
     @property
     def count(self) -> int:
@@ -52,6 +57,20 @@ class Placement:
     def certain(self) -> Floats:
         """The positions that are sure to be built, whatever the layout."""
         return self.given if self.builds_all and not self.moves else NOWHERE
+
+    def waters(self, turbines: BaseGeometry) -> BaseGeometry:
+        """Where one that moves may go, apart from the barrier. With no `area`, that is well beyond the turbines."""
+        if self.is_searched and self.area is not None:
+            return self._within_setbacks
+        reach_m = math.dist(*np.reshape(turbines.bounds, (2, 2))) + self.room_m
+        if not self.is_searched:
+            return turbines.envelope.buffer(reach_m, 1)
+        reach_m += 2 * max((part.distance_m for part in self.setbacks.parts), default=0)
+        return self.setbacks.narrow(turbines.envelope.buffer(reach_m, 1))
+
+    @cached_property
+    def _within_setbacks(self) -> BaseGeometry:
+        return self.setbacks.narrow(self.area)
 
     def place(self, turbines: Floats, proposed: Floats | None = None) -> Floats:
         """The positions for a layout. `proposed` is where a search has them."""
@@ -223,7 +242,7 @@ class Cluster(Placement):
 
 
 class Optimize(Placement):
-    """Free inside the boundary. Any given positions are the start."""
+    """Free inside the boundary and the setbacks. Any given positions are the start."""
 
     name, is_searched = "optimize", True
 
@@ -234,21 +253,29 @@ class Optimize(Placement):
         # Far enough to step off any obstacle, and back into the site.
         far_m = float(np.ptp(np.vstack([turbines, centres]), axis=0).max()) + 2 * self.room_m
         gap_m = max(self.room_m, self.cable_clearance_m) + 1
+        waters = self.waters(shapely.multipoints(turbines)) if self.setbacks else self.area
+        if self.setbacks and waters is not None and not waters.is_empty:
+            centres = nearest_inside(waters, centres)
+            waters = waters.buffer(TOLERANCE_M / 10, 1)
         for reach_m in (3 * gap_m, far_m):
-            centres = keep_clear(centres, turbines, gap_m, self.barrier, reach_m, self.area)
+            centres = keep_clear(centres, turbines, gap_m, self.barrier, reach_m, waters)
         return centres
+
+    def admits(self, turbines: Floats, stations: Floats) -> bool:
+        return super().admits(turbines, stations) and not any(self.faults(turbines, stations))
 
     def faults(self, turbines: Floats, built: Floats) -> Iterator[str]:
         if len(built) != self.most_built:
             yield from super().faults(turbines, built)
         elif (shapely.distance(shapely.points(built), self.area) > TOLERANCE_M).any():
             yield "placement: a substation is outside the boundary"
+        yield from self.setbacks.faults("substation", built, np.arange(len(built)))
 
 
 PLACEMENTS = {kind.name: kind for kind in (Fixed, Choose, Centroid, Cluster, Optimize)}
 
 
-def placement_of(case: Case, barrier: Barrier) -> Placement:
+def placement_of(case: Case, barrier: Barrier, setbacks: Setbacks) -> Placement:
     if (rule := case.substations) is None or (cables := case.cables) is None:
         return Placement(barrier=barrier)
     return PLACEMENTS[rule.placement](
@@ -258,4 +285,5 @@ def placement_of(case: Case, barrier: Barrier) -> Placement:
         cable_clearance_m=cables.clearance_m if cables.crossings == "forbidden" else 0,
         barrier=barrier,
         area=union(case.site.boundary) if case.site.boundary else None,
+        setbacks=setbacks,
     )

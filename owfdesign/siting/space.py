@@ -1,5 +1,6 @@
 """Where turbines and substations may stand, and the check that they do."""
 
+from owfdesign.siting.setbacks import Setbacks
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from owfdesign.arrays import Floats, Ints
+from owfdesign.arrays import Bools, Floats, Ints
 from owfdesign.cables.problem import CableProblem
 from owfdesign.case import Case
 from owfdesign.errors import InfeasibleError, some
@@ -31,7 +32,8 @@ from owfdesign.siting.tethers import Tethers
 class LayoutSpace:
     """Turbines stand anywhere in `area`, or on `count` of `sites`, or with neither, at `start`.
 
-    `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case.
+    `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case. The
+    `setbacks` bind the turbines that are `placed`.
     """
 
     count: int
@@ -42,22 +44,24 @@ class LayoutSpace:
     case_sites: Ints | None = None
     start: Floats | None = None
     placement: Placement = Placement()  # noqa: RUF009 (it never changes)
+    setbacks: Setbacks = Setbacks()  # noqa: RUF009
 
     @classmethod
     def from_case(cls, case: Case, movable: bool = True) -> Self:
         """Unless `movable`, given positions stay as they are even where the case has a count."""
-        site, layout = case.site, case.layout
-        free, legal = layout.is_free and movable, _legal_sites(case) if layout.sites else None
+        site, layout, setbacks = case.site, case.layout, Setbacks.from_case(case)
+        free, legal = layout.is_free and movable, _legal_sites(case, setbacks) if layout.sites else None
         barrier = cable_barrier(site.obstacles, case.cable_boundary)
         return cls(
             count=layout.turbine_count,
             spacing_m=case.min_spacing_m if free or layout.sites else 0,
-            tethers=Tethers.none(layout.turbine_count),
+            tethers=Tethers.of(layout) if free else Tethers.none(layout.turbine_count),
             area=buildable_area(site.boundary, site.exclusions, site.obstacles) if free else None,
             sites=np.array(layout.sites)[legal] if layout.sites else None,
             case_sites=legal,
             start=np.array(layout.positions) if layout.positions else None,
-            placement=placement_of(case, barrier),
+            placement=placement_of(case, barrier, setbacks),
+            setbacks=setbacks,
         )
 
     def starting_at(self, turbines: Floats) -> Self:
@@ -69,13 +73,20 @@ class LayoutSpace:
 
     @property
     def turbines_move(self) -> bool:
-        return self.area is not None or (self.sites is not None and len(self.sites) > self.count)
+        if self.area is not None:
+            return not self.tethers.locked.all()
+        return self.sites is not None and len(self.sites) > self.count
+
+    @property
+    def placed(self) -> Bools:
+        """The turbines whose places the search chooses."""
+        return ~self.tethers.locked & (self.area is not None or self.sites is not None)
 
     @cached_property
     def extent(self) -> BaseGeometry:
-        """An area that holds every place where a turbine can be."""
+        """An area that holds every place where the search puts a turbine."""
         if self.area is not None:
-            return self.area
+            return self.setbacks.narrow(self.area)
         return shapely.multipoints(self.start if self.sites is None else self.sites).convex_hull.buffer(100, 2)
 
     def site_numbers(self, turbines: Floats) -> Ints:
@@ -100,9 +111,11 @@ class LayoutSpace:
 
     def refuse_too_few_sites(self) -> None:
         if self.sites is not None and len(self.sites) < self.count:
+            keys = list(dict.fromkeys(part.key for part in self.setbacks.parts))
             raise InfeasibleError(
                 f"only {len(self.sites)} of layout.sites are inside the boundary and clear of exclusions and "
-                f"obstacles, and layout.count is {self.count}. Lower it, or add sites."
+                f"obstacles{f', as far as {some(keys)} asks' * bool(keys)}, and layout.count is {self.count}. "
+                "Lower it, or add sites."
             )
 
     def notes(self, case: Case) -> list[str]:
@@ -110,7 +123,8 @@ class LayoutSpace:
             left := sorted(set(range(len(case.layout.sites or ()))) - set(self.case_sites))
         ):
             return []
-        return [f"Site {some(left)} of layout.sites is outside the boundary or in a forbidden area, and is not used."]
+        where = "in a forbidden area or within a setback" if self.setbacks else "in a forbidden area"
+        return [f"Site {some(left)} of layout.sites is outside the boundary or {where}, and is not used."]
 
     def turbine_faults(self, turbines: Floats) -> Iterator[str]:
         if len(turbines) != self.count:
@@ -126,6 +140,7 @@ class LayoutSpace:
                 yield "sites: the turbines are not each on a site of their own, inside the site and clear of exclusions"
         elif moved := np.flatnonzero(np.abs(turbines - np.array(self.start)).max(axis=1) > ON_THE_SPOT_M).tolist():
             yield f"positions: turbine {some(moved)} is not where the case puts it"
+        yield from self.setbacks.faults("turbine", turbines, np.flatnonzero(self.placed))
         gaps = distances(turbines, turbines)
         for first, second in np.argwhere(np.triu((gaps < self.spacing_m - TOLERANCE_M) & ~np.outer(locked, locked), 1)):
             gap = gaps[first, second]
@@ -139,9 +154,9 @@ class LayoutSpace:
         return shapely.distance(shapely.points(turbines), self.area) <= TOLERANCE_M
 
 
-def _legal_sites(case: Case) -> Ints:
+def _legal_sites(case: Case, setbacks: Setbacks) -> Ints:
     site, points = case.site, np.array(case.layout.sites)
-    legal = ~strictly_inside(union(site.exclusions + site.obstacles), points)
+    legal = ~strictly_inside(union(site.exclusions + site.obstacles), points) & setbacks.are_kept(points)
     if site.boundary:
         legal &= shapely.dwithin(union(site.boundary), shapely.points(points), TOLERANCE_M)
     return np.flatnonzero(legal)

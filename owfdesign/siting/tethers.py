@@ -7,27 +7,43 @@ from typing import Self
 import numpy as np
 
 from owfdesign.arrays import Bools, Floats
+from owfdesign.case import Layout
 from owfdesign.errors import some
 from owfdesign.geometry.areas import TOLERANCE_M
 
 
 @dataclass(frozen=True, eq=False)
 class Tethers:
-    """Turbine i stays in the box from `lower[i]` to `upper[i]`. One whose box is a point is `locked`."""
+    """Turbine i stays in the box from `lower[i]` to `upper[i]`, and within `reach_m[i]` of `anchor[i]`.
+
+    One whose box is a point is `locked`, and the rules on where a turbine may stand do not bind it.
+    """
 
     lower: Floats
     upper: Floats
+    anchor: Floats
+    reach_m: Floats
 
     @classmethod
     def none(cls, count: int) -> Self:
-        return cls(np.full((count, 2), -np.inf), np.full((count, 2), np.inf))
+        endless = np.full((count, 2), np.inf)
+        return cls(-endless, endless, np.zeros((count, 2)), np.full(count, np.inf))
+
+    @classmethod
+    def of(cls, layout: Layout) -> Self:
+        tethers, locked = cls.none(layout.turbine_count), list(layout.locked)
+        positions = np.reshape(layout.positions or (), (-1, 2))
+        tethers.lower[locked] = tethers.upper[locked] = positions[locked]
+        if layout.max_move_m is not None:
+            tethers.anchor[: len(positions)], tethers.reach_m[: len(positions)] = positions, layout.max_move_m
+        return tethers
 
     def __bool__(self) -> bool:
         return bool(self.held.any())
 
     @property
     def held(self) -> Bools:
-        return np.asarray((np.isfinite(self.lower) | np.isfinite(self.upper)).any(axis=1))
+        return (np.isfinite(self.lower) | np.isfinite(self.upper)).any(axis=1) | np.isfinite(self.reach_m)
 
     @property
     def locked(self) -> Bools:
@@ -37,9 +53,30 @@ class Tethers:
         return replace(self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper))
 
     def pull_in(self, points: Floats, turbines: int | slice = slice(None)) -> Floats:
-        """The nearest points that the tethers of these turbines allow."""
-        return np.clip(points, self.lower[turbines], self.upper[turbines])
+        """Near points that the tethers of these turbines allow, unless a box and a disc disagree."""
+        away = points - self.anchor[turbines]
+        beyond = 1 - self.reach_m[turbines] / np.linalg.norm(away, axis=-1).clip(1e-9)
+        return np.clip(points - away * np.maximum(beyond, 0)[..., None], self.lower[turbines], self.upper[turbines])
+
+    def allow(self, points: Floats, turbine: int) -> Bools:
+        return ~np.logical_or(*self._strayed(points, turbine))
 
     def faults(self, turbines: Floats) -> Iterator[str]:
-        if strayed := np.flatnonzero(np.hypot(*(turbines - self.pull_in(turbines)).T) > TOLERANCE_M).tolist():
-            yield f"bounds: turbine {some(strayed)} is outside its own bounds"
+        boxed_out, too_far = self._strayed(turbines, slice(None))
+        if moved := np.flatnonzero(boxed_out & self.locked).tolist():
+            yield f"layout.locked: turbine {some(moved)} has moved"
+        if outside := np.flatnonzero(boxed_out & ~self.locked).tolist():
+            yield f"bounds: turbine {some(outside)} is outside its own bounds"
+        if far := np.flatnonzero(too_far).tolist():
+            yield f"layout.max_move_m: turbine {some(far)} is over {self.reach_m[far[0]]:g} m from its position"
+
+    def describe(self) -> list[str]:
+        rules = ["locked turbines at their positions"] * bool(self.locked.any())
+        reach_m = self.reach_m.min()
+        return rules + [f"turbines within {reach_m:g} m of their positions"] * bool(np.isfinite(reach_m))
+
+    def _strayed(self, points: Floats, turbines: int | slice) -> tuple[Bools, Bools]:
+        """From the box, and from the disc."""
+        outside = points - np.clip(points, self.lower[turbines], self.upper[turbines])
+        away_m = np.hypot(*(points - self.anchor[turbines]).T)
+        return np.hypot(*outside.T) > TOLERANCE_M, away_m > self.reach_m[turbines] + TOLERANCE_M
