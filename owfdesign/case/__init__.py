@@ -6,18 +6,21 @@ from owfdesign.case.fields import MAX_TURBINES
 from owfdesign.case.finance import CostCoefficients, Economics
 from owfdesign.case.resource import Turbine, Wake, Wind
 from owfdesign.case.site import DepthGrid, Layout, Site
+from owfdesign.case.surroundings import Corridor, Neighbour
 
 __all__ = [
     "MAX_TURBINES",
     "CableType",
     "Cables",
     "Case",
+    "Corridor",
     "CostCoefficients",
     "CutLimit",
     "DepthGrid",
     "Economics",
     "Layout",
     "Losses",
+    "Neighbour",
     "Site",
     "Substations",
     "Turbine",

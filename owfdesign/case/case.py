@@ -1,10 +1,10 @@
 """The whole case, and the checks that span its sections."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from owfdesign.case import physics
 from owfdesign.case.crs_checks import crs_notes
@@ -14,6 +14,7 @@ from owfdesign.case.finance import Economics
 from owfdesign.case.placement_checks import check_placement
 from owfdesign.case.resource import Turbine, Wake, Wind
 from owfdesign.case.site import Layout, Site
+from owfdesign.case.surroundings import MAX_NEIGHBOURS, Neighbour
 from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 
@@ -28,6 +29,7 @@ class Case(Section):
     turbine: Turbine
     wind: Wind | None = None
     wake: Wake | None = None
+    neighbours: Annotated[tuple[Neighbour, ...], Field(max_length=MAX_NEIGHBOURS)] = ()
     layout: Layout
     substations: Substations | None = None
     cables: Cables | None = None

@@ -40,8 +40,20 @@ class Turbine(Section):
         return self
 
 
+class TurbulenceBySpeed(Section):
+    wind_speed_m_s: Annotated[tuple[Speed, ...], Field(min_length=1)]
+    intensity: tuple[Rate, ...]
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        self._ascending("wind_speed_m_s")
+        self._same_lengths("wind_speed_m_s", "intensity")
+        return self
+
+
 class Wind(Section):
     turbulence_intensity: Rate = Field(description="Ambient turbulence intensity, as a fraction.")
+    turbulence_by_speed: TurbulenceBySpeed | None = Field(None, description="It overrides turbulence_intensity.")
     sector_frequency: tuple[NonNegative, ...] | None = Field(None, description="Equal sectors, clockwise from north.")
     weibull_a_m_s: tuple[Positive, ...] | None = Field(None, description="Weibull scale of each sector.")
     weibull_k: tuple[Positive, ...] | None = Field(None, description="Weibull shape of each sector.")

@@ -8,6 +8,7 @@ import shapely
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from owfdesign.case.fields import MAX_TURBINES, Count, Name, NonNegative, Number, Point, Points, Positive, Section
+from owfdesign.case.surroundings import MAX_CORRIDOR_POINTS, Corridor
 from owfdesign.errors import InputError
 from owfdesign.geometry.areas import MAX_VERTICES
 
@@ -60,6 +61,7 @@ class Site(Section):
     boundary: tuple[Polygon, ...] = Field((), description="Polygons that turbines stay inside.")
     exclusions: tuple[Polygon, ...] = Field((), description="Polygons with no turbine in them.")
     obstacles: tuple[Polygon, ...] = Field((), description="Polygons with no turbine or cable in them.")
+    corridors: tuple[Corridor, ...] = Field((), description="Others' cables, pipelines and lanes.")
     crs: Name | None = Field(None, description="The projected CRS of all coordinates, such as EPSG:32631.")
     water_depth_m: Depth | None = Field(None, description="One depth, or a grid of them.")
 
@@ -69,6 +71,8 @@ class Site(Section):
         if sum(corners.values()) > MAX_VERTICES:
             message = f"brings the site to {sum(corners.values()):,} corners, over the limit of {MAX_VERTICES:,}."
             raise InputError(f"{message} Simplify the polygons.", max(corners, key=corners.__getitem__))
+        if sum(len(corridor.line) for corridor in self.corridors) > MAX_CORRIDOR_POINTS:
+            raise InputError(f"have over {MAX_CORRIDOR_POINTS:,} points, the limit. Simplify the lines.", "corridors")
         return self
 
     @field_validator("crs")
