@@ -51,4 +51,4 @@ def _production(case: Case, losses: Losses) -> tuple[Floats, Floats]:
         return np.array([losses.load_factor * case.turbine.rated_power_mw]), np.ones(1)
     if series := losses.production_mw:
         return np.array(series), np.full(len(series), 1 / len(series))
-    return production_distribution(case.turbine, required(case.wind, "wind", "cables.losses"))
+    return production_distribution(case.turbine_on_site, required(case.wind, "wind", "cables.losses"))

@@ -4,7 +4,7 @@ from owfdesign.case.case import Case
 from owfdesign.case.electrical import Cables, CableType, CutLimit, Losses, Substations
 from owfdesign.case.fields import MAX_TURBINES
 from owfdesign.case.finance import CostCoefficients, Economics
-from owfdesign.case.resource import Turbine, Wake, Wind
+from owfdesign.case.resource import Turbine, Wake, Wind, WindGrid
 from owfdesign.case.site import DepthGrid, Layout, Site
 from owfdesign.case.surroundings import Corridor, Neighbour
 
@@ -26,4 +26,5 @@ __all__ = [
     "Turbine",
     "Wake",
     "Wind",
+    "WindGrid",
 ]

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from owfdesign.case import physics
-from owfdesign.case.crs_checks import crs_notes
+from owfdesign.case.air_density import at_air_density
+from owfdesign.case.crs_checks import crs_notes, wind_grid_notes
 from owfdesign.case.electrical import Cables, Substations
 from owfdesign.case.fields import Name, Section, required
 from owfdesign.case.finance import Economics
@@ -47,6 +48,7 @@ class Case(Section):
         """Raises `InputError` for an impossible value, and returns a note for each unusual one."""
         notes = [*physics.turbine_notes(self.turbine), *physics.site_notes(self.site)]
         notes += physics.wind_notes(self.wind) if self.wind else ()
+        notes += wind_grid_notes(self.wind.grid, self.site, self.layout) if self.wind and self.wind.grid else ()
         notes += physics.cable_notes(self.cables, self.turbine.rated_power_mw) if self.cables else ()
         notes += physics.economics_notes(self.economics) if self.economics else ()
         notes += crs_notes(self.site, self.layout, has_wind=self.wind is not None)
@@ -69,6 +71,15 @@ class Case(Section):
             except (AttributeError, IndexError, TypeError, ValueError):
                 raise InputError("is not a key of this case. Join names and list indices with dots.", key) from None
         return self.from_dict(data)
+
+    @property
+    def turbine_on_site(self) -> Turbine:
+        """Our turbine, with its curves at the site's air density. All energy is worked out from this."""
+        return at_air_density(self.turbine, self.wind.air_density_kg_m3 if self.wind else None)
+
+    def neighbour_turbine_on_site(self, neighbour: Neighbour) -> Turbine:
+        """Its own turbine, or else ours, at the site's air density."""
+        return at_air_density(neighbour.turbine or self.turbine, self.wind.air_density_kg_m3 if self.wind else None)
 
     @property
     def min_spacing_m(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from owfdesign.arrays import Floats
+from owfdesign.case.resource import WindGrid
 from owfdesign.case.site import UTM_ZONE, Layout, Site
 from owfdesign.errors import InputError
 
@@ -63,6 +64,19 @@ def crs_notes(site: Site, layout: Layout, has_wind: bool) -> Iterator[str]:
             f"site.crs has grid north {abs(place.grid_north_deg):.1f} degrees {side} of true north at the farm. "
             "The wind's directions are taken from grid north, so a rose from true north is off by that much."
         )
+
+
+def wind_grid_notes(grid: WindGrid, site: Site, layout: Layout) -> Iterator[str]:
+    """Beyond its edge a grid keeps the wind of the edge, so one in another CRS would pass for a uniform wind."""
+    corners = [point for ring in site.boundary for point in ring]
+    points = np.array(corners if layout.is_free else layout.sites or layout.positions)
+    low, high = np.array([grid.x_m[0], grid.y_m[0]]), np.array([grid.x_m[-1], grid.y_m[-1]])
+    cell = np.array([np.diff(grid.x_m).max(), np.diff(grid.y_m).max()])
+    if (points.min(axis=0) > high + cell).any() or (points.max(axis=0) < low - cell).any():
+        raise InputError("lies wholly beside the farm. Give one that covers it, in the same CRS.", "wind.grid")
+    beyond = np.maximum(low - points, points - high)
+    if (beyond > cell / 2).any():
+        yield f"wind.grid ends up to {beyond.max():,.0f} m short of the farm's edge. Beyond it, its edge's wind holds."
 
 
 def place_in(crs: str, points: Floats, key: str | None = None) -> Place:

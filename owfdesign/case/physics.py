@@ -21,6 +21,7 @@ AIR_KG_PER_M3, BETZ_LIMIT = 1.225, 16 / 27
 POSSIBLE_OVERLOAD = 1.1
 HIGHEST_VOLTAGE_KV, DEEPEST_SEA_M, DEEPEST_FIXED_FOUNDATION_M = 800, 11_000, 100
 ROUNDED_TOTAL = 0.002
+USUAL_AIR_KG_M3 = (1.1, 1.35)
 
 
 def turbine_notes(turbine: Turbine, key: str = "turbine") -> Iterator[str]:
@@ -57,19 +58,23 @@ def _power_notes(turbine: Turbine, power_mw: np.ndarray, key: str) -> Iterator[s
 def wind_notes(wind: Wind) -> Iterator[str]:
     if wind.turbulence_intensity > 0.3:
         yield f"wind.turbulence_intensity is {wind.turbulence_intensity:g}, far above the 0.04 to 0.12 found at sea."
+    if wind.air_density_kg_m3 and not USUAL_AIR_KG_M3[0] <= wind.air_density_kg_m3 <= USUAL_AIR_KG_M3[1]:
+        yield f"wind.air_density_kg_m3 is {wind.air_density_kg_m3:g}, and 1.15 to 1.3 is usual at sea."
     if wind.probability:
         if abs((total := float(np.sum(wind.probability))) - 1) > ROUNDED_TOTAL:
             yield f"wind.probability sums to {total:.4g}. It is not scaled: it covers {total:.1%} of a year."
         return
-    total, scale, shape = sum(wind.sector_frequency or ()), wind.weibull_a_m_s or (), wind.weibull_k or ()
-    if abs(total - 1) > ROUNDED_TOTAL:
-        yield f"wind.sector_frequency sums to {total:.4g}, and is scaled to 1."
-    if min(scale) > 25:
-        raise InputError(f"is {min(scale):g} or more, a storm all year. Give it in m/s.", "wind.weibull_a_m_s")
-    if not 4 <= max(scale) <= 18:
-        yield f"wind.weibull_a_m_s is at most {max(scale):g}, and 8 to 14 m/s is usual at sea. Check its unit."
-    if min(shape) < 1 or max(shape) > 5:
-        yield f"wind.weibull_k runs from {min(shape):g} to {max(shape):g}, and 1.5 to 3 is usual. Is it swapped with A?"
+    key, totals = "wind.grid" if wind.grid else "wind", np.sum((wind.grid or wind).sector_frequency or (), axis=-1)
+    _, scale, shape = wind.weibull_by_place()
+    if abs((total := np.ravel(totals)[np.argmax(np.abs(totals - 1))]) - 1) > ROUNDED_TOTAL:
+        yield f"{key}.sector_frequency sums to {total:.4g}, and is scaled to 1."
+    if scale.min() > 25:
+        raise InputError(f"is {scale.min():g} or more, a storm all year. Give it in m/s.", f"{key}.weibull_a_m_s")
+    if not 4 <= scale.max() <= 18:
+        yield f"{key}.weibull_a_m_s is at most {scale.max():g}, and 8 to 14 m/s is usual at sea. Check its unit."
+    if shape.min() < 1 or shape.max() > 5:
+        found = f"runs from {shape.min():g} to {shape.max():g}, and 1.5 to 3 is usual."
+        yield f"{key}.weibull_k {found} Is it swapped with A?"
 
 
 def cable_notes(cables: Cables, rated_power_mw: float) -> Iterator[str]:

@@ -5,11 +5,15 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from owfdesign.case.fields import Name, NonNegative, Number, Positive, Rate, Section
+from owfdesign.arrays import Floats
+from owfdesign.case.fields import Coordinate, Name, NonNegative, Number, Positive, Rate, Section
 from owfdesign.errors import InputError
 
 Speed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=100)]
 Direction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=360)]
+AirDensity = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0.8, le=1.6)]
+STANDARD_AIR_KG_M3 = 1.225
+MAX_GRID_VALUES = 40_000  # nodes times sectors: the grid is copied into every design.json
 HIGHEST_TOTAL_PROBABILITY = 1.02  # published tables are rounded
 WEIBULL_KEYS = ("sector_frequency", "weibull_a_m_s", "weibull_k")
 TABLE_KEYS = ("direction_deg", "wind_speed_m_s", "probability")
@@ -24,6 +28,7 @@ class Turbine(Section):
     wind_speed_m_s: tuple[Speed, ...] | None = Field(None, description="The speeds of the two curves, ascending.")
     power_mw: tuple[NonNegative, ...] | None = Field(None, description="Power at each speed.")
     ct: tuple[NonNegative, ...] | None = Field(None, description="Thrust coefficient at each speed.")
+    air_density_kg_m3: AirDensity | None = Field(None, description="The air that the curves hold for. Default: 1.225.")
 
     @model_validator(mode="after")
     def _curves_agree(self) -> Self:
@@ -51,6 +56,35 @@ class TurbulenceBySpeed(Section):
         return self
 
 
+class WindGrid(Section):
+    """Weibull sectors that vary over the site. Each field is `[y][x][sector]`."""
+
+    x_m: Annotated[tuple[Coordinate, ...], Field(min_length=2)]
+    y_m: Annotated[tuple[Coordinate, ...], Field(min_length=2)]
+    sector_frequency: tuple[tuple[tuple[NonNegative, ...], ...], ...]
+    weibull_a_m_s: tuple[tuple[tuple[Positive, ...], ...], ...]
+    weibull_k: tuple[tuple[tuple[Positive, ...], ...], ...]
+    turbulence_intensity: tuple[tuple[tuple[Rate, ...], ...], ...] | None = Field(
+        None, description="It overrides the wind's."
+    )
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        self._ascending("x_m")
+        self._ascending("y_m")
+        self._same_lengths("y_m", *WEIBULL_KEYS, "turbulence_intensity")
+        sectors = max((len(node) for row in self.sector_frequency for node in row), default=0)
+        for key in (*WEIBULL_KEYS, "turbulence_intensity"):
+            for row in getattr(self, key) or ():
+                if len(row) != len(self.x_m) or any(len(node) != sectors for node in row):
+                    raise InputError(f"every row needs {len(self.x_m)} lists, each of {sectors} sectors.", key)
+        if not np.sum(self.sector_frequency, axis=2).all():
+            raise InputError("is all zeros at a node. Give each sector's share of the time.", "sector_frequency")
+        if len(self.x_m) * len(self.y_m) * sectors > MAX_GRID_VALUES:
+            raise InputError(f"is over the limit of {MAX_GRID_VALUES:,} nodes times sectors. Crop or coarsen it.")
+        return self
+
+
 class Wind(Section):
     turbulence_intensity: Rate = Field(description="Ambient turbulence intensity, as a fraction.")
     turbulence_by_speed: TurbulenceBySpeed | None = Field(None, description="It overrides turbulence_intensity.")
@@ -60,12 +94,26 @@ class Wind(Section):
     direction_deg: tuple[Direction, ...] | None = Field(None, description="The table's directions, ascending.")
     wind_speed_m_s: tuple[Speed, ...] | None = Field(None, description="The table's speeds, ascending.")
     probability: tuple[tuple[NonNegative, ...], ...] | None = Field(None, description="By direction, then speed.")
+    grid: WindGrid | None = Field(None, description="Weibull sectors that vary over the site.")
+    air_density_kg_m3: AirDensity | None = Field(None, description="At the hub. The curves are corrected to it.")
+
+    def weibull_by_place(self) -> tuple[Floats, Floats, Floats]:
+        """Frequency, A and k as `[place][sector]`: a grid's nodes, or one place. Each row of frequencies sums to 1."""
+        fields = (np.array(getattr(self.grid or self, key), float) for key in WEIBULL_KEYS)
+        frequency, scale, shape = (values.reshape(-1, values.shape[-1]) for values in fields)
+        return frequency / frequency.sum(axis=1, keepdims=True), scale, shape
 
     @model_validator(mode="after")
     def _one_whole_form(self) -> Self:
         weibull, table = (
             [key for key in keys if getattr(self, key) is not None] for keys in (WEIBULL_KEYS, TABLE_KEYS)
         )
+        if self.grid:
+            if weibull or table:
+                raise InputError("cannot go with grid, which gives the whole wind. Keep one.", (weibull + table)[0])
+            if self.grid.turbulence_intensity and self.turbulence_by_speed:
+                raise InputError("cannot go with grid.turbulence_intensity. Keep one.", "turbulence_by_speed")
+            return self
         if weibull and table:
             raise InputError(f"cannot go with {weibull[0]}. Give Weibull sectors or a table, not both.", table[0])
         keys = TABLE_KEYS if table else WEIBULL_KEYS

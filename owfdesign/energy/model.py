@@ -49,7 +49,7 @@ class EnergyModel:
         if turbine is not None:
             return cls.from_pywake(pywake_model(wake, site, turbine), directions)
         speeds = _speeds_within(site, *running)
-        return cls.from_pywake(model_of_case_turbine(wake, site, case.turbine), directions, speeds)
+        return cls.from_pywake(model_of_case_turbine(wake, site, case.turbine_on_site), directions, speeds)
 
     @classmethod
     def from_pywake(cls, wind_farm_model: Any, wd: Any = None, ws: Any = None) -> Self:

@@ -7,7 +7,7 @@ import xarray as xr
 from py_wake.site import XRSite
 
 from owfdesign.arrays import Floats
-from owfdesign.case import Wind
+from owfdesign.case import Wind, WindGrid
 
 
 class TableSite(XRSite):
@@ -31,6 +31,34 @@ class TableSite(XRSite):
         return wind
 
 
+class GridSite(XRSite):
+    """Linear between the nodes, level across a sector, and beyond the grid as at its edge."""
+
+    def __init__(self, grid: WindGrid, intensity: Any) -> None:
+        frequency = np.array(grid.sector_frequency)
+        fields = {
+            "Sector_frequency": frequency / frequency.sum(axis=2, keepdims=True),
+            "Weibull_A": grid.weibull_a_m_s,
+            "Weibull_k": grid.weibull_k,
+        }
+        if grid.turbulence_intensity:  # not as TI, which PyWake refuses to look up outside the grid
+            fields["Local_TI"] = grid.turbulence_intensity
+        closed = np.arange(frequency.shape[2] + 1)
+        data = {
+            name: (("x", "y", "wd"), np.take(np.array(values), closed, axis=2, mode="wrap").swapaxes(0, 1))
+            for name, values in fields.items()
+        }
+        axes = {"x": np.array(grid.x_m), "y": np.array(grid.y_m), "wd": np.linspace(0, 360, len(closed))}
+        methods = {"x": "linear", "y": "linear", "wd": "nearest"}
+        super().__init__(xr.Dataset({**data, "TI": intensity}, axes), interp_method=methods, bounds="limit")
+
+    def _local_wind(self, localWind: Any, ws_bins: Any = None) -> Any:
+        wind = super()._local_wind(localWind, ws_bins)
+        if "Local_TI" in self.ds:
+            wind["TI_ilk"] = self.interp(self.ds.Local_TI, wind)
+        return wind
+
+
 def table_site(wind: Wind, running_m_s: tuple[float, float]) -> TableSite:
     """Only the speeds at which the turbine runs count, since PyWake holds a curve level beyond its ends."""
     speeds = np.array(wind.wind_speed_m_s)
@@ -42,6 +70,8 @@ def table_site(wind: Wind, running_m_s: tuple[float, float]) -> TableSite:
 
 def weibull_site(wind: Wind) -> XRSite:
     """As PyWake's `UniformWeibullSite`, which fails to close the circle for 7, 11 or 13 sectors."""
+    if wind.grid:
+        return GridSite(wind.grid, wind.turbulence_intensity)
     frequency = np.array(wind.sector_frequency)
     columns = {
         "Sector_frequency": frequency / frequency.sum(),

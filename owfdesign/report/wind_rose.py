@@ -28,18 +28,16 @@ class WindRose(NamedTuple):
 
 
 def sector_shares(wind: Wind) -> tuple[Floats, Floats]:
-    """Directions in degrees, and the share of the time by direction and band."""
+    """Directions in degrees, and the share of the time by direction and band. Of a grid, the mean of its nodes."""
     edges = np.array(BAND_EDGES_M_S)
     if wind.probability:
         speeds, table = np.array(wind.wind_speed_m_s), np.array(wind.probability)
         shares = np.column_stack([table[:, (low <= speeds) & (speeds < top)].sum(1) for low, top in pairwise(edges)])
         directions = np.array(wind.direction_deg, float)
     else:
-        frequency, scale, shape = (
-            np.array(values)[:, None] for values in (wind.sector_frequency, wind.weibull_a_m_s, wind.weibull_k)
-        )
+        frequency, scale, shape = (values[..., None] for values in wind.weibull_by_place())
         with np.errstate(over="ignore"):
-            shares = -np.diff(np.exp(-((edges / scale) ** shape))) * frequency / frequency.sum()
+            shares = (-np.diff(np.exp(-((edges / scale) ** shape))) * frequency).mean(axis=0)
         directions = np.arange(len(shares)) * 360 / len(shares)
     return (directions, shares) if len(directions) <= MOST_SECTORS else _merged(directions, shares)
 
