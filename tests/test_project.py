@@ -13,7 +13,19 @@ FLOW = [
     "search", "mdao", "workflow", "formats", "files", "study", "report", "api", "study_api", "topfarm", "cli",
     "__init__", "__main__",
 ]  # fmt: skip
-FORMATS_FLOW = ["text", "common", "tables", "depths", "geojson", "windio", "contents", "__init__"]
+FORMATS_FLOW = [
+    "text",
+    "common",
+    "tables",
+    "depths",
+    "turbines",
+    "wind",
+    "geojson",
+    "gis",
+    "windio",
+    "contents",
+    "__init__",
+]
 EXAMPLES = sorted(path for path in (REPOSITORY / "examples").glob("*.py"))
 BENCHMARK = REPOSITORY / "examples/benchmarks/run.py"
 

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,39 +16,105 @@ Force = Annotated[bool, typer.Option("--force", help="Replace files that exist."
 DEFAULT_CASE = Path("case.yaml")
 
 
+def _files(help_text: str) -> Any:
+    return typer.Option(help=help_text, metavar="FILE", readable=False)
+
+
 def import_command(
-    file: Annotated[Path, typer.Argument(help="A windIO, CSV, Excel or GeoJSON file.", readable=False)],
-    out: Annotated[Path, typer.Option(help="The case to write.")] = DEFAULT_CASE,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="Maps, tables, rasters, and WAsP, windIO, FLORIS or NetCDF files.", metavar="FILE...", readable=False
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The case to write. Its picture goes beside it.")] = DEFAULT_CASE,
     design: Annotated[Path | None, typer.Option(help="Also save the file's network here, as a design.json.")] = None,
+    boundary: Annotated[list[Path] | None, _files("A file to read as the boundary.")] = None,
+    exclusions: Annotated[list[Path] | None, _files("A file of areas with no turbine. Repeat it for more.")] = None,
+    obstacles: Annotated[list[Path] | None, _files("A file of areas with no turbine or cable.")] = None,
+    corridors: Annotated[list[Path] | None, _files("A file of others' cables and pipelines.")] = None,
+    neighbours: Annotated[list[Path] | None, _files("A file of other farms' turbines.")] = None,
+    depths: Annotated[list[Path] | None, _files("A file to read as the bathymetry.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", help="A case key, such as turbine.hub_height_m=140.", metavar="KEY=VALUE"),
+    ] = None,
     crs: Annotated[str | None, typer.Option(help="The CRS of the file's x and y, or to project degrees to.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, typer.Option(help="The code page of text that is not Unicode.")] = None,
     decimal: Annotated[str | None, typer.Option(help="point or comma, for numbers such as 1,234.")] = None,
+    column: Annotated[str | None, typer.Option(help="The column, variable or band of the depths.")] = None,
     layout: Annotated[int | None, typer.Option(help="Which of a windIO farm's layouts, from 0.", min=0)] = None,
-    farm: Annotated[int | None, typer.Option(help="Which of a windIO file's farms, from 0.", min=0)] = None,
+    farm: Annotated[int | None, typer.Option(help="Which of a windIO file's farms is ours, from 0.", min=0)] = None,
+    layer: Annotated[list[str] | None, typer.Option(help="A layer of a map. Repeat it for more.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(help="The features to read, or all.", metavar="ATTRIBUTE=VALUE")
+    ] = None,
+    buffer_m: Annotated[float | None, typer.Option(help="The distance to keep from exclusions and obstacles.")] = None,
+    table: Annotated[int | None, typer.Option(help="Which of a .wtg file's tables, from 0.", min=0)] = None,
+    power_column: Annotated[str | None, typer.Option(help="The column of the turbine's power.")] = None,
+    ct_column: Annotated[str | None, typer.Option(help="The column of the turbine's thrust.")] = None,
+    power_unit: Annotated[str | None, typer.Option(help="W, kW or MW.")] = None,
+    speed_column: Annotated[str | None, typer.Option(help="The column of the wind's speed.")] = None,
+    direction_column: Annotated[str | None, typer.Option(help="The column of the wind's direction.")] = None,
+    speed_unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots or mph.")] = None,
+    height_m: Annotated[float | None, typer.Option(help="The height that the wind is given for.")] = None,
+    shear_exponent: Annotated[float | None, typer.Option(help="What takes the wind from there to the hub.")] = None,
     force: Force = False,
 ) -> None:
-    """Make a case from windIO, CSV, Excel or GeoJSON."""
+    """Make one case from a lease, a layout, depths, a turbine, a wind and cables, in other tools' files."""
+    named = {"site.boundary": boundary, "site.exclusions": exclusions, "site.obstacles": obstacles}
+    named |= {"site.corridors": corridors, "neighbours": neighbours, "site.water_depth_m": depths}
     targets = [out, design] if design else [out]
-    if len({path.resolve() for path in (file, *targets)}) <= len(targets):
+    inputs = {path.resolve() for paths in (files, *named.values()) for path in paths or ()}
+    if len({path.resolve() for path in targets} - inputs) < len(targets):
         raise InputError("the input, --out and --design must be different files. Rename one.")
     for target in targets:
         _check_target(target, force)
 
     from owfdesign.files.importing import import_file
+    from owfdesign.files.sweep import parse_settings
 
-    imported = import_file(file, crs=crs, sheet=sheet, encoding=encoding, decimal=decimal, layout=layout, farm=farm)
+    imported = import_file(
+        *files or (), named={key: paths for key, paths in named.items() if paths},
+        settings=parse_settings(settings or ()), crs=crs, sheet=sheet, encoding=encoding, decimal=decimal,
+        column=column, layout=layout, farm=farm, layer=layer or None, where=_conditions(where or []),
+        buffer_m=buffer_m, table=table, power_column=power_column, ct_column=ct_column, power_unit=power_unit,
+        speed_column=speed_column, direction_column=direction_column, speed_unit=speed_unit, height_m=height_m,
+        shear_exponent=shear_exponent,
+    )  # fmt: skip
     contents = {out: imported.to_yaml()}
     if design:
         if imported.design is None:
             cause = next((note for note in imported.notes if "network" in note), "it has no cables.")
-            raise InputError(f"{file}: {cause} Leave out --design to import the rest.")
+            raise InputError(f"{imported.path}: {cause} Leave out --design to import the rest.")
         contents[design] = imported.design.model_dump_json(exclude_none=True, indent=1) + "\n"
     for target in contents:
         _make_folder(target)
     for target, content in contents.items():
         write_atomically(target, content)
-    typer.echo("\n".join(_summary(imported, out, design)))
+    lines = _summary(imported, out, design)
+    lines.insert(1, _draw(imported, out.with_suffix(".png"), force and out.with_suffix(".png") not in targets))
+    typer.echo("\n".join(lines))
+
+
+def _conditions(texts: list[str]) -> dict[str, list[str]] | str | None:
+    """An attribute that comes twice may have either value. A value alone may be that of any attribute."""
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        name, _, value = text.partition("=") if "=" in text else ("", "", text)
+        conditions.setdefault(name.strip(), []).append(value.strip().strip("\"'"))
+    return "all" if texts == ["all"] else conditions or None
+
+
+def _draw(imported: "Imported", picture: Path, force: bool) -> str:
+    if picture.exists() and not (force and picture.is_file()):
+        return f"{picture} exists already, and is not of this import. --force replaces it."
+
+    from owfdesign.report.import_picture import import_png
+
+    write_atomically(picture, import_png(imported.case, imported.design, imported.defaults))
+    return f"Wrote {picture}: a picture of what was read."
 
 
 def init_command(

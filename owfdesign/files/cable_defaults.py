@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from owfdesign.case import Cables
-from owfdesign.case.catalogue import catalogue, lundberg_eur_per_m
+from owfdesign.case.catalogue import LUNDBERG, catalogue, lundberg_eur_per_m
 from owfdesign.formats.common.draft import Draft, Link
 from owfdesign.formats.common.network import loads_of
 from owfdesign.formats.text.source import Source
@@ -58,12 +58,12 @@ def _complete_types(draft: Draft, power_mw: float, loads: list[tuple[str | None,
     fits_33_kv = (
         all(_current_a(count * power_mw, 33) <= rating for count, rating in carried) if carried else power_mw < 6
     )
-    voltage_kv = 33.0 if fits_33_kv else 66.0
+    voltage_kv = draft.get("cables.voltage_kv") or (33.0 if fits_33_kv else 66.0)
     draft.default(
         "cables.voltage_kv", voltage_kv, "the lower of 33 and 66 kV at which the cables carry their turbines."
     )
     for kind in types:
-        if "cost_eur_per_m" not in kind:
+        if "cost_eur_per_m" not in kind and voltage_kv in LUNDBERG:
             by_current = math.sqrt(3) * voltage_kv * kind.get("rated_current_a", 0) / 1e3
             rated_mva = min(by_current or kind.get("max_turbines", 0) * power_mw, 1000)
             kind["cost_eur_per_m"] = round(lundberg_eur_per_m(voltage_kv, rated_mva), 1)

@@ -12,14 +12,17 @@ from owfdesign.case.validation import did_you_mean
 from owfdesign.errors import InputError
 from owfdesign.files.format_version import check_format
 from owfdesign.files.references import resolve_references
-from owfdesign.formats.text.source import Source
+from owfdesign.formats.contents import WASP_WIND_SUFFIXES
+from owfdesign.formats.gis.staging import MAP_SUFFIXES
+from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, Source
 from owfdesign.formats.text.yaml_file import read_yaml
 from owfdesign.formats.text.yaml_lines import located
 from owfdesign.record import FORMAT
 
 BUILT_IN_FOLDER = Path(__file__).parent / "cases"
 MAX_CASE_VALUES = 500_000
-IMPORTED_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".geojson", ".nc")
+IMPORTED_SUFFIXES: tuple[str, ...] = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".geojson", ".nc")
+IMPORTED_SUFFIXES += (*MAP_SUFFIXES, *WASP_WIND_SUFFIXES, *GEOTIFF_SUFFIXES, ".wtg")
 WINDIO_KEYS = {"wind_farm", "layouts", "boundaries", "wind_resource", "performance"}
 IMPORT_IT = "Make a case from it with `owfdesign import`."
 

@@ -20,7 +20,7 @@ def case_text(case: Case, heading: str, defaults: Mapping[str, str], notes: Sequ
     ordered = {name: keys.pop(name) for name in order if name in keys} | keys
     lines = _comment(heading, "")
     if defaults:
-        lines += _comment(f"The file did not give the values marked {MARK}. Check them before trusting a figure.", "")
+        lines += _comment(f"The input did not give the values marked {MARK}. Check them before trusting a figure.", "")
     for note in notes:
         lines += _comment(f"Note: {note}", "")
     return "\n".join([*lines, *_lines(ordered, "", defaults)]) + "\n"

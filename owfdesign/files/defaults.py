@@ -25,8 +25,21 @@ def default_turbine(draft: Draft, whole: bool) -> None:
     """Routing cables needs only the rating."""
     generic = starter_section("turbine")
     if whole:
+        if "turbine.rated_power_mw" in draft.defaults and len(draft.get("turbine")) == 1:
+            draft.remove("turbine")
         draft.default("turbine", generic, "a generic 10 MW turbine. Replace it with yours.")
     draft.default("turbine.rated_power_mw", generic["rated_power_mw"], "it sets how many turbines a cable carries.")
+
+
+def default_boundary(draft: Draft) -> None:
+    """For a turbine, a wind or cables alone: the example site, or as much of the wind's grid around its middle."""
+    boundary, reason = starter_section("site")["boundary"], "an example site. Replace it with yours."
+    if grid := draft.get("wind.grid"):
+        ends = np.array([[grid[axis][end] for axis in ("x_m", "y_m")] for end in (0, -1)])
+        half = np.minimum(np.ptp(ends, axis=0), np.ptp(boundary[0], axis=0)) / 2
+        boundary = [(ends.mean(axis=0) + half * [[-1, -1], [1, -1], [1, 1], [-1, 1]]).round(3).tolist()]
+        reason = "a rectangle amid the wind's grid. Replace it with yours."
+    draft.default("site.boundary", boundary, reason)
 
 
 def add_plant_defaults(draft: Draft, source: Source) -> None:
@@ -35,7 +48,7 @@ def add_plant_defaults(draft: Draft, source: Source) -> None:
     if not has_boundary and not positions:
         raise InputError(
             "has neither turbine positions nor a boundary, so it makes no farm by itself. "
-            "Write a case with `owfdesign init`, and name this file in it."
+            "Import it with a lease, or write a case with `owfdesign init` and name this file in it."
         )
     default_turbine(draft, whole=has_boundary)
     _check_what_was_read(draft)

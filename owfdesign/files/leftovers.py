@@ -7,7 +7,16 @@ import shapely
 from owfdesign.case import Site
 from owfdesign.case.validation import explain_errors
 from owfdesign.formats.common.draft import Draft
-from owfdesign.formats.common.request import BOUNDARY, EXCLUSIONS, OBSTACLES, SUBSTATIONS, TURBINES, Request
+from owfdesign.formats.common.request import (
+    BOUNDARY,
+    CORRIDORS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    SUBSTATIONS,
+    TURBINES,
+    Request,
+)
 from owfdesign.formats.text.source import Source
 from owfdesign.geometry.areas import union
 
@@ -46,6 +55,7 @@ def _note_unused(found: Draft, request: Request, source: Source, draft: Draft) -
     if source.suffix in (".yaml", ".yml") and request.section == "site":
         return  # a windIO site is apart from its farm, which nobody who names it for the site expects to be used
     parts = {BOUNDARY: "boundary", TURBINES: "turbines", SUBSTATIONS: "substations"}
+    parts |= {CORRIDORS: "corridors", NEIGHBOURS: "neighbours"}
     unused = [
         what
         for key, what in parts.items()

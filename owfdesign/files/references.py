@@ -1,149 +1,176 @@
 """Replace the file names in a case with what the files hold."""
 
 import os
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Any
 
-from pydantic import Field
-
-from owfdesign.case import Site
-from owfdesign.case.fields import Index, Name, Section
+from owfdesign.case import Corridor, Neighbour, Site, Turbine, Wind
 from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
+from owfdesign.files.file_reference import Reference, names_a_file, overridden, reference_to
 from owfdesign.files.leftovers import account_for_leftovers
+from owfdesign.files.surroundings import corridors_of, neighbour_turbine, neighbours_of, settle_neighbours
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.projection import Projector
-from owfdesign.formats.common.request import AREA_KEYS, EXCLUSIONS, OBSTACLES, SUBSTATIONS, TURBINES, Request
-from owfdesign.formats.contents import read_contents
-from owfdesign.formats.text.source import FileError, Source
-from owfdesign.formats.text.yaml_file import included
+from owfdesign.formats.common.request import (
+    AREA_KEYS,
+    BOUNDARY,
+    CABLE_TYPES,
+    CORRIDORS,
+    DEPTHS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    SUBSTATIONS,
+    TURBINES,
+    Request,
+)
+from owfdesign.formats.contents import YAML_SUFFIXES, read_contents
+from owfdesign.formats.gis.staging import MAP_SUFFIXES
+from owfdesign.formats.text.source import Source
 
-WHOLE_SECTIONS = ("turbine", "wind", "site")  # in this order, since the wind is wanted at hub height
+WHOLE_SECTIONS = {"turbine": Turbine, "site": Site, "wind": Wind}
 POINT_KEYS = ("layout.positions", "layout.sites", "substations.positions")
-DEPTH_KEY = "site.water_depth_m"
 SERIES_KEY = "cables.losses.production_mw"
-FILE_KEYS = (*AREA_KEYS, *POINT_KEYS, DEPTH_KEY, SERIES_KEY)
-
-
-class FileReference(Section):
-    """A file, with answers to what it leaves open."""
-
-    file: Name = Field(description="Its path, relative to the case file.")
-    sheet: Name | None = Field(None, description="The sheet of a workbook.")
-    encoding: Name | None = Field(None, description="The code page of text that is not Unicode, such as cp1251.")
-    decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark of numbers such as 1,234.")
-    column: Name | None = Field(None, description="The column of a series or of depths, or a NetCDF variable.")
-    crs: Name | None = Field(None, description="The CRS of the file's coordinates, where it is not site.crs.")
-    farm: Index | None = Field(None, description="Which of a windIO file's farms, from 0.")
+# Each entry of these lists may be a file, or name one for the key that holds its points.
+ENTRIES = {CORRIDORS: (Corridor, "line"), NEIGHBOURS: (Neighbour, "positions")}
+LIST_KEYS = (*AREA_KEYS, *ENTRIES)
+FILE_KEYS = (*AREA_KEYS, *POINT_KEYS, *ENTRIES, DEPTHS, SERIES_KEY, CABLE_TYPES)
+# The wind comes last, since it is wanted at hub height and cropped to the farm and its neighbours.
+ORDER = ("turbine", "site", *FILE_KEYS, "wind")
 
 
 def resolve_references(data: dict[str, Any], case_file: Source) -> dict[str, Any]:
     """The keys of a case, with no file left to read."""
     draft = Draft(dict(data), Projector(None))
-    references = [key for key in (*WHOLE_SECTIONS, *FILE_KEYS) if _names_a_file(draft.get(key))]
-    if not references:
-        return data
-    if isinstance(crs := draft.get("site.crs"), str):
-        with explain_errors(Site, "site"):
-            draft.projector.crs = Site(crs=crs).crs
-    inline = any(draft.get(key) for key in (*AREA_KEYS, *POINT_KEYS) if key not in references)
-    draft.projector.has_unlabelled_metres = inline
-    sources = {key: _source(draft.get(key), key, case_file) for key in references}
-    readings = []
-    for key, source in sources.items():
-        try:
-            source.check()
-        except FileError as error:
-            raise InputError(str(error), key) from None
-        request = _request(key, sources, draft)
-        if found := _resolve(key, source, request, draft):
-            readings.append((source, request, found))
-    for source, request, found in readings:
-        account_for_leftovers(found, request, source, draft)
-    draft.adopt_crs()
+    references = {key: found for key in ORDER if (found := dict(_references(key, draft.get(key), case_file)))}
+    if references:
+        _Resolver(draft, references).resolve()
+    if isinstance(farms := draft.get(NEIGHBOURS), list):
+        draft.set(NEIGHBOURS, [neighbour_turbine(farm, index, draft, case_file) for index, farm in enumerate(farms)])
     return draft.data
 
 
-def _request(key: str, sources: dict[str, Source], draft: Draft) -> Request:
-    def size(name: str) -> float | None:
-        value = draft.get(f"turbine.{name}")
-        return value if type(value) in (int, float) and 0 < value < 1e4 else None
-
-    places = {name: (os.path.normpath(source.path), source.sheet) for name, source in sources.items()}
-    same = [name for name, place in places.items() if place == places[key]]
-    wanted, *named_for = (name.replace("layout.sites", TURBINES) for name in (key, *same))
-    farm = None if key in WHOLE_SECTIONS else draft.get(f"{key}.farm")
-    return Request(wanted, frozenset(named_for), size("hub_height_m"), size("rated_power_mw"), farm=farm)
-
-
-def _names_a_file(value: Any) -> bool:
-    if isinstance(value, str):
-        # A number in quotes, or with a unit, gets a better message from validation.
-        ending = value.rpartition(".")[2]
-        return "." in value and ending[:1].isalpha() and ending.isalnum()
-    return isinstance(value, Source) or (isinstance(value, dict) and "file" in value)
+def _references(key: str, value: Any, case_file: Source) -> Iterator[tuple[int | None, Reference]]:
+    """By the index of the list's entry, or None where the whole key names a file."""
+    model, points_key = ENTRIES.get(key) or (WHOLE_SECTIONS.get(key), "")
+    own_keys = model.model_fields if model else ()
+    if names_a_file(value):
+        yield None, reference_to(value, key, case_file, own_keys)
+    for index, entry in enumerate(value if key in LIST_KEYS and isinstance(value, list) else ()):
+        if names_a_file(entry):
+            yield index, reference_to(entry, f"{key}.{index}", case_file, own_keys)
+        elif isinstance(entry, dict) and names_a_file(entry.get(points_key)):
+            beside = {name: given for name, given in entry.items() if name != points_key}
+            reference = reference_to(entry[points_key], f"{key}.{index}.{points_key}", case_file)
+            yield index, reference._replace(overrides=beside)
 
 
-def _source(value: Any, key: str, case_file: Source) -> Source:
-    if isinstance(value, Source):
+class _Resolver:
+    def __init__(self, draft: Draft, references: dict[str, dict[int | None, Reference]]) -> None:
+        self.draft, self.references = draft, references
+        self.readings: list[tuple[Source, Request, Draft]] = []
+
+    def resolve(self) -> None:
+        draft = self.draft
+        if isinstance(crs := draft.get("site.crs"), str):
+            with explain_errors(Site, "site"):
+                draft.projector.crs = Site(crs=crs).crs
+        draft.projector.has_unlabelled_metres = any(map(self._has_inline_points, (*LIST_KEYS, *POINT_KEYS)))
+        for key in sorted(self.references, key=self._turn):
+            entries = self.references[key]
+            if None in entries:
+                draft.set(key, self._read(key, entries[None]))
+            else:
+                given = enumerate(draft.get(key))
+                draft.set(
+                    key, [item for i, own in given for item in (self._read(key, entries[i]) if i in entries else [own])]
+                )
+        for source, request, found in self.readings:
+            account_for_leftovers(found, request, source, draft)
+        sites = [reference.source for key in ("site", BOUNDARY) for reference in self.references.get(key, {}).values()]
+        theirs = [reference.source for reference in self.references.get(NEIGHBOURS, {}).values()]
+        settle_neighbours(draft, next((site for site in sites if site.suffix in YAML_SUFFIXES), None), theirs)
+        draft.adopt_crs()
+
+    def _has_inline_points(self, key: str) -> bool:
+        value, named = self.draft.get(key), self.references.get(key, {})
+        return bool(value) and None not in named and (not named or len(named) < len(value))
+
+    def _turn(self, key: str) -> float:
+        """A map of restrictions is cropped to the farm, so it waits for the turbines."""
+        are_maps = any(reference.source.suffix in MAP_SUFFIXES for reference in self.references[key].values())
+        return ORDER.index(SUBSTATIONS) + 0.5 if are_maps and key in (EXCLUSIONS, OBSTACLES) else ORDER.index(key)
+
+    def _request(self, key: str, reference: Reference) -> Request:
+        def place(source: Source) -> tuple[Any, ...]:
+            return os.path.normpath(source.path), source.sheet, *map(source.answers.given.get, ("layer", "where"))
+
+        own, draft = place(reference.source), self.draft
+        same = [
+            name for name, entries in self.references.items() if any(place(r.source) == own for r in entries.values())
+        ]
+        wanted, *named_for = (name.replace("layout.sites", TURBINES) for name in (key, *same))
+        around = draft.surroundings() if key == "wind" else draft.known_points()
+        if key in (EXCLUSIONS, OBSTACLES, CORRIDORS) and isinstance(landfall := draft.get("economics.landfall"), list):
+            around = draft.known_points([landfall])  # the export cable meets them too
+        return Request(wanted, frozenset(named_for), draft.dotted(), around, farm=reference.farm)
+
+    def _read(self, key: str, reference: Reference) -> Any:
+        value = self._value(key, reference, self._request(key, reference))
+        reference.refuse_idle_answers()
         return value
-    options = {"file": value} if isinstance(value, str) else value
-    with explain_errors(FileReference, key):
-        reference = FileReference.model_validate({"file": options["file"]} if key in WHOLE_SECTIONS else options)
-    path = included(case_file, reference.file).path
-    return Source(path, notes=case_file.notes, **reference.model_dump(exclude={"file", "farm"}))
 
+    def _value(self, key: str, reference: Reference, request: Request) -> Any:
+        source, draft = reference.source, self.draft
+        if key == DEPTHS:
+            from owfdesign.formats.depths.reader import read_depth_grid
 
-def _resolve(key: str, source: Source, request: Request, draft: Draft) -> Draft | None:
-    """Returns all that was read, where the file can hold more than the key."""
-    if key == DEPTH_KEY:
-        from owfdesign.formats.depths.reader import read_depth_grid
+            return read_depth_grid(source, draft.farm_points(), draft.projector)
+        if key == SERIES_KEY:
+            from owfdesign.formats.tables.series import read_power_series
 
-        draft.set(key, read_depth_grid(source, draft.farm_points(), draft.projector))
-    elif key == SERIES_KEY:
-        from owfdesign.formats.tables.series import read_power_series
+            return read_power_series(source, request.rated_power_mw)
+        found = read_contents(source, draft.projector, request)
+        if key in WHOLE_SECTIONS:
+            return self._section(key, reference, request, found)
+        if key == CABLE_TYPES:
+            if voltage_kv := found.get("cables.voltage_kv"):
+                draft.set("cables.voltage_kv", voltage_kv)
+            return found.get(key)
+        if key in ENTRIES:
+            return corridors_of(found, reference) if key == CORRIDORS else neighbours_of(found, reference, draft)
+        return self._geometry(key, reference, request, found)
 
-        draft.set(key, read_power_series(source, request.rated_power_mw))
-    elif key in WHOLE_SECTIONS:
-        return _resolve_section(key, source, request, draft)
-    else:
-        return _resolve_geometry(key, source, request, draft)
-    return None
+    def _section(self, key: str, reference: Reference, request: Request, found: Draft) -> dict[str, Any]:
+        source, overrides = reference.source, reference.overrides
+        if not found.get(key):
+            raise InputError(f"{source.path} has no {key}. Name a file that has.", key)
+        section = overridden(found, key, overrides, source)
+        if key == "site":
+            for name in ("exclusions", "obstacles", "corridors"):
+                if overrides.get(name) == [] and found.get(f"site.{name}"):
+                    source.note(f"its {name} are not used, since the case gives an empty list beside the file.")
+                    found.set(f"site.{name}", None)
+            self.readings.append((source, request, found))
+        return section
 
-
-def _resolve_section(key: str, source: Source, request: Request, draft: Draft) -> Draft | None:
-    written = draft.get(key)
-    overrides = {name: value for name, value in written.items() if name != "file"} if isinstance(written, dict) else {}
-    found = read_contents(source, draft.projector, request)
-    if not found.get(key):
-        raise InputError(f"{source.path} has no {key}. Name a windIO file that has.", key)
-    draft.set(key, {**found.get(key), **overrides})
-    for default, reason in found.defaults.items():
-        section, _, name = default.partition(".")
-        if section == key and name not in overrides:
-            source.note(f"{default} is {found.get(default)} by default: {reason}")
-    if key != "site":
-        return None
-    for name in ("exclusions", "obstacles"):
-        if overrides.get(name) == [] and found.get(f"site.{name}"):
-            source.note(f"its {name} are not used, since the case gives an empty list beside the file.")
-            found.set(f"site.{name}", None)
-    return found
-
-
-def _resolve_geometry(key: str, source: Source, request: Request, draft: Draft) -> Draft:
-    wanted = str(request.key)
-    found = read_contents(source, draft.projector, request)
-    has_restrictions = wanted in (EXCLUSIONS, OBSTACLES) and (found.get(EXCLUSIONS) or found.get(OBSTACLES))
-    if not found.get(wanted) and not has_restrictions:
-        what = {TURBINES: "turbines", SUBSTATIONS: "substations"}.get(wanted, wanted[5:])
-        raise InputError(f"{source.path} has no {what}. Check the file, and the kind that it gives each entry.", key)
-    draft.set(key, found.get(wanted) or [])
-    names = f"{key.split('.')[0]}.names"
-    if key in POINT_KEYS and found.get(names) and draft.get(names) is None:
-        draft.set(names, found.get(names))
-    if key.startswith("layout") and found.get(SUBSTATIONS):
-        _adopt_substations(found, draft)
-    return found
+    def _geometry(self, key: str, reference: Reference, request: Request, found: Draft) -> list[Any]:
+        wanted, draft = str(request.key), self.draft
+        has_restrictions = wanted in (EXCLUSIONS, OBSTACLES) and (found.get(EXCLUSIONS) or found.get(OBSTACLES))
+        if not found.get(wanted) and not has_restrictions:
+            what = {TURBINES: "turbines", SUBSTATIONS: "substations"}.get(wanted, wanted[5:])
+            remedy = "Check the file, and the kind that it gives each entry."
+            raise InputError(f"{reference.source.path} has no {what}. {remedy}", reference.label)
+        names = f"{key.split('.')[0]}.names"
+        if key in POINT_KEYS and found.get(names) and draft.get(names) is None:
+            draft.set(names, found.get(names))
+        if key.startswith("layout") and found.get(SUBSTATIONS):
+            _adopt_substations(found, draft)
+        if key.startswith("layout") and found.get(NEIGHBOURS) and draft.get(NEIGHBOURS) is None:
+            draft.set(NEIGHBOURS, found.get(NEIGHBOURS))
+        self.readings.append((reference.source, request, found))
+        return found.get(wanted) or []
 
 
 def _adopt_substations(found: Draft, draft: Draft) -> None:

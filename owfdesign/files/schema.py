@@ -4,7 +4,8 @@ from typing import Any
 
 from owfdesign.case import Case
 from owfdesign.case.catalogue import CATALOGUE_NAMES
-from owfdesign.files.references import FILE_KEYS, WHOLE_SECTIONS, FileReference
+from owfdesign.files.file_reference import FileReference
+from owfdesign.files.references import ENTRIES, FILE_KEYS, LIST_KEYS, WHOLE_SECTIONS
 
 FILE_NAME = {"type": "string", "pattern": r"\.[A-Za-z][A-Za-z0-9]*$", "description": "A file, relative to the case."}
 Schema = dict[str, Any]
@@ -26,16 +27,26 @@ def case_schema() -> Schema:
         labels = {label: own.pop(label) for label in ("title", "description", "default") if label in own}
         properties[name] = {**labels, "anyOf": [*own.get("anyOf", [own]), *forms]}
 
+    def with_file(section: str) -> Schema:
+        """A file, with its options and the section's own keys beside it."""
+        keys = {**definitions["FileReference"]["properties"], "file": FILE_NAME, **definitions[section]["properties"]}
+        return {"type": "object", "properties": keys, "required": ["file"], "additionalProperties": False}
+
+    reference = {"$ref": "#/$defs/FileReference"}
+    allow("neighbour.turbine", FILE_NAME, with_file("Turbine"))
     for key in FILE_KEYS:
-        allow(key, FILE_NAME, {"$ref": "#/$defs/FileReference"})
+        forms = [FILE_NAME, reference]
+        if key in ENTRIES:
+            model, points_key = ENTRIES[key]
+            allow(f"{model.__name__}.{points_key}", *forms)
+            forms = [FILE_NAME, with_file(model.__name__)]
+        if key in LIST_KEYS:
+            own = holder(key)["properties"][key.split(".")[-1]]
+            own["items"] = {"anyOf": [own["items"], *forms]}
+        allow(key, *forms)
     allow("cables.types", {"enum": [*CATALOGUE_NAMES, *(name.replace("kv", "kV") for name in CATALOGUE_NAMES)]})
     for key in WHOLE_SECTIONS:
-        overrides = {"file": FILE_NAME, **definitions[key.capitalize()]["properties"]}
-        allow(
-            key,
-            FILE_NAME,
-            {"type": "object", "properties": overrides, "required": ["file"], "additionalProperties": False},
-        )
+        allow(key, FILE_NAME, with_file(key.capitalize()))
     # The turbines' file may give the substations, which are then fixed.
     del definitions["Substations"]["required"]
     for key in ("site", "economics.coefficients"):

@@ -1,4 +1,4 @@
-"""The values of `--sweep`, which are written in YAML."""
+"""The values of `--sweep` and `--set`, which are written in YAML."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,8 +29,23 @@ def parse_sweep(texts: Iterable[str]) -> dict[str, list[Any]]:
             raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", "--sweep")
         if key in sweep:
             raise InputError(f"{key} is given twice. List all its values at once.", "--sweep")
-        try:
-            sweep[key] = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
-        except FileError as error:
-            raise InputError(f"{key}: {error.message}", "--sweep") from None
+        sweep[key] = _typed(f"[{values}]", key, "--sweep")
     return sweep
+
+
+def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
+    """Each text is KEY=VALUE, with the value in YAML."""
+    settings = {}
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"{text!r} is not KEY=VALUE. Name a case key and its value.", "--set")
+        settings[key] = _typed(value, key, "--set")
+    return settings
+
+
+def _typed(text: str, key: str, flag: str) -> Any:
+    try:
+        return read_yaml(_Typed(Path("values"), text=text))
+    except FileError as error:
+        raise InputError(f"{key}: {error.message}", flag) from None

@@ -1,37 +1,154 @@
-"""Choose the reader for a file."""
+"""Choose the reader for a file, and tell what a file holds that no key is named for."""
+
+from typing import Any
 
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.projection import Projector
-from owfdesign.formats.common.request import Request
-from owfdesign.formats.text.source import Source
-from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
+from owfdesign.formats.common.request import CABLE_TYPES, DEPTHS, Request
+from owfdesign.formats.gis.staging import MAP_SUFFIXES
+from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, Source, errors_in
+from owfdesign.formats.text.words import words
+from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES, read_yaml
 
-GIS_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".dxf", ".dwg")
+YAML_SUFFIXES, GEOJSON_SUFFIXES = (".yaml", ".yml"), (".geojson", ".json")
+WASP_WIND_SUFFIXES = (".tab", ".lib", ".wrg", ".rsf")
+GRID_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".asc", ".xyz")
+UNREAD_SUFFIXES = (".dxf", ".dwg", ".gdb", ".gml", ".vrt", ".shx", ".dbf", ".prj", ".cpg", ".grib", ".grb", ".pdf")
+PLACE = "place"  # a boundary, positions or the like, and perhaps more
 
 
-def read_contents(source: Source, projector: Projector, request: Request) -> Draft:
-    """The case keys that a file holds. Entries with no kind are taken to be of the key that is asked for."""
-    wanted = request.key
+def read_contents(source: Source, projector: Projector, request: Request, turbine: Any = None) -> Draft:
+    """The case keys that a file holds. Entries with no kind are taken to be of the key that is asked for.
+
+    On import, `turbine` is that of the files before this one.
+    """
     source.check()
-    draft = Draft({}, projector)
-    if source.suffix in (".yaml", ".yml") or (source.suffix in NETCDF_SUFFIXES and wanted == "wind"):
-        from owfdesign.formats.windio.reader import read_windio
+    draft = Draft({} if turbine is None else {"turbine": turbine}, projector)
+    with errors_in(source):
+        if source.suffix in UNREAD_SUFFIXES:
+            raise source.error(f"{source.suffix} files are not read. Export it as a Shapefile, GeoPackage or GeoTIFF.")
+        if request.key == CABLE_TYPES:
+            _read_cables(source, draft, request)
+        elif source.suffix in YAML_SUFFIXES:
+            _read_yaml(source, draft, request)
+        elif request.key == "turbine":
+            _read_turbine(source, draft, request)
+        elif request.key == "wind":
+            _read_wind(source, draft, request)
+        else:
+            _read_places(source, draft, request)
+    return draft
 
-        read_windio(source, draft, request)
-    elif source.suffix in (".geojson", ".json"):
+
+def holdings(source: Source) -> set[str]:
+    """Which of `turbine`, `wind`, the depths, the cable types and a `PLACE` the file gives."""
+    source.check()
+    if source.suffix in YAML_SUFFIXES:
+        from owfdesign.formats.turbines.floris import is_floris_turbine
+        from owfdesign.formats.windio.reader import parts_of
+
+        document = read_yaml(source)
+        return {"turbine"} if is_floris_turbine(document) else parts_of(document) or {PLACE}
+    if source.suffix in (*MAP_SUFFIXES, *GEOJSON_SUFFIXES, *UNREAD_SUFFIXES):
+        return {PLACE}
+    if source.suffix in NETCDF_SUFFIXES and b"ncols" not in source.read_bytes(200, first=200).lower():
+        from owfdesign.formats.wind.netcdf import holds_wind
+
+        return {"wind" if holds_wind(source) else DEPTHS}
+    if source.suffix in GRID_SUFFIXES or b"ngridx" in source.read_bytes(200, first=200).lower():
+        return {DEPTHS}
+    if source.suffix in WASP_WIND_SUFFIXES[1:] or source.suffix == ".wtg":
+        return {"turbine" if source.suffix == ".wtg" else "wind"}
+    return {_table_holding(source) or ("wind" if source.suffix == ".tab" else PLACE)}
+
+
+def _table_holding(source: Source) -> str | None:
+    """By the last row that could be a header, since a title comes first. Coordinates prevail, but in a series."""
+    from owfdesign.formats.tables.cable_types import has_cable_types
+    from owfdesign.formats.tables.columns import has_coordinates
+    from owfdesign.formats.tables.table_rows import top_rows
+    from owfdesign.formats.turbines.curve_table import has_curves
+    from owfdesign.formats.wind.headings import TIME, roles_of
+    from owfdesign.formats.wind.wind_table import has_wind
+
+    tests, found = {"wind": has_wind, "turbine": has_curves, CABLE_TYPES: has_cable_types}, None
+    named = {"speed_column": "wind", "power_column": "turbine"}
+    columns = {tuple(words(name)): key for option, key in named.items() if (name := source.answers.given.get(option))}
+    for cells in top_rows(source):
+        if not any(isinstance(cell, str) and cell[:1].isalpha() for cell in cells) and cells[:1] != [""]:
+            continue
+        if has_coordinates(cells) and not (has_wind(cells) and TIME in roles_of(cells)):
+            return (
+                DEPTHS
+                if {"depth", "depths", "bathymetry", "bathy", "soundings"} & {*words(source.path.stem)}
+                else PLACE
+            )
+        by_name = next((columns[key] for cell in cells if (key := tuple(words(cell))) in columns), found)
+        found = next((key for key, is_header in tests.items() if is_header(cells)), by_name)
+    return found
+
+
+def _read_yaml(source: Source, draft: Draft, request: Request) -> None:
+    from owfdesign.formats.text.yaml_lines import errors_located
+    from owfdesign.formats.turbines.floris import is_floris_turbine, read_floris_turbine
+    from owfdesign.formats.windio.reader import read_windio
+
+    if is_floris_turbine(document := read_yaml(source)):
+        with errors_located(source):
+            read_floris_turbine(document, source, draft, request)
+    else:
+        read_windio(document, source, draft, request)
+
+
+def _read_turbine(source: Source, draft: Draft, request: Request) -> None:
+    from owfdesign.formats.turbines.curve_table import read_curve_table
+    from owfdesign.formats.turbines.wasp import read_wtg
+
+    if source.suffix in (*MAP_SUFFIXES, *GEOJSON_SUFFIXES, *GRID_SUFFIXES, *WASP_WIND_SUFFIXES[1:]):
+        raise source.error("cannot give the turbine. Name a .wtg, windIO or FLORIS file, or curves in CSV or Excel.")
+    (read_wtg if source.suffix in (".wtg", ".xml") else read_curve_table)(source, draft, request)
+
+
+def _read_wind(source: Source, draft: Draft, request: Request) -> None:
+    from owfdesign.formats.wind.climate import set_wind
+    from owfdesign.formats.wind.wasp_climates import read_lib, read_tab
+    from owfdesign.formats.wind.wasp_grid import read_wrg
+    from owfdesign.formats.wind.wind_table import read_wind_table
+    from owfdesign.formats.windio.reader import read_windio
+
+    readers = {".tab": read_tab, ".lib": read_lib, ".wrg": read_wrg, ".rsf": read_wrg}
+    if source.suffix in NETCDF_SUFFIXES:
+        read_windio({"wind_resource": source}, source, draft, request)
+    elif source.suffix in (*MAP_SUFFIXES, *GEOJSON_SUFFIXES, *GRID_SUFFIXES, ".wtg"):
+        raise source.error("cannot give the wind. Name a .tab, .lib, .wrg, NetCDF or windIO file, or CSV or Excel.")
+    elif source.suffix in readers:
+        set_wind(readers[source.suffix](source, draft.projector, request), draft)
+    else:
+        set_wind(read_wind_table(source, request.hub_height_m), draft)
+
+
+def _read_cables(source: Source, draft: Draft, request: Request) -> None:
+    from owfdesign.formats.tables.cable_types import read_cable_types
+
+    if source.suffix in (*YAML_SUFFIXES, *MAP_SUFFIXES, *GEOJSON_SUFFIXES, *GRID_SUFFIXES):
+        raise source.error("cannot give the cable types. Name a table in CSV or Excel.")
+    read_cable_types(source, draft, request)
+
+
+def _read_places(source: Source, draft: Draft, request: Request) -> None:
+    if source.suffix in GEOJSON_SUFFIXES:
         from owfdesign.formats.geojson.reader import read_geojson
 
         read_geojson(source, draft, request)
-    elif source.suffix in (*NETCDF_SUFFIXES, ".asc", ".xyz"):
-        raise source.error(
-            "is a grid, which makes no farm by itself. Name it in a case, as site.water_depth_m or wind."
-        )
-    elif source.suffix in GIS_SUFFIXES:
-        raise source.error(f"{source.suffix} files are not read. Export the layer as GeoJSON.")
-    elif wanted in ("turbine", "wind", "site"):
-        raise source.error(f"cannot give the {wanted}. Name a windIO file, ending in .yaml.")
+    elif source.suffix in MAP_SUFFIXES:
+        from owfdesign.formats.gis.reader import read_map
+
+        read_map(source, draft, request)
+    elif source.suffix in (*GRID_SUFFIXES, *WASP_WIND_SUFFIXES[1:], ".wtg"):
+        raise source.error(f"cannot give {request.key}. Name it for site.water_depth_m, wind or turbine.")
+    elif request.key == "site":
+        raise source.error("cannot give the site. Name a windIO file or a map, or name this one for site.boundary.")
     else:
         from owfdesign.formats.tables.positions import read_positions
 
         read_positions(source, draft, request)
-    return draft

@@ -11,8 +11,10 @@ if TYPE_CHECKING:
     from owfdesign.record import DesignRecord
 
 RESULT_FILES = (
-    "design.json", "turbines.csv", "cables.csv", "design.geojson", "windio.yaml", "layout.png", "report.html",
+    "design.json", "turbines.csv", "cables.csv", "design.geojson", "design.gpkg", "design.kml", "windio.yaml",
+    "layout.png", "report.html",
 )  # fmt: skip
+LARGEST_GEOPACKAGE_BYTES = 50_000_000
 
 
 def prepare_folder(out: Path, force: bool) -> None:
@@ -45,7 +47,8 @@ def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     # First, and before the slower imports: the rest can be made again from it, and the search cannot.
     save("design.json", design_json(design))
 
-    from owfdesign.formats.geojson.writer import GEOJSON_HEADER, design_geojson
+    from owfdesign.formats.geojson.writer import GEOJSON_HEADER, design_features, design_geojson
+    from owfdesign.formats.gis.writer import GEOPACKAGE_MARK, KML_HEADER, geopackage, kml
     from owfdesign.formats.tables.writer import CABLES_HEADER, cables_csv, turbines_csv
     from owfdesign.formats.windio.writer import windio_yaml
     from owfdesign.report.page import report_html
@@ -63,6 +66,12 @@ def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     save("windio.yaml", windio_yaml(design))
     save("layout.png", layout_png(design))
     save("report.html", report_html(design))
+    if features := design_features(design):
+        save("design.kml", kml(features, design.case.name if design.case else "design"))
+        save("design.gpkg", geopackage(features))
+    else:
+        _remove_if_ours(out / "design.kml", KML_HEADER)
+        _remove_if_ours(out / "design.gpkg", GEOPACKAGE_MARK, within=LARGEST_GEOPACKAGE_BYTES)
     return saved
 
 
@@ -75,14 +84,14 @@ def _create(out: Path) -> None:
         raise InputError(f"{out}: cannot be created ({error.strerror}). Choose another --out.") from None
 
 
-def _remove_if_ours(path: Path, header: str) -> None:
+def _remove_if_ours(path: Path, header: str, within: int = 0) -> None:
     """An earlier run's file would pass for this design's. A user's file of the same name starts differently."""
     if not path.is_file():
         return
     signature = header.encode()
     try:
         with path.open("rb") as file:
-            is_ours = file.read(len(signature)) == signature
+            is_ours = signature in file.read(within or len(signature))
         if is_ours:
             path.unlink()
     except OSError as error:

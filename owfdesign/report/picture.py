@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable, Sequence
 
 import matplotlib
 import numpy as np
@@ -27,10 +28,12 @@ AREA_STYLES: dict[str, dict] = {
     "Exclusion": {"facecolor": "#ffffffb0", "edgecolor": "#94a1ae", "linewidth": 0.8, "hatch": "////"},
     "Obstacle": {"facecolor": "#b3aca2", "edgecolor": "#756d62", "linewidth": 0.8},
 }
+Rows = Sequence[tuple[str, str]]
 Legend = list[tuple[Artist, str]]
 
 
-def layout_png(design: DesignRecord) -> bytes:
+def layout_png(design: DesignRecord, rows: Rows | None = None, extend: Callable[[Figure], None] | None = None) -> bytes:
+    """`rows` take the place of the design's headline figures, and `extend` draws more."""
     # The user's own matplotlib style must not reach the picture, and a $ in a name is not mathematics.
     style = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if not key.startswith("backend")}
     style |= {"text.parse_math": False, "text.color": INK, "font.size": 10, "hatch.linewidth": 0.6}
@@ -38,11 +41,14 @@ def layout_png(design: DesignRecord) -> bytes:
     png = io.BytesIO()
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        _figure(design).savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+        figure = _figure(design, rows or headline_rows(design))
+        if extend:
+            extend(figure)
+        figure.savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
     return png.getvalue()
 
 
-def _figure(design: DesignRecord) -> Figure:
+def _figure(design: DesignRecord, rows: Rows) -> Figure:
     frame = Frame.around(design, aspects=(0.9, 1.5))
     map_width = MAP_HEIGHT * frame.width / frame.height
     figure = Figure(figsize=(map_width + PANEL_WIDTH + 3 * MARGIN, MAP_HEIGHT + TITLE_HEIGHT + MARGIN))
@@ -56,7 +62,7 @@ def _figure(design: DesignRecord) -> Figure:
     inches = figure.dpi_scale_trans
     title = _shortened(design_title(design), 50)
     figure.text(MARGIN, top + 0.17, title, size=16, weight="bold", transform=inches)
-    for label, value in headline_rows(design):
+    for label, value in rows:
         top -= ROW_HEIGHT
         figure.text(panel_left, top + 0.1, label, color=MUTED, transform=inches)
         figure.text(panel_left + PANEL_WIDTH, top + 0.1, value, size=11, weight="bold", ha="right", transform=inches)
@@ -125,12 +131,18 @@ def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
 
 def _draw_nodes(axes: Axes, design: DesignRecord) -> Legend:
     scale = symbol_scale(design)
-    (turbines,) = axes.plot(*np.transpose(design.turbines), "o", color=INK, mec="white", ms=7 * scale, mew=scale)
+    (turbines,) = axes.plot(
+        *np.reshape(design.turbines, (-1, 2)).T, "o", color=INK, mec="white", ms=7 * scale, mew=scale
+    )
     power = f" of {design.case.turbine.rated_power_mw:g} MW" if design.case else ""
-    legend: Legend = [(turbines, counted(len(design.turbines), "turbine") + power)]
+    legend: Legend = [(turbines, counted(len(design.turbines), "turbine") + power)] if design.turbines else []
     loads = turbines_collected(design)
     for used, label, colour in ((True, "substation", "#ffd23f"), (False, "unused substation", "white")):
-        if points := [point for point, load in zip(design.substations, loads, strict=True) if bool(load) == used]:
+        if points := [
+            point
+            for point, load in zip(design.substations, loads, strict=True)
+            if bool(load or not design.cables) == used
+        ]:
             (stations,) = axes.plot(*np.transpose(points), "s", color=colour, mec=INK, ms=5 + 5 * scale, mew=1.3)
             legend.append((stations, counted(len(points), label)))
     return legend

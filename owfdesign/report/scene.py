@@ -88,7 +88,7 @@ def cable_groups(design: DesignRecord) -> list[CableGroup]:
 
 def symbol_scale(design: DesignRecord) -> float:
     """Symbols shrink as a farm gets crowded."""
-    return min(1.0, max(0.35, math.sqrt(120 / len(design.turbines))))
+    return min(1.0, max(0.35, math.sqrt(120 / max(len(design.turbines), 1))))
 
 
 def depth_raster(site: Site, frame: Frame) -> Floats | None:

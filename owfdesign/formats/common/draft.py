@@ -67,16 +67,32 @@ class Draft:
 
     def farm_points(self) -> Floats:
         """The boundary's corners and the turbines: all that a depth grid has to cover."""
-        groups = [self.get("layout.positions"), self.get("layout.sites")]
+        if (points := self.known_points()) is None:
+            message = "a grid is cropped to the farm. Give site.boundary or layout.positions, as points [x, y]."
+            raise InputError(message, "site.water_depth_m")
+        return points
+
+    def known_points(self, *more: Any) -> Floats | None:
+        """Those and `more` lists of points. None where there are none, or some are faulty."""
+        groups = [self.get("layout.positions"), self.get("layout.sites"), *more]
         try:
             groups += self.get("site.boundary") or []
             points = np.vstack([np.array(group, float) for group in groups if group])
         except (TypeError, ValueError):
-            points = np.empty((0, 0))
-        if points.shape[1:] != (2,) or not (np.abs(points) < 1e8).all():
-            message = "a grid is cropped to the farm. Give site.boundary or layout.positions, as points [x, y]."
-            raise InputError(message, "site.water_depth_m")
-        return points
+            return None
+        return points if points.shape[1:] == (2,) and (np.abs(points) < 1e8).all() else None
+
+    def surroundings(self, more: Floats | None = None) -> Floats | None:
+        """The farm's points and its neighbours': all that a wind grid has to cover."""
+        farms = self.get("neighbours") if isinstance(self.get("neighbours"), list) else []
+        theirs = [farm.get("positions") for farm in farms if isinstance(farm, dict)]
+        return self.known_points(*theirs, None if more is None else more.tolist())
+
+    def dotted(self) -> dict[str, Any]:
+        """The keys that have a value, each under its section."""
+        keys = {name: value for name, value in self.data.items() if value is not None}
+        sections = {name: value for name, value in keys.items() if isinstance(value, dict)}
+        return keys | {f"{name}.{key}": v for name, own in sections.items() for key, v in own.items() if v is not None}
 
     def adopt_crs(self) -> None:
         """Record the CRS that the files gave or were projected to."""

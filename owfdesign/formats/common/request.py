@@ -1,12 +1,15 @@
 """What a reader is asked for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
+from owfdesign.arrays import Floats
 from owfdesign.formats.common.draft import Draft
 
 BOUNDARY, EXCLUSIONS, OBSTACLES = AREA_KEYS = ("site.boundary", "site.exclusions", "site.obstacles")
 TURBINES, SUBSTATIONS = "layout.positions", "substations.positions"
+CORRIDORS, NEIGHBOURS, DEPTHS, CABLE_TYPES = "site.corridors", "neighbours", "site.water_depth_m", "cables.types"
 
 
 @dataclass(frozen=True)
@@ -15,12 +18,26 @@ class Request:
 
     key: str | None = None  # what a case names the file for
     named_for: frozenset[str] = frozenset()  # that key, and any others that name the same file
-    hub_height_m: float | None = None
-    rated_power_mw: float | None = None  # where the case gives it
+    beside: Mapping[str, Any] = field(default_factory=dict)  # the dotted keys that the case has apart from this file
+    around: Floats | None = None  # the farm's corners and turbines, as far as they are known
+    elsewhere: frozenset[str] = frozenset()  # on import, the keys that other files give
     layout: int | None = None
     farm: int | None = None
     # On import, it stands in for a missing turbine, or just its rating, before the wind and cables that depend on it.
     default_turbine: Callable[[Draft, bool], None] | None = None
+
+    def number(self, key: str) -> float | None:
+        """A size that the case gives. A faulty one is left for the case's validation to name."""
+        value = self.beside.get(key)
+        return value if isinstance(value, int | float) and not isinstance(value, bool) and 0 < value < 1e4 else None
+
+    @property
+    def hub_height_m(self) -> float | None:
+        return self.number("turbine.hub_height_m")
+
+    @property
+    def rated_power_mw(self) -> float | None:
+        return self.number("turbine.rated_power_mw")
 
     @property
     def section(self) -> str | None:

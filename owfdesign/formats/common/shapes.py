@@ -24,10 +24,14 @@ def polygon(rings: list[Floats], key: str | None = None) -> shapely.Polygon:
 
 
 def around(points: Floats, radius_m: float, key: str | None = None) -> shapely.Polygon:
-    """All within the radius of a point or a line. The sides lie outside the true arcs, which is the safe side."""
+    """All within the radius of a point or a line."""
+    return widened(shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0]), radius_m, key)
+
+
+def widened(shape: shapely.Geometry, radius_m: float, key: str | None = None) -> shapely.Polygon:
+    """The sides lie outside the true arcs, which is the safe side."""
     if not 0.1 <= radius_m <= WIDEST_BUFFER_M:
         raise InputError(f"the radius is {radius_m:g} m. Give one from 0.1 to {WIDEST_BUFFER_M:,} m.", key)
-    shape = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
     # At a line's bends, a side may span up to half as much again as on a circle.
     reach = radius_m / math.cos(1.5 * math.pi / (4 * SIDES_PER_QUARTER))
     return shape.buffer(reach, quad_segs=SIDES_PER_QUARTER)

@@ -37,6 +37,8 @@ M_S_PER_UNIT = {
     r"(mps|ms|(m|met(er|re)s?) (per )?s(ec|econd)?)": 1.0,
 }
 
+MW_PER_UNIT = {"gw": 1e3, "mw": 1.0, "kw": 1e-3, "w": 1e-6, "megawatts": 1.0, "kilowatts": 1e-3, "watts": 1e-6}
+
 
 def _factor(text: Any, table: dict[str, float]) -> float | None:
     """The first unit in the text, as in `m, converted from feet`."""
@@ -59,6 +61,11 @@ def stated_metres_per_unit(units: Any) -> float | None:
     if (factor := metres_per_unit(units)) is None:
         raise InputError(f"the unit {units!s:.40} is no known length. Give m, km, cm, feet or fathoms.")
     return factor
+
+
+def speed_unit_in(heading: Any) -> float | None:
+    """In m/s. None where the heading names no speed. The 80 m S of a mast's southern boom is none."""
+    return _factor(re.sub(r"\d\s*m(?![/a-z])", " ", str(heading)), M_S_PER_UNIT)
 
 
 def m_s_per_unit(units: Any) -> float:

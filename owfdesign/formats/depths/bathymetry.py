@@ -11,7 +11,8 @@ from scipy import interpolate, ndimage, spatial
 
 from owfdesign.arrays import Bools, Floats
 from owfdesign.errors import InputError
-from owfdesign.formats.common.projection import WGS84, Projector, parse_crs, transform
+from owfdesign.formats.common.grids import lattice_over, nodes, span, to_grid_crs
+from owfdesign.formats.common.projection import Projector
 from owfdesign.formats.text.source import Source
 
 MAX_NODES = 160  # along each side: the grid is copied into every design.json
@@ -55,10 +56,10 @@ def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Sour
             or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all())
         ):
             raise InputError("the depths need two or more x and y, each in order. Export them as a regular grid.")
-    to_survey = _transformation(survey, farm, projector, source)
+    to_survey = to_grid_crs(survey.x, survey.y, survey.crs, farm, projector, "depths", source)
     low, high = farm.min(axis=0), farm.max(axis=0)
     low, high = low - (high - low < 2), high + (high - low < 2)  # a single turbine, or a row of them
-    outline = (to_survey or np.asarray)(_nodes(*np.linspace(low, high, 5).T))
+    outline = (to_survey or np.asarray)(lattice_over(np.array([low, high])))
     _refuse_uncovered(survey, (to_survey or np.asarray)(farm))
     if survey.read:
         rows, columns = _window(survey.y, outline[:, 1]), _window(survey.x, outline[:, 0])
@@ -68,41 +69,13 @@ def fit_to_farm(survey: Survey, farm: Floats, projector: Projector, source: Sour
             sample = interpolate.RegularGridInterpolator((x, y), values.T)
             limits = [x[0], y[0]], [x[-1], y[-1]]
             x, y = _axes(low, high, 2 * max(len(x), len(y)))
-            values = sample((to_survey or np.asarray)(_nodes(x, y)).clip(*limits)).reshape(len(y), len(x))
+            values = sample((to_survey or np.asarray)(nodes(x, y)).clip(*limits)).reshape(len(y), len(x))
     else:
         sample, count = _triangulated(np.asarray(survey.scattered), survey.unit_m, outline, source)
         x, y = _axes(low, high, 3 * math.isqrt(count))
-        values = sample((to_survey or np.asarray)(_nodes(x, y))).reshape(len(y), len(x))
+        values = sample((to_survey or np.asarray)(nodes(x, y))).reshape(len(y), len(x))
     depth = _as_depth(values, _under_farm(x, y, farm), survey.is_elevation, source)
     return {"x_m": x.round(3).tolist(), "y_m": y.round(3).tolist(), "depth_m": depth.round(2).tolist()}
-
-
-def _transformation(
-    survey: Survey, farm: Floats, projector: Projector, source: Source
-) -> Callable[[Floats], Floats] | None:
-    """From the case's coordinates to the survey's, where they differ."""
-    crs, case_crs = survey.crs, projector.crs
-    if crs is None and np.abs(survey.x).max() <= 360 and np.abs(survey.y).max() <= 90 and np.abs(farm).max() > 1000:
-        source.note("it names no CRS, and by their size its x and y were read as degrees of WGS84.")
-        crs = WGS84
-    if crs is None or crs == case_crs:
-        return None
-    is_geographic = parse_crs(crs).is_geographic
-    if case_crs is None:
-        if is_geographic:
-            raise InputError("the depths are by latitude and longitude, and the case has no CRS. Add site.crs.")
-        if parse_crs(crs).axis_info[0].unit_conversion_factor != 1:
-            raise InputError("the CRS of the depths is not in metres, and the case has none. Add site.crs.")
-        source.note(f"the case has no site.crs, so the farm was taken to be in the file's: {parse_crs(crs).name}.")
-        return None
-
-    def to_survey(points: Floats) -> Floats:
-        moved = transform(points, case_crs, crs)
-        if is_geographic and survey.x.max() > 180:
-            moved[:, 0] %= 360
-        return moved
-
-    return to_survey
 
 
 def _refuse_uncovered(survey: Survey, farm: Floats) -> None:
@@ -117,22 +90,16 @@ def _refuse_uncovered(survey: Survey, farm: Floats) -> None:
 
 def _window(axis: Floats, wanted: Floats) -> slice:
     """The nodes that span the wanted values, with one beyond at each end."""
-    sign = 1 if axis[-1] > axis[0] else -1
-    first = np.clip(np.searchsorted(sign * axis, (sign * wanted).min(), "right") - 1, 0, len(axis) - 2)
-    last = np.clip(np.searchsorted(sign * axis, (sign * wanted).max()), first + 1, len(axis) - 1)
+    first, last = span(axis, wanted)
     if last - first > 8 * MAX_WINDOW:
         raise InputError(f"the grid is over the limit of {8 * MAX_WINDOW:,} cells across the farm. Coarsen it.")
     step = math.ceil((last - first) / MAX_WINDOW)
-    return slice(int(first), int(last) + step, step)
+    return slice(first, last + step, step)
 
 
-def _axes(low: Floats, high: Floats, nodes: int) -> tuple[Floats, Floats]:
-    x, y = np.linspace(np.floor(low), np.ceil(high), min(max(nodes, 2), MAX_NODES)).T
+def _axes(low: Floats, high: Floats, count: int) -> tuple[Floats, Floats]:
+    x, y = np.linspace(np.floor(low), np.ceil(high), min(max(count, 2), MAX_NODES)).T
     return x, y
-
-
-def _nodes(x: Floats, y: Floats) -> Floats:
-    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 
 
 def _in_metres(values: Floats, unit_m: float) -> Floats:

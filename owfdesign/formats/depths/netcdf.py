@@ -42,10 +42,10 @@ def netcdf_survey(dataset: Any, source: Source) -> Survey:
     named = [name for name in grids if name.lower() in DEPTH_WORDS] or [n for n in grids if DEPTH_WORDS & {*words(n)}]
     choices = [name for name in grids if name == source.column] if source.column else named or grids
     x, y, depth = _grid(variables, variables[choices[0]]) if len(choices) == 1 else _soundings(variables, source)
-    crs = source.crs or _stated_crs(dataset, depth, source)
-    if _axis_role(x) == "longitude":
-        crs = _in_degrees(crs, source)
-    east, north = (read_variable(axis, source) * _axis_scale(axis, crs, source) for axis in (x, y))
+    crs = source.crs or stated_crs(dataset, depth, source)
+    if axis_role(x) == "longitude":
+        crs = in_degrees(crs, source)
+    east, north = (read_variable(axis, source) * axis_scale(axis, crs, source) for axis in (x, y))
     unit_m = depth_unit_m(stated_metres_per_unit(getattr(depth, "units", "")) or _unit_in_name(depth), crs, source)
     upward = str(getattr(depth, "positive", "up" if "elevation" in words(depth.name) else "")).lower() == "up"
     if others := [name for name, v in variables.items() if v.size > 1 and name not in (x.name, y.name, depth.name)]:
@@ -64,7 +64,7 @@ def netcdf_survey(dataset: Any, source: Source) -> Survey:
 
 def _grid(variables: dict[str, Any], depth: Any) -> list[Any]:
     dimensions = [name for name, length in zip(depth.dimensions, depth.shape, strict=True) if length > 1]
-    axes = {_axis_role(v): v for v in variables.values() if v.ndim == 1 and v.dimensions[0] in dimensions}
+    axes = {axis_role(v): v for v in variables.values() if v.ndim == 1 and v.dimensions[0] in dimensions}
     x, y = (axes.get("x"), axes.get("y")) if "x" in axes else (axes.get("longitude"), axes.get("latitude"))
     if x is None or y is None or x.dimensions == y.dimensions:
         raise InputError(f"{depth.name} has no axes named x and y, or lon and lat. Export it as a regular grid.")
@@ -74,7 +74,7 @@ def _grid(variables: dict[str, Any], depth: Any) -> list[Any]:
 def _soundings(variables: dict[str, Any], source: Source) -> list[Any]:
     """Three variables along one dimension."""
     lists = [v for v in variables.values() if v.ndim == 1 and is_numeric(v)]
-    roles = {_axis_role(v) or ("depth" if is_depth(v.name, source) else ""): v for v in lists}
+    roles = {axis_role(v) or ("depth" if is_depth(v.name, source) else ""): v for v in lists}
     for pair in (("x", "y"), ("longitude", "latitude")):
         found = [roles[role] for role in (*pair, "depth") if role in roles]
         if len(found) == 3 and len({variable.dimensions for variable in found}) == 1:
@@ -85,15 +85,15 @@ def _soundings(variables: dict[str, Any], source: Source) -> list[Any]:
     raise InputError(f"it is unclear which of the variables {some(list(variables))} is the depth. {remedy}")
 
 
-def _axis_role(variable: Any) -> str | None:
+def axis_role(variable: Any) -> str | None:
     if match := re.fullmatch(r"degrees?[_ ]?(e|n)(ast|orth)?", str(getattr(variable, "units", "")).lower()):
         return "longitude" if match[1] == "e" else "latitude"
     return columns.coordinate_of(variable.name)
 
 
-def _axis_scale(axis: Any, crs: str | None, source: Source) -> float:
+def axis_scale(axis: Any, crs: str | None, source: Source) -> float:
     units = str(getattr(axis, "units", ""))
-    if _axis_role(axis) in ("longitude", "latitude") or "deg" in units.lower():
+    if axis_role(axis) in ("longitude", "latitude") or "deg" in units.lower():
         return 1
     stated = stated_metres_per_unit(units) or _unit_in_name(axis)
     if stated is None and crs is None:
@@ -106,13 +106,13 @@ def _unit_in_name(variable: Any) -> float | None:
     return None if re.search(r"\d", variable.name) else metres_per_unit(variable.name)
 
 
-def _in_degrees(crs: str | None, source: Source) -> str:
+def in_degrees(crs: str | None, source: Source) -> str:
     if crs is None:
         source.note("latitude and longitude name no datum, and were read as WGS84.")
     return crs if crs and parse_crs(crs).is_geographic else parse_crs(crs).geodetic_crs.to_wkt() if crs else WGS84
 
 
-def _stated_crs(dataset: Any, depth: Any, source: Source) -> str | None:
+def stated_crs(dataset: Any, depth: Any, source: Source) -> str | None:
     import pyproj
 
     name = str(getattr(depth, "grid_mapping", "")).split(":")[0].strip()  # the long form is "crs: x y"

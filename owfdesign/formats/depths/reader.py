@@ -1,4 +1,4 @@
-"""Bathymetry from NetCDF, ESRI ASCII and MoorPy grids, and tables of x, y and depth."""
+"""Bathymetry from GeoTIFF, NetCDF, ESRI ASCII and MoorPy grids, and tables of x, y and depth."""
 
 import io
 import re
@@ -13,12 +13,13 @@ from owfdesign.formats.common.netcdf import open_netcdf
 from owfdesign.formats.common.projection import Projector
 from owfdesign.formats.common.units import metres_per_unit
 from owfdesign.formats.depths.bathymetry import Survey, fit_to_farm, survey_of_points
+from owfdesign.formats.depths.geotiff import geotiff_survey
 from owfdesign.formats.depths.netcdf import depth_unit_m, is_depth, netcdf_survey
 from owfdesign.formats.tables import columns
 from owfdesign.formats.tables.datums import crs_of_degrees, crs_of_metres, plane_scale
 from owfdesign.formats.tables.numerals import number_columns
 from owfdesign.formats.tables.table import Table, read_table
-from owfdesign.formats.text.source import FileError, Source
+from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, Source, errors_in
 from owfdesign.formats.text.words import words
 from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
 
@@ -41,21 +42,20 @@ MOORPY_HEADER = re.compile(r"nGridX\s+(\d{1,6})\s+nGridY\s+(\d{1,6})\s", re.IGNO
 
 def read_depth_grid(source: Source, farm: Floats, projector: Projector) -> dict[str, Any]:
     """The keys of a `DepthGrid` that covers the `farm`'s points."""
-    try:
+    with errors_in(source):
         if source.suffix in NETCDF_SUFFIXES and not _is_esri(source):
             with open_netcdf(source) as dataset:
                 return fit_to_farm(netcdf_survey(dataset, source), farm, projector, source)
-        if source.suffix in (".tif", ".tiff", ".yaml", ".yml"):
-            raise InputError("depths are not read from this format. Give NetCDF, an ESRI ASCII grid, or x, y, depth.")
+        if source.suffix in GEOTIFF_SUFFIXES:
+            with geotiff_survey(source) as survey:
+                return fit_to_farm(survey, farm, projector, source)
+        if source.suffix in (".yaml", ".yml", ".vrt", ".shp", ".gpkg", ".kml", ".kmz", ".zip"):
+            raise InputError("depths are not read from this format. Give GeoTIFF, NetCDF, ESRI ASCII, or x, y, depth.")
         if _starts_with(b"ngridx", source):
             survey = _moorpy_survey(source)
         else:
             survey = _esri_survey(source) if _is_esri(source) else _table_survey(source, projector)
         return fit_to_farm(survey, farm, projector, source)
-    except FileError:
-        raise
-    except InputError as error:
-        raise source.error(error.message) from None
 
 
 def _is_esri(source: Source) -> bool:

@@ -13,7 +13,7 @@ from owfdesign.formats.common.request import BOUNDARY, EXCLUSIONS, OBSTACLES, Re
 from owfdesign.formats.common.units import metres_per_unit
 from owfdesign.formats.geojson.parts import Part
 from owfdesign.formats.tables.numerals import number_readings
-from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.source import Source, give_option
 from owfdesign.formats.text.words import words
 
 GIVE_KIND = "Give it the property kind: boundary, exclusion or obstacle."
@@ -77,10 +77,16 @@ def _is_closed(part: Part) -> bool:
 
 
 def _area(part: Part, kind: str, source: Source) -> shapely.Polygon:
+    buffer_m = source.answers.get("buffer_m") if kind != BOUNDARY else None
     if part.shape == "Polygon":
-        return shapes.polygon(part.outlines, part.key)
-    if kind != BOUNDARY and (radius_m := _radius_m(part, source)) is not None:
-        return shapes.around(part.outlines[0], radius_m, part.key)
+        area = shapes.polygon(part.outlines, part.key)
+        return shapes.widened(area, buffer_m, part.key) if buffer_m else area
+    stated_m = _radius_m(part, source) if kind != BOUNDARY else None
+    if buffer_m and stated_m is None and _is_closed(part):
+        source.note("each line that closes on itself was read as the polygon within it.")
+        return shapes.widened(shapes.polygon([part.outlines[0][:-1]], part.key), buffer_m, part.key)
+    if buffer_m or stated_m is not None:
+        return shapes.around(part.outlines[0], max(filter(None, (buffer_m, stated_m)), default=0), part.key)
     if _is_closed(part):
         source.note("each line that closes on itself was read as the polygon within it.")
         return shapes.polygon([part.outlines[0][:-1]], part.key)
@@ -89,7 +95,7 @@ def _area(part: Part, kind: str, source: Source) -> shapely.Polygon:
     what = "point" if part.shape == "Point" else "line"
     raise InputError(
         f"{part.title} is a {what}, which covers no area and so cannot be one of {kind}. Give it the property "
-        "radius_m, the distance to keep from it, or buffer it into a polygon, or remove it."
+        f"radius_m, the distance to keep from it, or one distance for all: {give_option('buffer_m', '50')}"
     )
 
 

@@ -1,4 +1,4 @@
-"""The points, lines and polygons of a GeoJSON file, in the case's CRS."""
+"""The points, lines and polygons of a map, in the case's CRS, and those of GeoJSON as the file has them."""
 
 import re
 from collections.abc import Iterator
@@ -48,12 +48,27 @@ class Part(NamedTuple):
         return f"{self.key or 'the geometry'}{f' ({label:.40})' if label else ''}"
 
 
-def read_parts(document: Any, projector: Projector, source: Source) -> list[Part]:
+class Layer(NamedTuple):
+    parts: list[Part]  # in the file's coordinates, and without outlines
+    crs: str | None
+
+
+def geojson_layer(document: Any, source: Source) -> Layer:
     empty: list[str] = []
-    parts = _bounded(_parts(document, "", {}, 0, empty))
+    parts = list(_parts(document, "", {}, 0, empty))
     if empty:
         source.note(f"{some(empty)} has no geometry, and is not used.")
-    return _projected(parts, _crs(document, source), projector, source, is_ours(document))
+    return Layer(parts, _crs(document, source))
+
+
+def projected_parts(layers: list[Layer], projector: Projector, source: Source, ours: bool) -> list[Part]:
+    parts = [part for layer in layers for part in layer.parts]
+    if len(parts) > MAX_PARTS or sum(len(ring) for part in parts for ring in part.rings) > MAX_POINTS:
+        remedy = "Simplify or crop it, or choose some features with where."
+        raise InputError(f"is over the limit of {MAX_POINTS:,} points or {MAX_PARTS:,} shapes. {remedy}")
+    if not parts:
+        raise InputError("has no polygons or points. Export the layer again, with its geometry.")
+    return [part for own, crs in layers if own for part in _projected(own, crs, projector, source, ours)]
 
 
 def is_ours(document: Any) -> bool:
@@ -98,20 +113,6 @@ def _ring(positions: Any, key: str) -> Floats:
     if not pairs or not all(len(p) == 2 and all(type(v) in (int, float) and abs(v) < 1e8 for v in p) for p in pairs):
         raise InputError("a position is not a pair of finite numbers. Give each as [longitude, latitude].", key)
     return np.array(pairs, float)
-
-
-def _bounded(found: Iterator[Part]) -> list[Part]:
-    parts, points = [], 0
-    for part in found:
-        parts.append(part)
-        points += sum(map(len, part.rings))
-        if points > MAX_POINTS or len(parts) > MAX_PARTS:
-            raise InputError(
-                f"is over the limit of {MAX_POINTS:,} points or {MAX_PARTS:,} shapes. Simplify or crop it."
-            )
-    if not parts:
-        raise InputError("has no polygons or points. Export the layer again, with its geometry.")
-    return parts
 
 
 def _crs(document: dict[str, Any], source: Source) -> str | None:

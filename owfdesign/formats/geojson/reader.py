@@ -1,43 +1,91 @@
-"""Areas, positions and cables from GeoJSON. Each feature is used, named in a note, or refused."""
+"""Areas, positions and cables from GeoJSON or any other map. Each feature is used, named in a note, or refused."""
 
 import numpy as np
 
 from owfdesign.arrays import Floats
-from owfdesign.errors import InputError, some
+from owfdesign.errors import some
 from owfdesign.formats.common.area_kinds import area_keys, radii_per_value
 from owfdesign.formats.common.draft import Draft, Link
 from owfdesign.formats.common.plausibility import check_turbines
 from owfdesign.formats.common.point_kinds import sort_points
-from owfdesign.formats.common.request import EXCLUSIONS, OBSTACLES, SUBSTATIONS, TURBINES, Request
+from owfdesign.formats.common.projection import WIDEST_FILE_DEG
+from owfdesign.formats.common.request import (
+    CORRIDORS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    SUBSTATIONS,
+    TURBINES,
+    Request,
+)
+from owfdesign.formats.common.selection import selections
 from owfdesign.formats.geojson.areas import add_areas, stated_kind
-from owfdesign.formats.geojson.parts import KIND_PROPERTIES, NAME_PROPERTIES, Part, is_ours, read_parts
+from owfdesign.formats.geojson.leases import refuse_several_leases
+from owfdesign.formats.geojson.parts import (
+    KIND_PROPERTIES,
+    NAME_PROPERTIES,
+    Layer,
+    Part,
+    geojson_layer,
+    is_ours,
+    projected_parts,
+)
+from owfdesign.formats.geojson.surroundings import MAX_PROPERTIES, take_corridors, take_neighbours
 from owfdesign.formats.text.json_file import read_json
-from owfdesign.formats.text.source import FileError, Source
+from owfdesign.formats.text.source import Source
 from owfdesign.geometry.areas import distances
 
 SNAP_M = 2  # from the end of a line to the turbine or substation that it serves
-MAX_PROPERTIES = 200
 
 
 def read_geojson(source: Source, draft: Draft, request: Request) -> None:
     document = read_json(source)
-    try:
-        parts = read_parts(document, draft.projector, source)
-        nodes, headings = _nodes(parts, request, source)
-        links = _links(parts, nodes)
-        taken = {id(part) for part in (*nodes[TURBINES], *nodes[SUBSTATIONS])} | links.keys()
-        unused = add_areas([part for part in parts if id(part) not in taken], draft, request, source)
-        _add_points(nodes, draft, source)
-    except FileError:
-        raise
-    except InputError as error:
-        raise source.error(error.message, key=error.key or None) from None
+    parts, crs = geojson_layer(document, source)
+    names = list(dict.fromkeys(name for part in parts for name in part.properties))[:MAX_PROPERTIES]
+    columns = {name: [part.text(name) for part in parts] for name in names} if "where" in source.answers.given else {}
+    if chosen := selections([(columns, len(parts))], source):
+        parts = [part for part, is_chosen in zip(parts, chosen[0], strict=True) if is_chosen]
+    elif parts and _spans_a_coast(parts):
+        refuse_several_leases(parts, request)
+    read_layers([Layer(parts, crs)], is_ours(document), source, draft, request)
+
+
+def _spans_a_coast(parts: list[Part]) -> bool:
+    starts = np.array([part.rings[0][0] for part in parts])
+    return bool(np.abs(starts).max() <= 360 and np.abs((starts - starts[0] + 180) % 360 - 180).max() > WIDEST_FILE_DEG)
+
+
+def read_layers(layers: list[Layer], ours: bool, source: Source, draft: Draft, request: Request) -> None:
+    everything = projected_parts(layers, draft.projector, source, ours)
+    parts, of_corridors = take_corridors(everything, ours, draft, request, source)
+    parts, of_neighbours = take_neighbours(parts, draft, request, source)
+    read = [*of_corridors, *of_neighbours, *_chosen_by(source)]
+    if request.key not in (CORRIDORS, NEIGHBOURS):
+        read += _read_farm(parts, source, draft, request)
+    elif parts and len(request.named_for) < 2:
+        titles = list(dict.fromkeys(part.title for part in parts))
+        source.note(f"{some(titles)} is not used, since the file is named for {request.key}.")
+    if not ours:
+        _note_properties(everything, read, source)
+
+
+def _chosen_by(source: Source) -> list[str]:
+    where = source.answers.given.get("where")
+    return [name.lower() for name in where] if isinstance(where, dict) else []
+
+
+def _read_farm(parts: list[Part], source: Source, draft: Draft, request: Request) -> list[str]:
+    """Returns the properties that told turbines from substations."""
+    nodes, headings = _nodes(parts, request, source)
+    links = _links(parts, nodes)
+    taken = {id(part) for part in (*nodes[TURBINES], *nodes[SUBSTATIONS])} | links.keys()
+    unused = add_areas([part for part in parts if id(part) not in taken], draft, request, source)
+    _add_points(nodes, draft, source)
     draft.links = list(links.values())
     # Where the case names the file for areas too, that reading tells of the polygons.
     unused = [p for p in unused if p.shape != "Polygon" or not (area_keys(request) or "site" in request.named_for)]
     _note_unused(unused, source)
-    if not is_ours(document):
-        _note_properties(parts, headings, source)
+    return headings
 
 
 def _nodes(parts: list[Part], request: Request, source: Source) -> tuple[dict[str, list[Part]], list[str]]:
@@ -103,7 +151,12 @@ def _note_unused(parts: list[Part], source: Source) -> None:
 def _note_properties(parts: list[Part], read: list[str], source: Source) -> None:
     unread: dict[str, None] = {}
     for part in parts:
-        known = {*NAME_PROPERTIES, *read, *(KIND_PROPERTIES if part.shape != "Point" or stated_kind(part) else ())}
+        known = {
+            *NAME_PROPERTIES,
+            *read,
+            "layer",
+            *(KIND_PROPERTIES if part.shape != "Point" or stated_kind(part) else ()),
+        }
         given = (name for name, value in part.properties.items() if value not in (None, "") and name not in known)
         unread |= {name: None for name in given if part.shape == "Polygon" or not radii_per_value(name)}
     if unread:

@@ -25,11 +25,17 @@ Feature = dict[str, Any]
 
 def design_geojson(design: DesignRecord) -> str | None:
     """None where the CRS is unknown."""
+    if not (features := design_features(design)):
+        return None
+    return f"{GEOJSON_HEADER}\n" + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+
+
+def design_features(design: DesignRecord) -> list[Feature]:
+    """What every map of the design holds, as GeoJSON features with a `kind`. Empty where the CRS is unknown."""
     to_degrees = wgs84_projection(design)
     if not (to_degrees and design.case):
-        return None
-    features = [*_areas(design.case.site, to_degrees), *_cables(design, to_degrees), *_nodes(design, to_degrees)]
-    return f"{GEOJSON_HEADER}\n" + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+        return []
+    return [*_areas(design.case.site, to_degrees), *_cables(design, to_degrees), *_nodes(design, to_degrees)]
 
 
 def _feature(shape: str, coordinates: list[Any], **properties: Any) -> Feature:

@@ -1,4 +1,4 @@
-"""Areas from CSV and Excel: the corners of polygons, or points that each have a radius."""
+"""Areas from CSV and Excel: the corners of polygons, points that each have a radius, or the lines of corridors."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -9,10 +9,11 @@ from owfdesign.arrays import Floats
 from owfdesign.errors import InputError
 from owfdesign.formats.common import shapes
 from owfdesign.formats.common.area_kinds import exact_kind, hinted_kind, kinds_of, radii_per_value
+from owfdesign.formats.common.corridors import add_corridor, corridor_key
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.plausibility import check_boundary
 from owfdesign.formats.common.point_kinds import KIND_WORDS, point_kind
-from owfdesign.formats.common.request import BOUNDARY, Request
+from owfdesign.formats.common.request import BOUNDARY, CORRIDORS, Request
 from owfdesign.formats.common.units import metres_per_unit
 from owfdesign.formats.tables.numerals import number_columns
 from owfdesign.formats.tables.table import Table
@@ -32,10 +33,12 @@ def add_table_areas(
     headings = {column: str(table.heading(column)) for column in labels}
     radius = next((column for column in labels if radii_per_value(headings[column])), None)
     kind_columns = [c for c in labels if KIND_WORDS & {*words(headings[c])} and hinted_kind(list(set(labels[c])))]
-    if radius is not None and request.key != BOUNDARY:
+    buffer_m = source.answers.get("buffer_m") if request.key != BOUNDARY else None
+    are_circles = (radius is not None or buffer_m is not None) and request.key != BOUNDARY
+    if are_circles:
         _refuse_buffered_outline(points, labels, headings, radius, source)
-        groups, used = [[row] for row in range(len(points))], [radius]
-        rings = _circles(table, points, radius, source)
+        groups, used = [[row] for row in range(len(points))], [] if radius is None else [radius]
+        rings = _circles(table, points, radius, buffer_m or 0, source)
     else:
         groups, used = _polygons(points, labels, headings, kind_columns)
         if len(groups) == 1 and request.key != BOUNDARY:
@@ -46,8 +49,12 @@ def add_table_areas(
     stated = [[labels[column][rows[0]] for column in kind_columns] for rows in groups]
     named = [[labels[column][rows[0]] for column in used if column != radius] for rows in groups]
     hints = [hinted_kind([*kind, *name]) for kind, name in zip(stated, named, strict=True)]
-    if radius is None and (
-        node := next((row for row, kinds in zip(groups, stated, strict=True) if any(map(point_kind, kinds))), None)
+    if (
+        radius is None
+        and not are_circles
+        and (
+            node := next((row for row, kinds in zip(groups, stated, strict=True) if any(map(point_kind, kinds))), None)
+        )
     ):
         raise source.error(
             "is a turbine or substation among areas. Move it to a file of its own.", table.rows[node[0]].line
@@ -62,11 +69,31 @@ def add_table_areas(
     return {*used, *kind_columns}
 
 
-def _circles(table: Table, points: Floats, column: int, source: Source) -> list[Floats]:
-    heading = table.heading(column)
-    radii = number_columns(table, [column], source, "m")[:, 0] * (radii_per_value(heading) or 1)
-    unit = "" if metres_per_unit(heading) else ", read as metres"
-    source.note(f"each of its {len(points)} rows is a circle, by the column {heading!r}{unit}.")
+def add_table_corridors(table: Table, points: Floats, labels: Labels, draft: Draft, source: Source) -> set[int]:
+    """The rows trace each line in order, and a name that runs over several parts them. Returns the columns read."""
+    headings = {column: str(table.heading(column)) for column in labels}
+    values = [column for column in labels if corridor_key(headings[column])]
+    filled = {column: _filled_down(labels[column]) for column in _group_columns(headings) if column not in values}
+    parting = [c for c, names in filled.items() if min(len(list(run)) for _, run in groupby(names)) > 1][:1]
+    for name, run in groupby(range(len(points)), key=lambda row: filled[parting[0]][row] if parting else ""):
+        rows = list(run)
+        add_corridor(name, points[rows], {headings[c]: labels[c][rows[0]] for c in values}, draft, source)
+    source.note(f"its {len(points)} rows were read as the points of {len(draft.get(CORRIDORS))} line(s), in order.")
+    return {*values, *parting}
+
+
+def _circles(table: Table, points: Floats, column: int | None, least_m: float, source: Source) -> list[Floats]:
+    radii: Floats = np.full(len(points), least_m)
+    if column is None:
+        source.note(f"each of its {len(points)} rows is a circle of {least_m:g} m.")
+    else:
+        heading = table.heading(column)
+        stated = number_columns(table, [column], source, "m")[:, 0] * (radii_per_value(heading) or 1)
+        radii, unit = (
+            np.maximum(stated, least_m) if least_m else stated,
+            "" if metres_per_unit(heading) else ", read as metres",
+        )
+        source.note(f"each of its {len(points)} rows is a circle, by the column {heading!r}{unit}.")
     circles = []
     for row, point, radius_m in zip(table.rows, points, radii, strict=True):
         try:
@@ -104,14 +131,15 @@ def _is_closed(points: Floats) -> bool:
 
 
 def _refuse_buffered_outline(
-    points: Floats, labels: Labels, headings: dict[int, str], column: int, source: Source
+    points: Floats, labels: Labels, headings: dict[int, str], column: int | None, source: Source
 ) -> None:
     """Circles at the corners of a zone, or at the bends of a pipeline, would leave the rest of it open."""
     names = [labels[other] for other in _group_columns(headings) if other != column]
     share_names = bool(names) and all(len(set(values)) < len(values) for values in names)
-    if _is_closed(points) or (share_names and {"buffer", "width"} & {*words(headings[column])}):
+    heading = "buffer_m" if column is None else headings[column]
+    if _is_closed(points) or (share_names and {"buffer", "width"} & {*words(heading)}):
         raise source.error(
-            f"has {headings[column]!r} beside rows that seem to trace one shape, and a table's lines and polygons are "
+            f"has {heading!r} beside rows that seem to trace one shape, and a table's lines and polygons are "
             "not widened. Give GeoJSON, or else separate points, each with a name of its own."
         )
 

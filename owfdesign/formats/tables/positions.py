@@ -11,6 +11,7 @@ from owfdesign.case.fields import MAX_SUBSTATIONS
 from owfdesign.case.site import MAX_SITES
 from owfdesign.errors import InputError, some
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.neighbours import add_neighbours, farm_attribute
 from owfdesign.formats.common.plausibility import check_turbines
 from owfdesign.formats.common.point_kinds import point_kind, sort_points
 from owfdesign.formats.common.projection import (
@@ -21,13 +22,15 @@ from owfdesign.formats.common.projection import (
     transform,
     utm_zone,
 )
-from owfdesign.formats.common.request import SUBSTATIONS, TURBINES, Request
+from owfdesign.formats.common.request import CORRIDORS, NEIGHBOURS, SUBSTATIONS, TURBINES, Request
+from owfdesign.formats.common.selection import selections
 from owfdesign.formats.tables import columns
-from owfdesign.formats.tables.areas import Labels, add_table_areas
+from owfdesign.formats.tables.areas import Labels, add_table_areas, add_table_corridors
 from owfdesign.formats.tables.datums import crs_of_degrees, crs_of_metres, plane_scale
 from owfdesign.formats.tables.numerals import angle_column, number_columns, number_readings
-from owfdesign.formats.tables.table import MAX_COLUMNS, Row, Table, read_table
-from owfdesign.formats.text.source import FileError, Source, give_option
+from owfdesign.formats.tables.table import Table, read_table
+from owfdesign.formats.tables.table_rows import MAX_COLUMNS, Row
+from owfdesign.formats.text.source import Source, give_option
 from owfdesign.formats.text.words import words
 
 MAX_CORNERS = 50_000
@@ -46,19 +49,30 @@ def read_positions(source: Source, draft: Draft, request: Request) -> None:
         table = _with_assumed_header(table, source)
     header = table.header or Row(0, [])
     table = _without_stray_rows(table, header, source)
-    try:
-        points, used = _points(table, header, source, draft.projector)
-        others = [column for column in range(min(len(header.cells), MAX_COLUMNS)) if column not in used]
-        labels = {column: [_as_name(row.cell(column)) for row in table.rows] for column in others}
-        if request.section == "site":
-            used |= add_table_areas(table, points, labels, draft, request, source)
-        else:
-            used |= _add_points(table, points, labels, draft, request, source)
-    except FileError:
-        raise
-    except InputError as error:
-        raise source.error(error.message) from None
-    table.note_unused(used, source)
+    table, chosen_by = _selected(table, header, source)
+    points, used = _points(table, header, source, draft.projector)
+    others = [column for column in range(min(len(header.cells), MAX_COLUMNS)) if column not in used]
+    labels = {column: [_as_name(row.cell(column)) for row in table.rows] for column in others}
+    if request.key == CORRIDORS:
+        used |= add_table_corridors(table, points, labels, draft, source)
+    elif request.section == "site":
+        used |= add_table_areas(table, points, labels, draft, request, source)
+    else:
+        used |= _add_points(table, points, labels, draft, request, source)
+    table.note_unused(used | chosen_by, source)
+
+
+def _selected(table: Table, header: Row, source: Source) -> tuple[Table, set[int]]:
+    """The rows that `where` chooses, and the columns that it names."""
+    if (where := source.answers.given.get("where")) is None:
+        return table, set()
+    headings = [str(cell) for cell in header.cells[:MAX_COLUMNS]]
+    attributes = {heading: [row.cell(column) for row in table.rows] for column, heading in enumerate(headings)}
+    if not (chosen := selections([(attributes, len(table.rows))], source)):
+        return table, set()
+    named = {name.lower() for name in where} if isinstance(where, dict) else set()
+    rows = [row for row, is_chosen in zip(table.rows, chosen[0], strict=True) if is_chosen]
+    return replace(table, rows=rows), {column for column, heading in enumerate(headings) if heading.lower() in named}
 
 
 def _add_points(
@@ -76,6 +90,9 @@ def _add_points(
             message = f"the kind is {label[:40]!r}. Give it the kind turbine or substation, or remove the row."
             raise source.error(message, row.line)
     _refuse_repeats(table, [f"at {point}" for point in points.round(2).tolist()], source)
+    read = {by_heading[heading] for heading in found.headings}
+    if request.key == NEIGHBOURS:
+        return read | _add_neighbours(table, points, found.kinds, draft, source)
     for key in (TURBINES, SUBSTATIONS):
         chosen = [index for index, kind in enumerate(found.kinds) if kind == key]
         if key == TURBINES:
@@ -85,7 +102,16 @@ def _add_points(
         _refuse_repeats(table, own, source)
     if marked := [name for name in names if name.startswith("#") and not name[1:].strip().isdigit()]:
         source.note(f"{some(marked)} has coordinates, so it was read as a position and not as a comment.")
-    return {by_heading[heading] for heading in found.headings} | ({name_column} if name_column is not None else set())
+    return read | ({name_column} if name_column is not None else set())
+
+
+def _add_neighbours(table: Table, points: Floats, kinds: list[str | None], draft: Draft, source: Source) -> set[int]:
+    rows = [index for index, kind in enumerate(kinds) if kind == TURBINES]
+    column = farm_attribute(table.header.cells if table.header else [])
+    add_neighbours(points[rows], [_as_name(table.rows[row].cell(column)) for row in rows], draft, source)
+    if len(rows) < len(kinds):
+        source.note(f"its {len(kinds) - len(rows)} substation(s) cast no wake, and are not used.")
+    return set() if column is None else {column}
 
 
 def _with_assumed_header(table: Table, source: Source) -> Table:

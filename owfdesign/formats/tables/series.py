@@ -1,18 +1,17 @@
 """One turbine's power at equal steps, from CSV or Excel."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 from owfdesign.arrays import Floats
 from owfdesign.errors import some
+from owfdesign.formats.common.units import MW_PER_UNIT
 from owfdesign.formats.tables.numerals import number_columns, number_readings
 from owfdesign.formats.tables.table import read_table
 from owfdesign.formats.text.source import Source
 from owfdesign.formats.text.words import words
 
 MAX_STEPS = 300_000  # five years of ten-minute means
-MW_PER_UNIT = {"gw": 1e3, "mw": 1.0, "kw": 1e-3, "w": 1e-6, "megawatts": 1.0, "kilowatts": 1e-3, "watts": 1e-6}
 MWH_PER_UNIT = {"gwh": 1e3, "mwh": 1.0, "kwh": 1e-3, "wh": 1e-6}
 PER_UNIT = re.compile(r"\b(pu|p u|per unit|cf|(capacity|load) factor|normali[sz]ed|norm|relative|fraction)\b")
 POWER_WORDS = {"power", "production", "output", "p", "gw", "mw", "kw", "w"}
@@ -28,9 +27,6 @@ def read_power_series(source: Source, rated_power_mw: float | None) -> list[floa
 
     too_many = "That is the limit for a series. Give hourly means, or one typical year."
     table = read_table(source, lambda cells: any(map(is_power, cells[:200])), MAX_STEPS, too_many)
-    # A title may mention power too. The header is then the last such row above the numbers.
-    while len(table.rows) > 1 and table.header and any(map(is_power, table.rows[0].cells[:200])):
-        table = replace(table, header=table.rows[0], rows=table.rows[1:], remarks=[*table.remarks, table.header])
     header = table.header.cells if table.header else []
     found = [index for index, heading in enumerate(header[:200]) if is_power(heading)]
     if not found and not source.column and len(table.rows[0].cells) == 1:
@@ -39,8 +35,7 @@ def read_power_series(source: Source, rated_power_mw: float | None) -> list[floa
         choices = some([repr(cell) for cell in header or table.rows[0].cells])
         remedy = "Head one column power_mw, or give {file: ..., column: NAME} in the case."
         raise source.error(f"it is unclear which of {choices} is the power. {remedy}")
-    if wide := next((row for row in table.rows if table.separator and len(row.cells) > max(len(header), 1)), None):
-        raise source.error("has more cells than headings. With decimal commas, part columns by semicolons.", wide.line)
+    table.refuse_wide_rows(source)
     power = number_columns(table, found, source)[:, 0]
     if power.min() < 0:
         raise source.error("the power is negative. Give 0 for a turbine at rest.", table.rows[power.argmin()].line)

@@ -1,15 +1,20 @@
 """An input file: its size limits, its text, and errors that say where in it they are."""
 
 import codecs
+import io
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from owfdesign.case.validation import did_you_mean
 from owfdesign.errors import InputError
+from owfdesign.formats.text.answers import Answers
 
 MAX_FILE_MB = 200
+GEOTIFF_SUFFIXES, MAX_GEOTIFF_MB = (".tif", ".tiff", ".gtiff"), 50_000  # only the part under the farm is read
 MAX_TEXT_MB = 32  # for formats that are parsed whole, and take many times their size in memory
 
 BYTE_ORDER_MARKS = {
@@ -38,7 +43,8 @@ class FileError(InputError):
 
 
 def give_option(name: str, example: str) -> str:
-    return f"Give --{name} {example} to `owfdesign import`, or {{file: ..., {name}: {example}}} in a case."
+    flag = name.replace("_", "-")
+    return f"Give --{flag} {example} to `owfdesign import`, or {{file: ..., {name}: {example}}} in a case."
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ class Source:
     column: str | None = None
     crs: str | None = None
     notes: list[str] = field(default_factory=list)
+    answers: Answers = field(default_factory=Answers)
+    crs_if_none: str | None = None  # for a map or raster that states no CRS; `crs` overrides one that does
 
     @property
     def suffix(self) -> str:
@@ -76,7 +84,9 @@ class Source:
         if not stat.S_ISREG(status.st_mode):
             raise self.error("is a folder, pipe or device. Name an ordinary file.")
         size_mb = status.st_size / 1e6
-        if size_mb > MAX_FILE_MB:
+        if self.suffix in GEOTIFF_SUFFIXES and limit_mb == MAX_FILE_MB:
+            limit_mb = MAX_GEOTIFF_MB
+        elif size_mb > MAX_FILE_MB:
             raise self.error(f"is {size_mb:,.0f} MB, over the limit of {MAX_FILE_MB} MB. Crop it to the farm.")
         if size_mb > limit_mb:
             raise self.error(
@@ -95,15 +105,27 @@ class Source:
 
     def read_text(self, limit_mb: int = MAX_TEXT_MB) -> str:
         """The text, with plain newlines and no byte-order mark."""
-        text = self._decode(self.read_bytes(limit_mb))
+        return self.decode(self.read_bytes(limit_mb)).replace("\r\n", "\n").replace("\r", "\n")
+
+    def read_lines(self, limit_mb: int = MAX_TEXT_MB) -> Iterator[str]:
+        """The lines of `read_text`, without holding all that text at once."""
+        content = self.read_bytes(limit_mb)
+        for line in io.TextIOWrapper(io.BytesIO(content), self._encoding_of(content)):
+            yield self._plain(line)
+
+    def decode(self, content: bytes) -> str:
+        return self._plain(content.decode(self._encoding_of(content)))
+
+    def _plain(self, text: str) -> str:
         if "\0" in text:
             raise self.error("is not a text file. Save it as text, in UTF-8.")
-        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        return text.lstrip("\ufeff").rstrip("\x1a")
 
-    def _decode(self, content: bytes) -> str:
+    def _encoding_of(self, content: bytes) -> str:
         known = marked_encoding(content) or self.encoding
         try:
-            return content.decode(known or "utf-8")
+            content.decode(known or "utf-8")
+            return known or "utf-8"
         except LookupError:
             raise self.error(f"{known!r} is not a text encoding. Use one such as utf-8 or cp1252.") from None
         except UnicodeDecodeError as error:
@@ -117,13 +139,24 @@ class Source:
             raise self.error(f"is not UTF-8, and its code page cannot be told. {remedy}", line)
         if re.search(rb"[^\x00-\x7f\xa0\xb0]", content):
             self.note(f"line {line} is not UTF-8, so the file was read as Windows-1252. Check accented names.")
-        return content.decode(FALLBACK_ENCODING)
+        return FALLBACK_ENCODING
 
     def _similar_file(self) -> str:
         try:
             return did_you_mean(self.path.name, [path.name for path in self.path.parent.iterdir()][:2000])
         except (OSError, ValueError):
             return ""
+
+
+@contextmanager
+def errors_in(source: Source) -> Iterator[None]:
+    """Name the file in each `InputError` that does not name one."""
+    try:
+        yield
+    except FileError:
+        raise
+    except InputError as error:
+        raise source.error(error.message, key=error.key or None) from None
 
 
 def marked_encoding(content: bytes) -> str | None:

@@ -22,7 +22,7 @@ PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml is ten times f
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".grd")
 STANDARD_TAG = "tag:yaml.org,2002:"
 PLAIN_TAGS = {None, "!", *(STANDARD_TAG + name for name in ("str", "int", "float", "bool", "null", "map", "seq"))}
-TEXT_KEYS = {"name", "names", "turbine_identifiers", "sheet", "column"}  # where 007, 1.10 and NO are names
+TEXT_KEYS = {"name", "names", "turbine_identifiers", "sheet", "column", "layer"}  # where 007, 1.10 and NO are names
 INTEGER = re.compile(r"[-+]?[0-9]{1,18}|[-+]?[0-9]{1,3}(_[0-9]{3}){1,5}")
 DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 NULLS = {"", "~", "null", "Null", "NULL"}
@@ -47,7 +47,7 @@ def read_yaml(source: Source, most_values: int = MAX_VALUES) -> Any:
 
 
 def included(source: Source, name: str) -> Source:
-    return Source(source.path.parent / name.replace("\\", "/"), notes=source.notes)
+    return Source(source.path.parent / name.replace("\\", "/"), notes=source.notes, answers=source.answers)
 
 
 class _Builder:
@@ -131,12 +131,12 @@ class _Builder:
 
     def _include(self, event: Any, depth: int) -> Any:
         target = included(self.source, event.value)
+        if target.suffix in NETCDF_SUFFIXES:  # checked where it is read, so that a missing one stops no other part
+            return target
         try:
             target.check()
         except FileError as error:
             raise self._error(f"!include {error}", event) from None
-        if target.suffix in NETCDF_SUFFIXES:
-            return target
         if target.path.resolve() in self.budget.open_files:
             cycle = " -> ".join(path.name for path in [*self.budget.open_files, target.path])
             raise self._error(f"the includes form a cycle ({cycle}). Remove one of them.", event)

@@ -1,5 +1,7 @@
 """Find the line of a key. The file is parsed again for this, so that reading a good file keeps no positions."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import yaml
@@ -15,6 +17,14 @@ def located(error: InputError, source: Source) -> FileError:
         return error
     holder, line = _find(source, error.key.split(".") if error.key else [], MAX_DEPTH)
     return holder.error(error.message, line, error.key)
+
+
+@contextmanager
+def errors_located(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise located(error, source) from None
 
 
 def _find(source: Source, path: list[str], includes_left: int) -> tuple[Source, int | None]:

@@ -11,8 +11,8 @@ from owfdesign.case import MAX_TURBINES
 from owfdesign.errors import InputError
 from owfdesign.formats.common.draft import Draft, Link
 from owfdesign.formats.common.network import towards_substations
+from owfdesign.formats.common.node import Node
 from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
 
 MAX_TYPES = 200
 # The largest capacity that is plausible in each unit.

@@ -1,4 +1,4 @@
-"""The layout, substations and turbine of a windIO wind farm."""
+"""The layout, substations and turbine of a windIO wind farm, and the other farms as its neighbours."""
 
 import numpy as np
 
@@ -7,10 +7,12 @@ from owfdesign.case.fields import MAX_SUBSTATIONS
 from owfdesign.case.site import MAX_SITES
 from owfdesign.errors import InputError, some
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.neighbours import add_neighbour
+from owfdesign.formats.common.node import Node
 from owfdesign.formats.common.plausibility import check_turbines
 from owfdesign.formats.text.source import Source, give_option
-from owfdesign.formats.windio.node import Node
 from owfdesign.formats.windio.site import read_points
+from owfdesign.formats.windio.turbine import read_turbine
 
 
 def choose_farm(node: Node, number: int | None, source: Source) -> Node:
@@ -18,20 +20,36 @@ def choose_farm(node: Node, number: int | None, source: Source) -> Node:
     farms = [farm for farm in node.items() if farm]
     if number is not None and not 0 <= number < len(farms):
         raise node.error(f"there is no farm {number}: the file has {len(farms)}. They count from 0.")
-    if len(farms) > 1:
-        labels = [f"{index} ({farm.value.get('name')!s:.60})" for index, farm in enumerate(farms) if _has_name(farm)]
-        labels = labels if len(labels) == len(farms) else [str(index) for index in range(len(farms))]
-        chosen = labels.pop(number or 0)
-        source.note(
-            f"it lists {len(farms)} wind farms, and a case has one: {chosen}. Farm {some(labels)} is not used and "
-            "casts no wakes, though the site's boundary may take it in. To choose another: "
-            + give_option("farm", "0" if number else "1")
-        )
+    if len(farms) > 1 and number is None:
+        labels = [f"{index} ({_farm_name(farm):.70})" for index, farm in enumerate(farms)]
+        source.note(f"of its wind farms {some(labels)}, ours is 0. To choose another: {give_option('farm', '1')}")
     return farms[number or 0] if farms else Node(None, node.key)
 
 
-def _has_name(farm: Node) -> bool:
-    return isinstance(farm.value, dict) and bool(farm.value.get("name"))
+def read_neighbours(farms: list[Node], draft: Draft, source: Source) -> None:
+    """A farm of several turbine types becomes a neighbour for each."""
+    for farm in farms:
+        if not (layout := choose_layout(farm, None, source)):
+            continue
+        points, types = read_points(layout.need("coordinates"), draft, source), layout.get("turbine_types")
+        labels = np.array([item.text() or "" for item in types.items()] or [""])
+        if len(set(labels)) > 1 and len(labels) != len(points):
+            raise types.error(f"has {len(labels)} types for {len(points)} turbines. Give one for each.")
+        name = _farm_name(farm)
+        for label in dict.fromkeys(labels.tolist()):
+            own = points[labels == label] if len(set(labels)) > 1 else points
+            neighbour = {"name": f"{name}, type {label}" if len(own) < len(points) else name, "positions": own.tolist()}
+            if turbine := _turbine_of_type(farm, types, label):
+                found = Draft({}, draft.projector, is_complete=draft.is_complete)
+                read_turbine(turbine, found, source)
+                neighbour["turbine"] = {key: value for key, value in found.get("turbine").items() if key != "rated_rpm"}
+            elif not draft.is_complete:
+                source.note(f"the farm {name} has no turbine, and is given ours.")
+            add_neighbour(neighbour, draft)
+
+
+def _farm_name(farm: Node) -> str:
+    return str((farm.value.get("name") if isinstance(farm.value, dict) else None) or farm.key or "wind_farm")
 
 
 def choose_layout(farm: Node, number: int | None, source: Source) -> Node:
@@ -80,16 +98,21 @@ def read_substations(farm: Node, draft: Draft, source: Source) -> None:
 
 
 def choose_turbine(farm: Node, layout: Node) -> Node:
-    catalogue, used = farm.get("turbine_types"), layout.get("turbine_types")
+    used = layout.get("turbine_types")
     labels = sorted({item.text() or "" for item in used.items()})
     if len(labels) > 1:
         raise used.error(f"mixes the turbine types {some(labels)}, and a case has one. Keep one type.")
+    return _turbine_of_type(farm, used, labels[0] if labels else "")
+
+
+def _turbine_of_type(farm: Node, used: Node, label: str) -> Node:
+    catalogue = farm.get("turbine_types")
     listed = isinstance(catalogue.value, list)
     types = {str(i): item for i, item in enumerate(catalogue.items())} if listed else catalogue.members()
-    if labels and types:
-        if labels[0] not in types:
-            raise used.error(f"names the type {labels[0]}, which turbine_types lacks. Use one of {some(list(types))}.")
-        return types[labels[0]]
+    if label and types:
+        if label not in types:
+            raise used.error(f"names the type {label}, which turbine_types lacks. Use one of {some(list(types))}.")
+        return types[label]
     if (only := farm.get("turbines", "turbine")) or not types:
         return only
     if len(types) > 1:

@@ -4,13 +4,21 @@ from typing import Any
 
 from owfdesign.errors import InputError, some
 from owfdesign.formats.common.draft import Draft
-from owfdesign.formats.common.request import EXCLUSIONS, OBSTACLES, Request
+from owfdesign.formats.common.neighbours import leave_neighbours_their_areas
+from owfdesign.formats.common.node import Node
+from owfdesign.formats.common.request import DEPTHS, EXCLUSIONS, NEIGHBOURS, OBSTACLES, Request
 from owfdesign.formats.text.source import Source
-from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES, read_yaml
+from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
 from owfdesign.formats.text.yaml_lines import located
 from owfdesign.formats.windio.collection import read_collection
-from owfdesign.formats.windio.farm import choose_farm, choose_layout, choose_turbine, read_layout, read_substations
-from owfdesign.formats.windio.node import Node
+from owfdesign.formats.windio.farm import (
+    choose_farm,
+    choose_layout,
+    choose_turbine,
+    read_layout,
+    read_neighbours,
+    read_substations,
+)
 from owfdesign.formats.windio.site import read_areas, read_bathymetry
 from owfdesign.formats.windio.supplement import apply_supplement, read_supplement
 from owfdesign.formats.windio.turbine import read_turbine
@@ -23,19 +31,22 @@ OWN_GROUPS = {
     "site": ("boundaries", "exclusions"),
     "layout": ("layout", "layouts"),
     "substations": ("electrical_substations",),
+    "neighbours": ("layout", "layouts", "turbine", "turbines", "turbine_types"),
 }
 
 
-def read_windio(source: Source, draft: Draft, request: Request) -> None:
+def read_windio(document: Any, source: Source, draft: Draft, request: Request) -> None:
     """Fill the draft with all that the file holds, or with the section that is asked for."""
-    is_netcdf = source.suffix in NETCDF_SUFFIXES
-    document = {"wind_resource": source} if is_netcdf else read_yaml(source)
-    root = Node({"wind_farm": document} if _is_farm_list(document) else document)
-    supplement = {} if is_netcdf else read_supplement(source)
+    root = _root(document)
+    # Our own export's block is about its first farm.
+    supplement = {} if source.suffix in NETCDF_SUFFIXES or request.farm else read_supplement(source)
     draft.is_complete = bool(supplement.get("case"))
     try:
         _read(root, request, draft, source)
-        if request.key in (None, "site"):
+        if DEPTHS in request.elsewhere or DEPTHS in request.beside:
+            if _site(root).get("bathymetry") and request.key in (None, "site"):
+                source.note("its bathymetry is not used, since the depths are given apart.")
+        elif request.key in (None, "site"):
             read_bathymetry(_site(root), draft, source)
         apply_supplement(supplement, draft, source)
         if request.key == OBSTACLES and EXCLUSIONS not in request.named_for and not draft.get(OBSTACLES):
@@ -44,6 +55,26 @@ def read_windio(source: Source, draft: Draft, request: Request) -> None:
         raise located(error, source) from None
     if unread := [key for key in root.unread() if _bears_on(request, key, root)]:
         source.note(f"not modelled: {some(unread, 40)}.")
+
+
+def parts_of(document: Any) -> set[str]:
+    """Which of a turbine, a wind and a place the document has."""
+    root = _root(document)
+    try:
+        farms = [root] if root.get("layouts") else root.get("wind_farm").items()
+        has_turbine = root.get("performance") or any(farm.get("turbines", "turbine", "turbine_types") for farm in farms)
+        found = {"turbine": has_turbine, "wind": _wind(root), "place": farms or _site(root)}
+    except InputError:  # which the reader raises again, with its line
+        return {"place"}
+    return {part for part, node in found.items() if node}
+
+
+def _root(document: Any) -> Node:
+    return Node({"wind_farm": document} if _is_farm_list(document) else document)
+
+
+def _wind(root: Node) -> Node:
+    return root.get("wind_resource") or _site(root).get("energy_resource", "plant_energy_resource").get("wind_resource")
 
 
 def _is_farm_list(document: Any) -> bool:
@@ -71,23 +102,28 @@ def _read(root: Node, request: Request, draft: Draft, source: Source) -> None:
         raise InputError("is empty or has no keys, so it is not a windIO file. Check that it was saved.")
     if "format" in root.value and "layout" in root.value:
         raise InputError("is a case, not a windIO file. Give it to `owfdesign design` or `owfdesign cables` as it is.")
-    site, farm = _site(root), root if root.get("layouts") else root.get("wind_farm")
-    wind = root.get("wind_resource") or site.get("energy_resource", "plant_energy_resource").get("wind_resource")
-    if not (site or farm or wind or root.get("performance")):
+    site, farms, wind = _site(root), root if root.get("layouts") else root.get("wind_farm"), _wind(root)
+    if not (site or farms or wind or root.get("performance")):
         raise InputError("is not a windIO plant file. Give one with site and wind_farm, or one of their parts.")
     if site.get("energy_resource") and not wind:
         site.get("energy_resource").need("wind_resource")
+    if section == NEIGHBOURS:
+        wanted = farms.items() if request.farm is None else [choose_farm(farms, request.farm, source)]
+        read_neighbours(wanted, draft, source)
+        return
     if section in ("wind", "site"):  # the same for every farm, though a circle makes room for their turbines
         unheard = Source(source.path)
-        farm = choose_farm(farm, None, unheard)
+        farm = choose_farm(farms, request.farm, unheard)
         layout = choose_layout(farm, None, unheard)
     else:
-        farm = choose_farm(farm, request.farm, source)
+        farm = choose_farm(farms, request.farm, source)
         layout = choose_layout(farm, request.layout, source)
-    if section in (None, "turbine"):
-        if turbine := root if root.get("performance") else choose_turbine(farm, layout):
+    if section in (None, "turbine") and (turbine := root if root.get("performance") else choose_turbine(farm, layout)):
+        if "turbine" in request.elsewhere:
+            source.note("its turbine is not used, since another file gives one.")
+        else:
             read_turbine(turbine, draft, source, request.rated_power_mw)
-        hub_height_m = draft.get("turbine.hub_height_m")
+    hub_height_m = hub_height_m or draft.get("turbine.hub_height_m")
     if layout and section not in ("turbine", "wind"):
         read_layout(layout, draft, source)
         read_substations(farm, draft, source)
@@ -95,11 +131,19 @@ def _read(root: Node, request: Request, draft: Draft, source: Source) -> None:
         read_areas(site, draft, source, with_boundary=section in (None, "site"))
     elif site.get("exclusions").value and not any(key.startswith("site") for key in request.named_for):
         source.note("its exclusions are not applied, since the case takes no place from it. Name it for site too.")
+    others = [other for other in farms.items() if other and other is not farm]
+    if others and section in (None, "layout") and NEIGHBOURS not in request.beside:
+        read_neighbours(others, draft, source)
+        source.note(f"its {len(others)} other wind farm(s) are the neighbours, whose wakes reach ours.")
+        if not draft.is_complete and section is None:
+            leave_neighbours_their_areas(draft, source)
     if request.default_turbine and not draft.is_complete:
         request.default_turbine(draft, bool(wind or site))
-        hub_height_m = draft.get("turbine.hub_height_m")
-    if wind and section in (None, "wind"):
-        read_wind(wind, hub_height_m, draft, source)
+        hub_height_m = hub_height_m or draft.get("turbine.hub_height_m")
+    if wind and "wind" in request.elsewhere:
+        source.note("its wind is not used, since another file gives one.")
+    elif wind and section in (None, "wind"):
+        read_wind(wind, hub_height_m, None if draft.is_complete else draft.surroundings(request.around), draft, source)
     if section is None:
         if name := root.get("name").text():
             draft.set("name", name)

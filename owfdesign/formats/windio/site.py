@@ -5,13 +5,13 @@ import numpy as np
 from owfdesign.arrays import Floats
 from owfdesign.errors import InputError
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.node import Node
 from owfdesign.formats.common.plausibility import check_boundary
 from owfdesign.formats.common.projection import in_units_of, parse_crs
 from owfdesign.formats.common.units import stated_metres_per_unit
 from owfdesign.formats.depths.bathymetry import Survey, fit_to_farm, survey_of_points
 from owfdesign.formats.depths.reader import read_depth_grid
-from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
+from owfdesign.formats.text.source import FileError, Source
 
 BOUNDARY_SIDES = 360
 EXCLUSION_SIDES = 72
@@ -76,6 +76,11 @@ def read_bathymetry(site: Node, draft: Draft, source: Source) -> None:
     if not (node := site.get("bathymetry")):
         return
     if isinstance(node.value, Source):
+        try:
+            node.value.check()
+        except FileError as error:
+            remedy = "Or give other depths: a second file on import, or water_depth_m beside this one in a case."
+            raise source.error(f"!include {error} {remedy}", key=node.key) from None
         depth = read_depth_grid(node.value, draft.farm_points(), draft.projector)
     elif not isinstance(node.value, dict):
         draft.set("site.water_depth_m", abs(node.number()))

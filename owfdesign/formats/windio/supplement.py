@@ -5,9 +5,10 @@ import re
 from typing import Any
 
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.node import Node
+from owfdesign.formats.common.request import NEIGHBOURS
 from owfdesign.formats.text.json_file import parse_json
 from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
 from owfdesign.geometry.areas import TOLERANCE_M
 
 LINE = re.compile(r"^#owfdesign: ?(.*)$", re.MULTILINE)
@@ -26,7 +27,9 @@ def read_supplement(source: Source) -> dict[str, Any]:
 
 
 def apply_supplement(supplement: dict[str, Any], draft: Draft, source: Source) -> None:
+    farms = draft.get(NEIGHBOURS) or []
     _merge(supplement.get("case", {}), "", draft)
+    _restore_neighbours(supplement.get(NEIGHBOURS), farms, draft)
     draft.figures = supplement.get("design", {})
     nodes = _positions(draft, "layout") + _positions(draft, "substations")
     for index, link in enumerate(draft.links):
@@ -40,6 +43,14 @@ def apply_supplement(supplement: dict[str, Any], draft: Draft, source: Source) -
             source.note(
                 f"the bent route from turbine {link.first} no longer meets its ends, so that cable is straight."
             )
+
+
+def _restore_neighbours(rules: Any, farms: list[dict[str, Any]], draft: Draft) -> None:
+    """What windIO's farms lack is matched to them by name, so that it outlasts the removal of one."""
+    for farm in farms:
+        given = rules.get(farm["name"]) if isinstance(rules, dict) else None
+        for key, value in given.items() if isinstance(given, dict) else ():
+            farm[key] = {**farm.get(key, {}), **value} if key == "turbine" and isinstance(value, dict) else value
 
 
 def _positions(draft: Draft, section: str) -> list[list[float]]:

@@ -7,7 +7,7 @@ That case describes the plant as built: the turbines and substations are fixed w
 import math
 from typing import Any
 
-from owfdesign.case import Case, DepthGrid, Substations
+from owfdesign.case import Case, DepthGrid, Substations, Turbine
 from owfdesign.case.fields import Point, Section
 from owfdesign.formats.text.readable_json import readable_json
 from owfdesign.geometry.areas import TOLERANCE_M
@@ -24,6 +24,11 @@ Keys = dict[str, Any]
 def supplement_comment(design: DesignRecord, site_is_held: bool, turbine_is_held: bool) -> str:
     supplement = {
         "case": _case_keys(design, design.case, site_is_held, turbine_is_held) if design.case else {},
+        **(
+            {"neighbours": _neighbour_rules(design.case)}
+            if site_is_held and design.case and design.case.neighbours
+            else {}
+        ),
         "routes": {str(cable.source): cable.route for cable in design.cables if len(cable.route) > 2},
         "design": design.model_dump(mode="json", include=HEADLINE_FIGURES, exclude_none=True),
     }
@@ -39,10 +44,30 @@ def _stated(section: Section | None) -> Keys | None:
     )
 
 
+def _beyond_windio(turbine: Turbine) -> Keys:
+    keys = {"name": turbine.name, "rated_rpm": turbine.rated_rpm}
+    return keys | ({"air_density_kg_m3": turbine.air_density_kg_m3} if turbine.air_density_kg_m3 else {})
+
+
+def _neighbour_rules(case: Case) -> Keys:
+    """By name, what the list of farms does not hold. A null turbine is ours."""
+    rules = {}
+    for farm in case.neighbours:
+        keys = farm.model_dump(mode="json", exclude={"name", "positions"}, exclude_unset=True, exclude_none=True)
+        is_held = farm.turbine and farm.turbine.ct and farm.turbine.hub_height_m and farm.turbine.diameter_m
+        rules[farm.name] = keys | {
+            "turbine": _beyond_windio(farm.turbine) if farm.turbine and is_held else keys.get("turbine")
+        }
+    return rules
+
+
 def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_held: bool) -> Keys:
     keys = {name: _stated(getattr(case, name)) for name in ("site", "turbine", "wind", "wake", "cables", "economics")}
     if site_is_held:
         del keys["wind"]
+        if case.wind and (case.wind.turbulence_by_speed or case.wind.grid):  # windIO has one turbulence, and we two
+            turbulence = {"turbulence_intensity", "turbulence_by_speed"}
+            keys["wind"] = case.wind.model_dump(mode="json", include=turbulence)
         keys["site"] = site = keys["site"] or {}
         del site["boundary"]
         if isinstance(case.site.water_depth_m, DepthGrid):
@@ -50,7 +75,7 @@ def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_
         if not case.site.obstacles:  # windIO's exclusions are then exactly ours
             del site["exclusions"], site["obstacles"]
     if turbine_is_held:
-        keys["turbine"] = {"name": case.turbine.name, "rated_rpm": case.turbine.rated_rpm}
+        keys["turbine"] = _beyond_windio(case.turbine)
     if case.layout.sites and case.cables and case.cables.cut_limits:
         keys["cables"] = (keys["cables"] or {}) | {"cut_limits": _cut_limits_by_turbine(design, case)}
     return {
@@ -58,6 +83,7 @@ def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_
         "layout": {"count": None, "min_spacing_diameters": case.layout.min_spacing_diameters},
         "substations": _built_substations(design, case.substations) if case.substations else None,
         **keys,
+        **({"neighbours": case.to_dict()["neighbours"]} if case.neighbours and not site_is_held else {}),
     }
 
 

@@ -7,15 +7,19 @@ import numpy as np
 from owfdesign.arrays import Floats
 from owfdesign.case.physics import BETZ_LIMIT, POSSIBLE_PEAK
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.node import Node
 from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
+from owfdesign.formats.turbines.curves import (
+    POSSIBLE_W_PER_M2,
+    at_rest_outside,
+    default_rpm,
+    rotor_area_m2,
+    rpm,
+    with_steps_apart,
+)
 
 AIR_DENSITY_KG_M3 = 1.225
-TIP_SPEED_M_S = 90
 CUBIC_STEP_M_S = 0.05
-EDGE_M_S = 0.01  # PyWake holds a curve's end values, so a zero goes this far outside cut-in and cut-out
-# Rated power over rotor area. Real turbines have 150 to 700.
-POSSIBLE_W_PER_M2 = (20, 1000)
 
 
 def read_turbine(node: Node, draft: Draft, source: Source, rated_power_mw: float | None = None) -> None:
@@ -35,7 +39,7 @@ def read_turbine(node: Node, draft: Draft, source: Source, rated_power_mw: float
     running = np.unique(np.clip(np.concatenate([speeds, ct_speeds]), first, last))
     curves = np.array([running, np.interp(running, speeds, power_w) / 1e6, np.interp(running, ct_speeds, ct)])
     if not draft.is_complete:
-        curves = _at_rest_outside(curves)
+        curves = at_rest_outside(curves)
     name = node.get("name").text()
     keys = {"rated_power_mw": round(rated_w / 1e6, 12), "diameter_m": diameter_m}
     keys["hub_height_m"] = node.need("hub_height").positive()
@@ -44,25 +48,17 @@ def read_turbine(node: Node, draft: Draft, source: Source, rated_power_mw: float
     rated_speed = performance.get("rated_wind_speed")
     if tip_speed_ratio := node.get("TSR"):
         at_rated = rated_speed.positive() if rated_speed else speeds[np.argmax(power_w >= 0.99 * power_w.max())]
-        draft.set("turbine.rated_rpm", _rpm(tip_speed_ratio.positive() * float(at_rated), diameter_m))
-    draft.default("turbine.rated_rpm", _rpm(TIP_SPEED_M_S, diameter_m), f"for a tip speed of {TIP_SPEED_M_S} m/s.")
+        draft.set("turbine.rated_rpm", rpm(tip_speed_ratio.positive() * float(at_rated), diameter_m))
+    default_rpm(draft)
 
 
 def _check_power(performance: Node, peak_w: float, rated_w: float, diameter_m: float) -> None:
-    if not max(1e4, POSSIBLE_W_PER_M2[0] * _area_m2(diameter_m)) <= peak_w <= 1e9:
+    if not max(1e4, POSSIBLE_W_PER_M2[0] * rotor_area_m2(diameter_m)) <= peak_w <= 1e9:
         found = f"the power peaks at {peak_w:,.0f} W, with a rotor of {diameter_m:g} m."
         raise performance.error(f"{found} Give power in watts and lengths in metres, as windIO has them.")
     if not POSSIBLE_PEAK[0] <= peak_w / rated_w <= POSSIBLE_PEAK[1]:
         found = f"the power peaks at {peak_w:,.0f} W, and the rated power is {rated_w:,.0f} W."
         raise performance.error(f"{found} Give the curve and the rating of one turbine, both in watts.")
-
-
-def _area_m2(diameter_m: float) -> float:
-    return math.pi * diameter_m**2 / 4
-
-
-def _rpm(tip_speed_m_s: float, diameter_m: float) -> float:
-    return round(60 * tip_speed_m_s / (math.pi * diameter_m), 2)
 
 
 def _curve(node: Node, prefix: str) -> tuple[Floats, Floats]:
@@ -73,13 +69,7 @@ def _curve(node: Node, prefix: str) -> tuple[Floats, Floats]:
         raise axis.error("needs two speeds or more, in ascending order. Sort them.")
     if values.min() < 0:
         raise ordinate.error("has a negative value. Give 0 or more.")
-    # A step in the curve is often written as one speed twice.
-    repeated = np.flatnonzero(np.diff(speeds) == 0)
-    rising = values[repeated + 1] > values[repeated]
-    speeds = speeds.copy()
-    speeds[repeated[rising]] -= EDGE_M_S / 10
-    speeds[repeated[~rising] + 1] += EDGE_M_S / 10
-    return speeds, values
+    return with_steps_apart(speeds, values), values
 
 
 def _power_curve(performance: Node, diameter_m: float, rated_w: float, source: Source) -> tuple[Floats, Floats]:
@@ -110,7 +100,7 @@ def _power_from_cp(performance: Node, diameter_m: float, rated_w: float, source:
         source.note(f"Cp reaches {cp.max():g}, which is over the Betz limit.")
     if efficiency and efficiency.positive() > 1:
         raise efficiency.error(f"is {efficiency.value}. Give a fraction, such as 0.95.")
-    scale = AIR_DENSITY_KG_M3 / 2 * _area_m2(diameter_m) * (efficiency.positive() if efficiency else 1)
+    scale = AIR_DENSITY_KG_M3 / 2 * rotor_area_m2(diameter_m) * (efficiency.positive() if efficiency else 1)
 
     def power_w(speeds: Floats) -> Floats:
         return scale * np.interp(speeds, given, cp) * speeds**3
@@ -135,14 +125,7 @@ def _power_from_cp(performance: Node, diameter_m: float, rated_w: float, source:
 
 def _levels_off(speeds: Floats, power_w: Floats, diameter_m: float) -> bool:
     """Whether the Cp curve itself holds the power at a rating."""
-    if power_w.max() > POSSIBLE_W_PER_M2[1] * _area_m2(diameter_m):
+    if power_w.max() > POSSIBLE_W_PER_M2[1] * rotor_area_m2(diameter_m):
         return False
     beyond = speeds >= speeds[np.argmax(power_w >= 0.9 * power_w.max())] + 1
     return bool((power_w[beyond] > power_w.max() / 2).any())
-
-
-def _at_rest_outside(curves: Floats) -> Floats:
-    first, last = curves[:, 0], curves[:, -1]
-    before = [[first[0] - EDGE_M_S, 0, 0]] if first[1:].any() and first[0] >= EDGE_M_S else []
-    after = [[last[0] + EDGE_M_S, 0, 0]] if last[1:].any() and last[0] <= 100 - EDGE_M_S else []
-    return np.array([*before, *curves.T, *after]).T

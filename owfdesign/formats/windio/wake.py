@@ -4,9 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.node import Node
 from owfdesign.formats.text.json_file import parse_json
 from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
+from owfdesign.formats.wind.climate import DEFAULT_TURBULENCE
 from owfdesign.formats.windio.wake_models import (
     BASTANKHAH,
     BLONDEL,
@@ -19,7 +20,6 @@ from owfdesign.formats.windio.wake_models import (
     TURBOPARK,
     TURBOPARK_A,
 )
-from owfdesign.formats.windio.wind import DEFAULT_TURBULENCE
 
 MODELS = {
     "jensen": JENSEN,

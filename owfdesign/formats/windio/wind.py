@@ -1,60 +1,65 @@
-"""A windIO wind resource, as Weibull sectors or as a table with evenly spaced directions."""
-
-from typing import Any
+"""A windIO wind resource: as Weibull sectors, a table with evenly spaced directions, or a grid over the site."""
 
 import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.case.physics import ROUNDED_TOTAL
+from owfdesign.errors import InputError
 from owfdesign.formats.common.draft import Draft
-from owfdesign.formats.text.source import Source
-from owfdesign.formats.windio.node import Node
-from owfdesign.formats.windio.resource import DIRECTION, HEIGHT, PLACES, SPEED, TIME, Resource, netcdf_resource
+from owfdesign.formats.common.node import Node
+from owfdesign.formats.text.source import FileError, Source
+from owfdesign.formats.wind import climate
+from owfdesign.formats.wind.climate import BY_SPEED, MAX_TABLE_CELLS, TURBULENCE, Keys
+from owfdesign.formats.wind.height import speed_up
+from owfdesign.formats.wind.netcdf import DIRECTION, HEIGHT, SPEED, SPEED_UP, TIME, netcdf_resource
+from owfdesign.formats.wind.series import binned, mean_density
+from owfdesign.formats.windio.resource import PLACES, Resource, locate_places
+from owfdesign.formats.windio.varying_wind import varying_series, varying_table, varying_weibull
 
-DEFAULT_TURBULENCE = 0.075
-FINE_DIRECTIONS = 360
 MAX_DIRECTIONS = 3600
-MAX_TABLE_CELLS = 200_000
-HOURS_IN_A_YEAR = 8760
-TURBULENCE = "turbulence_intensity"
 
 
-def read_wind(node: Node, hub_height_m: float | None, draft: Draft, source: Source) -> None:
+def read_wind(node: Node, hub_height_m: float | None, farm: Floats | None, draft: Draft, source: Source) -> None:
+    """A wind that varies from place to place is cropped to the points of the `farm`."""
     if isinstance(node.value, Source):
-        node.value = netcdf_resource(node.value)
-    resource = Resource(node, hub_height_m, source)
+        node.value = netcdf_resource(node.value, hub_height_m, farm, draft.projector)
     for coordinate in (TIME, HEIGHT, SPEED, *PLACES):
         node.get(coordinate)
-    speed_up = _speed_up(resource)
-    if node.get("weibull_a") or node.get("weibull_k"):
-        wind = _weibull(resource, speed_up)
-    elif node.get("probability"):
-        wind = _table(resource, speed_up)
-    elif node.get(TIME):
-        wind = _binned_series(resource, speed_up)
-    else:
-        raise node.error("gives no wind. Add weibull_a and weibull_k, a probability table, or a series with time.")
-    draft.set("wind", {key: value for key, value in wind.items() if value is not None})
-    draft.default(f"wind.{TURBULENCE}", DEFAULT_TURBULENCE, "a usual value offshore.")
+    resource = Resource(node, hub_height_m, source, locate_places(node, farm, draft.projector, source))
+    factor = 1 if draft.is_complete else _speed_up(resource)
+    try:
+        if node.get("weibull_a") or node.get("weibull_k"):
+            wind = _weibull(resource, factor)
+        elif node.get("probability"):
+            wind = _table(resource, factor)
+        elif node.get(TIME):
+            wind = _series(resource, factor)
+        else:
+            raise node.error("gives no wind. Add weibull_a and weibull_k, a probability table, or a series with time.")
+    except FileError:
+        raise
+    except InputError as error:
+        raise InputError(error.message, error.key or node.key) from None
+    if node.get("density"):
+        wind |= mean_density(resource.values("density").ravel(), source)
+    climate.set_wind(wind, draft)
 
 
 def _speed_up(resource: Resource) -> float:
-    """From the height of the data to the hub."""
-    node, hub = resource.node, resource.hub_height_m
-    if node.get(HEIGHT) and np.ptp(resource.axis(HEIGHT)):
-        return 1  # a profile is given, and interpolated
+    """From the height of the data to the hub. Within a profile, the fields are interpolated instead."""
+    node, hub, source = resource.node, resource.hub_height_m, resource.source
     reference = next((key for key in ("reference_height", HEIGHT) if node.get(key)), None)
-    height = float(resource.axis(reference)[0]) if reference else None
-    if (shear := node.get("shear")) and hub:
+    height, exponent = float(resource.axis(reference)[0]) if reference else None, None
+    if shear := node.get("shear"):
         height, exponent = shear.need("h_ref").positive(), shear.need("alpha").number()
         if abs(exponent) > 1:
             raise shear.get("alpha").error(f"is {exponent:g}. Give the power law's exponent, such as 0.1.")
-        if height != hub:
-            resource.source.note(f"the wind speeds are taken from {height:g} m to the hub by the shear exponent.")
-        return (hub / height) ** exponent
-    if shear or (height is not None and height != hub):
-        resource.source.note("the wind is used at the height that it is given for: the shear or the hub is unknown.")
-    return 1
+    if node.get(HEIGHT) and np.ptp(heights := resource.axis(HEIGHT)):
+        is_profile = resource.has_profile()
+        height = float(np.clip(hub or 0, heights.min(), heights.max()) if is_profile else heights.mean())
+    elif height is None and source.suffix in (".yaml", ".yml") and not source.answers.given:
+        return 1  # windIO's own rule: such a wind is the hub's
+    return speed_up(height, hub, source, exponent)
 
 
 def _directions(resource: Resource) -> Floats:
@@ -72,20 +77,19 @@ def _circle(resource: Resource, directions: Floats) -> tuple[np.ndarray, Floats]
     return rows, kept
 
 
-def _is_even(directions: Floats, start: float) -> bool:
-    even = start + np.arange(len(directions)) * 360 / len(directions)
-    return bool(np.abs(directions - even).max() < 0.051)  # they are often rounded to a decimal
-
-
-def _weibull(resource: Resource, speed_up: float) -> dict[str, Any]:
+def _weibull(resource: Resource, factor: float) -> Keys:
     given = _directions(resource)
     rows, directions = _circle(resource, given)
     keys = ("sector_probability", "weibull_a", "weibull_k")
+    if resource.varies(*keys, TURBULENCE, SPEED_UP):
+        wind = varying_weibull(resource, len(given), rows, directions, factor)
+        return wind if TURBULENCE in wind else wind | _turbulence_over_places(resource, factor)
     frequency, scale, shape = (resource.spread(key, wind_direction=len(given))[rows] for key in keys)
+    if resource.node.get(SPEED_UP):
+        scale = scale * resource.spread(SPEED_UP, wind_direction=len(given))[rows]
     if not frequency.any() or not scale.all() or not shape.all():
         raise resource.node.error("has a Weibull parameter of 0, or no sector with wind. Give values above 0.")
-
-    turbulence = None
+    turbulence: Keys = {}
     if resource.node.get(TURBULENCE):
         speeds = resource.axis(SPEED) if resource.field(TURBULENCE, DIRECTION, SPEED).shape[1] > 1 else np.ones(1)
         _refuse_large_table(resource, len(given) * len(speeds))
@@ -93,37 +97,24 @@ def _weibull(resource: Resource, speed_up: float) -> dict[str, Any]:
         with np.errstate(all="ignore"):
             density = np.nan_to_num(k / scale[:, None] * ratio ** (k - 1) * np.exp(-(ratio**k)), posinf=0)
         values = resource.spread(TURBULENCE, wind_direction=len(given), wind_speed=len(speeds))[rows]
-        turbulence = _one_turbulence(values, frequency[:, None] * (density if len(speeds) > 1 else 1), resource)
+        weights = frequency[:, None] * (density if len(speeds) > 1 else 1)
+        turbulence = _turbulence(values, weights, speeds * factor, resource.source)
     if frequency.sum() < 0.9:
         message = f"sums to {frequency.sum():.3g}, so part of the year is missing. Give sectors all around."
         raise resource.node.get("sector_probability").error(message)
     if abs(frequency.sum() - 1) > ROUNDED_TOTAL:
         resource.source.note(f"sector_probability sums to {frequency.sum():.4g}, and was scaled to 1.")
         frequency = (frequency / frequency.sum()).round(12)
-    if not _is_even(directions, 0):
-        resource.source.note("the Weibull sectors are not equal and centred on north, so they are split into degrees.")
-        nearest = _nearest(directions)
-        frequency = frequency[nearest] / np.bincount(nearest)[nearest]
-        scale, shape = scale[nearest], shape[nearest]
-    return {
-        TURBULENCE: turbulence,
-        "sector_frequency": frequency.tolist(),
-        "weibull_a_m_s": (scale * speed_up).tolist(),
-        "weibull_k": shape.tolist(),
-    }
+    return turbulence | climate.weibull_keys(directions, frequency, scale * factor, shape, resource.source)
 
 
-def _nearest(directions: Floats) -> np.ndarray:
-    """The sector that each whole degree lies in."""
-    turn = (np.arange(FINE_DIRECTIONS)[:, None] + 1e-6 - directions + 180) % 360 - 180
-    return np.abs(turn).argmin(axis=1)
-
-
-def _table(resource: Resource, speed_up: float) -> dict[str, Any]:
+def _table(resource: Resource, factor: float) -> Keys:
     given, speeds, node = _directions(resource), resource.axis(SPEED), resource.node.get("probability")
     _refuse_large_table(resource, len(given) * len(speeds))
     lengths = {DIRECTION: len(given), SPEED: len(speeds)}
     rows, directions = _circle(resource, given)
+    if resource.varies("probability", "sector_probability") and len(speeds) > 4:
+        return varying_table(resource, lengths, rows, directions, factor) | _turbulence_over_places(resource, factor)
     by_direction, by_speed = resource.field("probability", DIRECTION, SPEED).shape
     has_sectors = bool(resource.node.get("sector_probability"))
     if by_speed < len(speeds) or (by_direction < len(given) and not has_sectors):
@@ -141,13 +132,12 @@ def _table(resource: Resource, speed_up: float) -> dict[str, Any]:
         raise node.error(f"sums to {table.sum():g}. Give fractions of the year, summing to 1.")
     if table.sum() < 0.9:
         resource.source.note(f"the wind table covers {table.sum():.0%} of the year. The rest yields no energy.")
-    turbulence = None
+    turbulence: Keys = {}
     if resource.node.get(TURBULENCE):
-        turbulence = _one_turbulence(resource.spread(TURBULENCE, **lengths)[rows], table, resource)
-    directions, table = _evenly_spaced(directions, table, resource.source)
-    _refuse_large_table(resource, table.size)
+        turbulence = _turbulence(resource.spread(TURBULENCE, **lengths)[rows], table, speeds * factor, resource.source)
+    directions, table = climate.evenly_spaced(directions, table, resource.source)
     order = np.argsort(speeds)
-    return _table_keys(turbulence, directions, speeds[order] * speed_up, table[:, order])
+    return turbulence | climate.table_keys(directions, speeds[order] * factor, table[:, order])
 
 
 def _as_fractions(shares: Floats, source: Source) -> Floats:
@@ -157,44 +147,18 @@ def _as_fractions(shares: Floats, source: Source) -> Floats:
     return shares / 100
 
 
-def _evenly_spaced(directions: Floats, table: Floats, source: Source) -> tuple[Floats, Floats]:
-    """PyWake needs sectors of one width. Each row goes to the coarsest such rose that has its direction."""
-    steps = np.diff(directions)
-    if len(steps) and directions[0] == 0 and (steps == steps[0]).all():
-        return directions, table
-    if len(steps) and _is_even(directions, directions[0]):
-        return directions[0] + np.arange(len(directions)) * 360 / len(directions), table
-    for count in (4, 8, 12, 16, 24, 36, 72, 144, FINE_DIRECTIONS):
-        place = directions * count / 360
-        if np.allclose(place, place.round(), rtol=0, atol=1e-6):
-            break
-    else:
-        source.note("the wind's directions are unevenly spaced, so each was moved to the nearest whole degree.")
-    even = np.zeros((count, table.shape[1]))
-    np.add.at(even, place.round().astype(int) % count, table)
-    return np.arange(count) * 360 / count, even
-
-
-def _binned_series(resource: Resource, speed_up: float) -> dict[str, Any]:
-    speeds, directions = resource.field(SPEED, TIME) * speed_up, resource.field(DIRECTION, TIME)
+def _series(resource: Resource, factor: float) -> Keys:
+    is_varying = resource.varies(SPEED, DIRECTION)
+    wind = varying_series(resource, factor) if is_varying else None
+    speeds, directions = (resource.at_farm(name, TIME) for name in (SPEED, DIRECTION))
     if len(speeds) != len(directions):
         raise resource.node.get(SPEED).error(f"has {len(speeds)} values for {len(directions)} directions. Match them.")
-    measured = (speeds >= 0) & (speeds < 99) & (np.abs(directions) <= 720)
-    if not measured.any():
-        raise resource.node.get(SPEED).error("has no record with both a speed and a direction. Give them in m/s.")
-    if not measured.all():
-        resource.source.note(f"{(~measured).sum():,} records of the wind series are gaps, and were left out.")
-    caveat = " That is few for a year's energy." if measured.sum() < HOURS_IN_A_YEAR / 2 else ""
-    resource.source.note(f"the wind's {measured.sum():,} records were counted into bins of 1 degree and 1 m/s.{caveat}")
-    rows, bins = (np.floor(values[measured] + 0.5).astype(int) for values in (directions, speeds))
-    counts = np.zeros((FINE_DIRECTIONS, bins.max() + 1))
-    np.add.at(counts, (rows % FINE_DIRECTIONS, bins), 1)
-    turbulence = None
-    if resource.node.get(TURBULENCE):
-        values = resource.field(TURBULENCE, TIME)
-        turbulence = _one_turbulence(values[values >= 0], None, resource) if (values >= 0).any() else None
-    table = (counts / counts.sum()).round(10)[:, bins.min() :]
-    return _table_keys(turbulence, np.arange(FINE_DIRECTIONS) * 1.0, np.arange(bins.min(), bins.max() + 1.0), table)
+    turbulence = resource.at_farm(TURBULENCE, TIME) if resource.node.get(TURBULENCE) else None
+    if turbulence is not None and len(turbulence) not in (1, len(speeds)):
+        raise resource.node.get(TURBULENCE).error(f"has {len(turbulence)} values for {len(speeds)} speeds. Match them.")
+    turbulence = None if turbulence is None else np.broadcast_to(turbulence, len(speeds))
+    counted = binned(speeds, directions, factor, turbulence, Source(resource.source.path) if wind else resource.source)
+    return wind | {key: counted.get(key) for key in (TURBULENCE, BY_SPEED)} if wind else counted
 
 
 def _refuse_large_table(resource: Resource, cells: int) -> None:
@@ -202,17 +166,26 @@ def _refuse_large_table(resource: Resource, cells: int) -> None:
         raise resource.node.error(f"has over the limit of {MAX_TABLE_CELLS:,} directions times speeds. Use wider bins.")
 
 
-def _table_keys(turbulence: float | None, directions: Floats, speeds: Floats, table: Floats) -> dict[str, Any]:
-    axes = {"direction_deg": directions.tolist(), "wind_speed_m_s": speeds.tolist()}
-    return {TURBULENCE: turbulence, **axes, "probability": table.tolist()}
+def _turbulence_over_places(resource: Resource, factor: float) -> Keys:
+    """Beside a grid that does not hold it."""
+    if not resource.node.get(TURBULENCE):
+        return {}
+    values = resource.field(TURBULENCE, SPEED)
+    speeds = resource.axis(SPEED) if len(values) > 1 else np.ones(1)
+    values = resource.spread(TURBULENCE, wind_speed=len(speeds))
+    usual = speeds * np.exp(-((speeds / 10) ** 2))  # Rayleigh's, to weigh the one value that the curve overrides
+    return _turbulence(values[None], usual[None], speeds * factor, resource.source)
 
 
-def _one_turbulence(values: Floats, weights: Floats | None, resource: Resource) -> float | None:
-    mean = round(float(np.average(values, weights=weights if weights is not None and weights.any() else None)), 4)
+def _turbulence(values: Floats, weights: Floats, speeds: Floats, source: Source) -> Keys:
+    """From values and their weights by direction and speed."""
+    weights = np.broadcast_to(weights, values.shape) + 1e-300
+    mean = round(float(np.average(values, weights=weights)), 4)
     if mean >= 1:
-        resource.source.note(f"the turbulence intensity averages {mean:g}, which is no fraction, and is not used.")
-        return None
+        source.note(f"the turbulence intensity averages {mean:g}, which is no fraction, and is not used.")
+        return {}
     if np.ptp(values) == 0:
-        return float(values.flat[0])
-    resource.source.note(f"the turbulence intensity varies, which is not modelled. Its mean, {mean:g}, is used.")
-    return mean
+        return {TURBULENCE: float(values.flat[0])}
+    if np.ptp(values, axis=0).any():
+        source.note("the turbulence intensity varies with the direction, which is not modelled. Its mean is used.")
+    return {TURBULENCE: mean, BY_SPEED: climate.turbulence_curve(speeds, np.average(values, 0, weights))}

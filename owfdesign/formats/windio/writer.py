@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from owfdesign.case import Case, DepthGrid, Turbine, Wake, Wind
+from owfdesign.case import Case, DepthGrid, Neighbour, Turbine, Wake, Wind
 from owfdesign.case.fields import Point
 from owfdesign.formats.common.derived import cable_type_names
 from owfdesign.formats.text.plain_yaml import plain_yaml
 from owfdesign.formats.windio.supplement_writer import supplement_comment
 from owfdesign.formats.windio.wake_writer import wake_attributes
+from owfdesign.formats.windio.wind_writer import wind_resource
 from owfdesign.record import DesignRecord
 
 HEADER = """\
@@ -26,6 +27,8 @@ def windio_yaml(design: DesignRecord) -> str:
     if case and case.wind and case.site.boundary:
         schema = "wind_energy_system"
         document = {"name": case.name, "site": _site(case, case.wind), "wind_farm": farm}
+        if case.neighbours:
+            document["wind_farm"] = [farm, *(_neighbour(neighbour, case) for neighbour in case.neighbours)]
         document["attributes"], remarks = wake_attributes(case.wake or Wake(), case.wind, case.turbine)
     else:
         schema, document, remarks = "wind_farm", farm, []
@@ -54,6 +57,11 @@ def _wind_farm(design: DesignRecord) -> Node:
     if design.cables:
         farm["electrical_collection_array"] = _collection_array(design)
     return farm
+
+
+def _neighbour(neighbour: Neighbour, case: Case) -> Node:
+    farm = {"name": neighbour.name, "layouts": [{"coordinates": _coordinates(neighbour.positions, case.site.crs)}]}
+    return farm | ({"turbines": turbine} if (turbine := _turbine(neighbour.turbine or case.turbine)) else {})
 
 
 def _turbine(turbine: Turbine) -> Node | None:
@@ -101,31 +109,10 @@ def _site(case: Case, wind: Wind) -> Node:
     node: Node = {"name": case.name, "boundaries": {"polygons": [_coordinates(p, site.crs) for p in site.boundary]}}
     if no_turbines := (*site.exclusions, *site.obstacles):
         node["exclusions"] = {"polygons": [_coordinates(polygon, site.crs) for polygon in no_turbines]}
-    node["energy_resource"] = {"name": case.name, "wind_resource": _wind_resource(wind)}
+    node["energy_resource"] = {"name": case.name, "wind_resource": wind_resource(wind)}
     if isinstance(grid := site.water_depth_m, DepthGrid):
         node["bathymetry"] = {
             "coordinates": _coordinates([(x, y) for y in grid.y_m for x in grid.x_m], site.crs),
             "depth": [depth for row in grid.depth_m for depth in row],
         }
     return node
-
-
-def _wind_resource(wind: Wind) -> Node:
-    turbulence = {"turbulence_intensity": {"data": wind.turbulence_intensity, "dims": []}}
-    if wind.probability:
-        return {
-            "wind_direction": list(wind.direction_deg or ()),
-            "wind_speed": list(wind.wind_speed_m_s or ()),
-            "probability": {"data": [list(row) for row in wind.probability], "dims": ["wind_direction", "wind_speed"]},
-            **turbulence,
-        }
-    frequency = wind.sector_frequency or ()
-    total = sum(frequency)
-    # A case's sectors are scaled to 1, which another reader may not do.
-    shares = frequency if abs(total - 1) < 1e-9 else [share / total for share in frequency]
-    sectors = {"sector_probability": shares, "weibull_a": wind.weibull_a_m_s, "weibull_k": wind.weibull_k}
-    return {
-        "wind_direction": [360 * index / len(shares) for index in range(len(shares))],
-        **{key: {"data": list(values or ()), "dims": ["wind_direction"]} for key, values in sectors.items()},
-        **turbulence,
-    }

@@ -1,4 +1,4 @@
-"""A place in a windIO document. It checks types on the way, and remembers what was never read."""
+"""A place in a YAML document. It checks types on the way, and remembers what was never read."""
 
 from collections.abc import Callable, Iterator
 from typing import Any

@@ -1,0 +1,172 @@
+"""Read the files of an import, each for what it holds, into one draft."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from owfdesign.errors import InputError
+from owfdesign.files.defaults import default_turbine
+from owfdesign.files.file_reference import without_finer_turbulence
+from owfdesign.files.surroundings import note_free_corridors, without_our_farm
+from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.neighbours import unused_name
+from owfdesign.formats.common.request import (
+    BOUNDARY,
+    CABLE_TYPES,
+    CORRIDORS,
+    DEPTHS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    SUBSTATIONS,
+    TURBINES,
+    Request,
+)
+from owfdesign.formats.contents import PLACE, YAML_SUFFIXES, holdings, read_contents
+from owfdesign.formats.text.source import Source
+
+ADDED_UP = (EXCLUSIONS, OBSTACLES, CORRIDORS, NEIGHBOURS)
+# Each needs those before it: the wind is wanted at hub height, and is cropped like the depths. None is a place.
+ORDER = ("turbine", None, BOUNDARY, *ADDED_UP, DEPTHS, "wind", CABLE_TYPES)
+ONLY_ONE = {
+    "turbine": "a turbine",
+    "wind": "a wind",
+    BOUNDARY: "a boundary",
+    TURBINES: "turbine positions",
+    SUBSTATIONS: "substations",
+    DEPTHS: "depths",
+    CABLE_TYPES: "cable types",
+}
+SAY_WHAT_IT_IS = "Say what a file is with --boundary, --exclusions, --obstacles, --corridors, --neighbours or --depths."
+DEFAULTED_WHOLE = ("turbine", "wind", "wake", "economics", "cables", "substations")
+
+
+class Input(NamedTuple):
+    source: Source
+    key: str | None  # what it is read for, or None for all that it holds
+    holds: set[str]
+
+    @classmethod
+    def of(cls, source: Source, key: str | None) -> "Input":
+        holds = {key} if key else holdings(source)
+        return cls(source, None if PLACE in holds or len(holds) > 1 else next(iter(holds)), holds)
+
+    @property
+    def turn(self) -> tuple[Any, ...]:
+        return ORDER.index(self.key), "turbine" not in self.holds, self.source.suffix not in YAML_SUFFIXES
+
+
+@dataclass
+class Gathering:
+    draft: Draft
+    settings: Mapping[str, Any]  # dotted keys that the user gives
+    layout: int | None = None
+    farm: int | None = None
+    givers: dict[str, Input] = field(default_factory=dict)
+
+    def read(self, inputs: Sequence[Input]) -> None:
+        elsewhere = frozenset(item.key for item in inputs if item.key)
+        for item in sorted(inputs, key=lambda item: item.turn):
+            self.apply_settings(item.source)
+            found = self._found(item, elsewhere)
+            if item.key is None and len(inputs) == 1:
+                self.draft = found
+            else:
+                self._merge(found, item)
+            note_free_corridors(found.get(CORRIDORS) or [] if not found.is_complete else [], item.source)
+        self.apply_settings(inputs[0].source)
+
+    def apply_settings(self, source: Source, draft: Draft | None = None) -> None:
+        """A section that may yet come as a default waits for that, or the one key would stand for all of it."""
+        draft = draft or self.draft
+        if wind := draft.get("wind"):
+            given = {key[5:]: value for key, value in self.settings.items() if key.startswith("wind.")}
+            giver = self.givers["wind"].source if "wind" in self.givers else source
+            draft.set("wind", without_finer_turbulence(wind, given, giver))
+        for key, value in self.settings.items():
+            section, _, name = key.partition(".")
+            if not name or section not in DEFAULTED_WHOLE or draft.get(section):
+                draft.remove(key)
+                draft.set(key, value)
+
+    def _found(self, item: Input, elsewhere: frozenset[str]) -> Draft:
+        draft, source = self.draft, item.source
+        if item.key == DEPTHS:
+            from owfdesign.formats.depths.reader import read_depth_grid
+
+            if (farm := draft.known_points()) is None:
+                raise source.error("holds depths, which make no farm by themselves. Import it with a lease or layout.")
+            return Draft({"site": {"water_depth_m": read_depth_grid(source, farm, draft.projector)}}, draft.projector)
+
+        def stand_in(own: Draft, whole: bool) -> None:
+            default_turbine(own, whole)
+            self.apply_settings(source, own)
+
+        if item.key in ("wind", CABLE_TYPES):
+            stand_in(draft, whole=item.key == "wind" or draft.get(TURBINES) is None or bool(draft.get(BOUNDARY)))
+        turbine = draft.get("turbine") if "turbine" in self.givers else None
+        request = Request(
+            item.key,
+            frozenset(filter(None, [item.key])),
+            Draft({"turbine": draft.get("turbine") if item.key else turbine}, draft.projector).dotted()
+            | dict(self.settings),
+            draft.surroundings() if item.key in (None, "wind") else draft.known_points(),
+            elsewhere - {item.key},
+            self.layout,
+            self.farm if item.key is None else None,
+            None if item.key else stand_in,
+        )
+        return read_contents(source, draft.projector, request, None if item.key else turbine)
+
+    def _merge(self, found: Draft, item: Input) -> None:
+        draft, source, taken = self.draft, item.source, []
+        if item.key == NEIGHBOURS:
+            found.set(NEIGHBOURS, without_our_farm(found.get(NEIGHBOURS) or [], draft, source))
+        for key in _keys_of(found, item):
+            if key in ADDED_UP:
+                for entry in found.get(key):
+                    own = draft.get(key) or []
+                    named = {**entry, "name": unused_name(entry["name"], own)} if isinstance(entry, dict) else entry
+                    draft.set(key, [*own, named])
+            elif key == "turbine" and "turbine" not in item.holds:  # a default, or that of a file before
+                if key not in self.givers and "turbine" not in draft.defaults:
+                    self._take(key, found)
+                continue
+            elif key in ONLY_ONE:
+                self._claim(key, item)
+                self._take(key, found)
+            elif draft.get(key) is None:
+                self._take(key, found)
+            taken.append(key)
+        if not set(taken) - {"name", "site.crs"} or (
+            item.key and item.key not in taken and item.key not in ADDED_UP[:2]
+        ):
+            raise source.error(f"gives {f'no {item.key}' if item.key else 'the case nothing'}. {SAY_WHAT_IT_IS}")
+        draft.links = draft.links or found.links
+
+    def _claim(self, key: str, item: Input) -> None:
+        """A file that is for one key alone prevails over one that holds much else."""
+        if (before := self.givers.get(key)) is not None:
+            if before.key is not None or item.key is None:
+                remedy = SAY_WHAT_IT_IS if key in (BOUNDARY, TURBINES, SUBSTATIONS) else "Leave one out."
+                raise InputError(f"{before.source.path} and {item.source.path} both give {ONLY_ONE[key]}. {remedy}")
+            before.source.note(f"{item.source.path.name} gives {ONLY_ONE[key]} in place of its own.")
+        self.givers[key] = item
+
+    def _take(self, key: str, found: Draft) -> None:
+        self.draft.remove(key)
+        self.draft.set(key, found.get(key))
+        self.draft.defaults |= {name: why for name, why in found.defaults.items() if f"{name}.".startswith(f"{key}.")}
+
+
+def _keys_of(found: Draft, item: Input) -> list[str]:
+    """The keys that are merged one by one. A file that is named for an area gives its restrictions too, and no more."""
+    parted = ("site", "layout", "substations", "cables")
+    keys = [
+        key
+        for key, value in found.dotted().items()
+        if ("." in key) == (key.partition(".")[0] in parted) and value != []
+    ]
+    if item.key in (BOUNDARY, EXCLUSIONS, OBSTACLES):
+        return [key for key in keys if key in (item.key, EXCLUSIONS, OBSTACLES)]
+    return [key for key in keys if item.key in (None, key) or (item.key == CABLE_TYPES and key.startswith("cables."))]

@@ -1,0 +1,105 @@
+"""The corridors and neighbours in the files that a case names, under the keys beside those files."""
+
+from typing import Any
+
+import numpy as np
+
+from owfdesign.case import Neighbour, Site, Turbine
+from owfdesign.case.validation import explain_errors
+from owfdesign.errors import InputError, some
+from owfdesign.files.file_reference import Reference, names_a_file, overridden, reference_to
+from owfdesign.formats.common.draft import Draft
+from owfdesign.formats.common.neighbours import leave_neighbours_their_areas, share_within, unused_name
+from owfdesign.formats.common.request import BOUNDARY, CORRIDORS, NEIGHBOURS, TURBINES, Request
+from owfdesign.formats.contents import YAML_SUFFIXES, read_contents
+from owfdesign.formats.text.source import Source
+from owfdesign.geometry.areas import distances
+
+SAME_TURBINE_M = 30  # two surveys of one turbine
+Entries = list[dict[str, Any]]
+
+
+def corridors_of(found: Draft, reference: Reference) -> Entries:
+    source, corridors = reference.source, found.get(CORRIDORS)
+    if not corridors:
+        raise InputError(f"{source.path} has no lines. Name a map or table of them.", reference.label)
+    if replaced := [key for key in reference.overrides if key != "name" and any(key in own for own in corridors)]:
+        source.note(f"its own {some(replaced)} is not used, since the case gives one beside the file.")
+    return note_free_corridors(_under(corridors, reference.overrides), source)
+
+
+def note_free_corridors(corridors: Entries, source: Source) -> Entries:
+    if free := [str(own["name"]) for own in corridors if own.keys() <= {"name", "line"}]:
+        source.note(f"{some(free)} has no setback_m, crossing_eur or min_crossing_deg, and so binds nothing. Add them.")
+    return corridors
+
+
+def neighbours_of(found: Draft, reference: Reference, draft: Draft) -> Entries:
+    source, farms = reference.source, without_our_farm(found.get(NEIGHBOURS) or [], draft, reference.source)
+    if not farms:
+        raise InputError(f"{source.path} has no turbines but ours. Name a file of the other farm's.", reference.label)
+    is_one_entry, names = reference.label.endswith(".positions"), some([farm["name"] for farm in farms])
+    if len(farms) > 1 and is_one_entry and source.suffix in YAML_SUFFIXES:
+        raise InputError(f"{source.path} has {names}. Give {{file: ..., farm: N}}, from 0.", reference.label)
+    if len(farms) > 1 and is_one_entry:
+        source.note(f"the farms {names} are read as one neighbour. To choose among them, give where.")
+        farms = [{**farms[0], "positions": [point for farm in farms for point in farm["positions"]]}]
+    if "turbine" not in reference.overrides and any("turbine" not in farm for farm in farms):
+        source.note("it gives no turbine, so the neighbour is taken to have ours.")
+    return _under(farms, reference.overrides)
+
+
+def without_our_farm(farms: Entries, draft: Draft, source: Source) -> Entries:
+    """A file of all farms in a sea has ours too, which would stand in its own wakes."""
+    ours = Draft({"layout": draft.get("layout")}, draft.projector).known_points()
+    is_ours = [
+        ours is not None and (distances(np.array(farm["positions"]), ours).min(axis=1) < SAME_TURBINE_M).mean() > 0.5
+        for farm in farms
+    ]
+    if any(is_ours):
+        source.note(f"{farms[is_ours.index(True)]['name']} has our own turbines, and is no neighbour.")
+    return [farm for farm, is_own in zip(farms, is_ours, strict=True) if not is_own]
+
+
+def _under(entries: Entries, overrides: dict[str, Any]) -> Entries:
+    merged: Entries = []
+    for entry in entries:
+        merged.append({**entry, **overrides})
+        if isinstance(name := merged[-1]["name"], str):
+            merged[-1]["name"] = unused_name(name, merged[:-1])
+    return merged
+
+
+def neighbour_turbine(farm: Any, index: int, draft: Draft, case_file: Source) -> Any:
+    """The entry, with the file of its turbine read in."""
+    if not (isinstance(farm, dict) and names_a_file(farm.get("turbine"))):
+        return farm
+    reference = reference_to(farm["turbine"], f"neighbours.{index}.turbine", case_file, Turbine.model_fields)
+    beside = Draft({"turbine": reference.overrides, "wind": draft.get("wind")}, draft.projector).dotted()
+    request = Request("turbine", frozenset({"turbine", "site"}), beside, farm=reference.farm)
+    found = read_contents(reference.source, draft.projector, request)
+    if not found.get("turbine"):
+        raise InputError(f"{reference.source.path} has no turbine. Name a file that has.", reference.label)
+    reference.refuse_idle_answers()
+    if "turbine.rated_rpm" in found.defaults:  # which prices our turbines alone
+        found.remove("turbine.rated_rpm")
+    return {**farm, "turbine": overridden(found, "turbine", reference.overrides, reference.source, reference.label)}
+
+
+def settle_neighbours(draft: Draft, windio_site: Source | None, sources: list[Source]) -> None:
+    """Once the boundary and the neighbours are both known. `sources` are the neighbours' files."""
+    farms = draft.get(NEIGHBOURS)
+    if not (isinstance(farms, list) and farms and draft.get(BOUNDARY) and (windio_site or sources)):
+        return
+    with explain_errors(Site, "site"):
+        Site.model_validate({"boundary": draft.get(BOUNDARY)})
+    for index, farm in enumerate(farms):
+        with explain_errors(Neighbour, f"neighbours.{index}"):
+            Neighbour.model_validate({**farm, "turbine": None} if isinstance(farm, dict) else farm)
+    if windio_site and draft.known_points() is not None:
+        leave_neighbours_their_areas(draft, windio_site)
+    inside = [str(farm["name"]) for farm in farms if share_within(draft.get(BOUNDARY), farm["positions"]) > 0.5]
+    if inside and sources and not draft.get(TURBINES):
+        sources[0].note(
+            f"{some(inside)} stands within our boundary. If it is our own farm, choose the others with farm or where."
+        )

@@ -1,0 +1,124 @@
+"""Choose among a map's layers, by their names and shapes, or say that the user must."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from owfdesign.case.validation import did_you_mean
+from owfdesign.errors import InputError, some
+from owfdesign.formats.common.area_kinds import hinted_kind
+from owfdesign.formats.common.corridors import CORRIDOR_WORDS
+from owfdesign.formats.common.point_kinds import is_other_object, point_kind
+from owfdesign.formats.common.request import (
+    BOUNDARY,
+    CORRIDORS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    SUBSTATIONS,
+    TURBINES,
+    Request,
+)
+from owfdesign.formats.common.selection import MOST_LISTED
+from owfdesign.formats.geojson.surroundings import NEIGHBOUR_WORDS
+from owfdesign.formats.gis.staging import Staged
+from owfdesign.formats.text.source import Source, give_option
+from owfdesign.formats.text.words import words
+
+CABLES, OTHER_OBJECTS = "cables", "other objects"
+SHAPES_FOR = {
+    BOUNDARY: "Polygon",
+    TURBINES: "Point",
+    SUBSTATIONS: "Point",
+    NEIGHBOURS: "Point",
+    CORRIDORS: "LineString",
+}
+
+
+class Listed(NamedTuple):
+    """A layer, before its features are read."""
+
+    name: str
+    file: Staged
+    number: int
+    shape: str  # as GDAL names it, which is Unknown for a mix
+    has_kinds: bool  # whether each feature says what it is
+
+    @property
+    def kind(self) -> str | None:
+        """The key that its name tells."""
+        parts = set(words(self.name))
+        if parts & NEIGHBOUR_WORDS:
+            return NEIGHBOURS
+        if (area := hinted_kind([self.name])) and (area != BOUNDARY or "Point" not in self.shape):
+            return area
+        if parts & CORRIDOR_WORDS or parts & {"cable", "cables"}:
+            return CORRIDORS if parts & CORRIDOR_WORDS else CABLES
+        return OTHER_OBJECTS if is_other_object(self.name) else point_kind(self.name)
+
+    def may_hold(self, key: str) -> bool:
+        return self.shape.startswith(("Unknown", "GeometryCollection")) or SHAPES_FOR.get(key, "") in self.shape
+
+
+def choose_layers(layers: list[Listed], request: Request, source: Source) -> tuple[list[Listed], bool]:
+    """The layers to read, and whether the user named them."""
+    if not layers:
+        raise InputError("has no layer with shapes. Export it again, with its geometry.")
+    named = _named(layers, source)
+    chosen = named or (layers if len(layers) == 1 else _by_name(layers, request))
+    if others := [layer.name for layer in layers if layer not in chosen]:
+        source.note(f"the layer {some([layer.name for layer in chosen])} was read, and not {some(others, 20)}.")
+    return chosen, bool(named)
+
+
+def _named(layers: list[Listed], source: Source) -> list[Listed]:
+    given, names = source.answers.given.get("layer") or [], [layer.name for layer in layers]
+    wanted = [given] if isinstance(given, str) else list(given)
+    missing = [name for name in wanted if name.casefold() not in map(str.casefold, names)]
+    if missing and not source.answers.are_shared:
+        advice = f"{did_you_mean(missing[0], names)} It has {some(names, MOST_LISTED)}.".strip()
+        raise InputError(f"has no layer {missing[0]!r}. {advice}")
+    found = [layer for layer in layers if layer.name.casefold() in map(str.casefold, wanted)]
+    if found:
+        source.answers.get("layer")
+    return found
+
+
+def _by_name(layers: list[Listed], request: Request) -> list[Listed]:
+    restrictions = [layer for layer in layers if layer.kind in (EXCLUSIONS, OBSTACLES)]
+    key = BOUNDARY if request.key == "site" else request.key
+    if key is None:
+        told = [layer for layer in layers if layer.kind or layer.has_kinds]
+        chosen = [*_one_for(BOUNDARY, layers), *_one_for(TURBINES, layers)]
+        chosen += [layer for layer in told if layer.kind not in (BOUNDARY, TURBINES)]
+    elif key in (EXCLUSIONS, OBSTACLES):
+        chosen = restrictions or [layer for layer in layers if layer.kind in (None, OTHER_OBJECTS, CABLES, CORRIDORS)]
+        if not restrictions:
+            _ask(chosen, 1)
+    else:
+        chosen = _one_for(key, layers)
+        if chosen and key in (BOUNDARY, TURBINES):  # a restriction holds, whichever key names its file
+            beside = {TURBINES: SUBSTATIONS, "site": CORRIDORS}.get(str(request.key), "")
+            chosen += [*restrictions, *(layer for layer in layers if layer.kind == beside)]
+    if not chosen:
+        _ask(layers, 0)
+    return [layer for layer in layers if layer in chosen]
+
+
+def _one_for(key: str, layers: list[Listed]) -> list[Listed]:
+    """Several layers of corridors or neighbours add up. Several of turbines or boundaries are alternatives."""
+    told = [layer for layer in layers if layer.kind == key and layer.may_hold(key)]
+    if told and key in (CORRIDORS, NEIGHBOURS):
+        return told
+    open_kinds = (None, CABLES) if key == CORRIDORS else (None, TURBINES) if key == NEIGHBOURS else (None,)
+    fitting = told or [layer for layer in layers if layer.kind in open_kinds and layer.may_hold(key)]
+    if not all(layer.has_kinds for layer in fitting) or told:
+        _ask(fitting, 1)
+    return fitting
+
+
+def _ask(layers: Sequence[Listed], most: int) -> None:
+    if len(layers) > most:
+        names = [layer.name for layer in layers]
+        raise InputError(
+            f"it is unclear which of the layers {some(names, MOST_LISTED)} is meant. {give_option('layer', repr(names[0]))}"
+        )

@@ -1,0 +1,1 @@
+"""Turbines from WAsP, FLORIS and tables of curves."""

@@ -1,0 +1,1 @@
+"""Wind from WAsP files, roses, series and grids, brought to hub height."""

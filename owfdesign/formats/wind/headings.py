@@ -1,0 +1,100 @@
+"""Tell from its heading what a column of a wind table holds, and at what height."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+from owfdesign.formats.common.units import FOOT_M, speed_unit_in
+from owfdesign.formats.tables.columns import coordinate_of
+from owfdesign.formats.text.words import words
+
+SPEED, DIRECTION, EAST, NORTH = "speed", "direction", "u", "v"
+DEVIATION, INTENSITY, AIR, TIME, PLACE = "deviation", "intensity", "air", "time", "place"
+FREQUENCY, SCALE, SHAPE = "frequency", "scale", "shape"
+COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+COMPASS = {name: 22.5 * index for index, name in enumerate(COMPASS_POINTS.split())}
+
+SPEED_NAMES = (
+    r"(wind ?|h ?)?(speeds?|spd|velocity|vel)|wspd|wsp|h?ws|ff|anem\w*|v ?hub|"
+    r"(wind)?geschwindigkeit|vindhastighed|windsnelheid|vitesse|velocidad"
+)
+DIRECTION_NAMES = (
+    r"(wind ?)?(directions?|dir)|wdir|wd|dd|vane|sectors?|bearing|(wind)?richtung|vindretning|windrichting|direccion"
+)
+# Statistics are often run together with a boom's letter, as in Spd80mNStd.
+DEVIATION_NAMES = r"\w*std\w*|m?[nsew]{0,2}sd|sigma|deviation|disp\w*"
+OTHER_NAMES = (
+    r"m?[nsewab]{0,2}(max|min)|m(ax|in)imum|gust|gst|waves?|swell|current|vertical|vert|rotor|nacelle|yaw|sound|"
+    r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer"
+)
+
+
+def _has(names: str, text: str) -> bool:
+    return bool(re.search(rf"\b({names})\b", text))
+
+
+@lru_cache(maxsize=4096)
+def role_of(heading: Any) -> str | None:
+    if not re.search(r"[^\W\d]", str(heading)[:200]):
+        return None
+    text = " ".join(words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=W[SD])(?=[A-Z][a-z])", " ", str(heading)[:200])))
+    bare = " ".join(words(re.sub(r"[(\[].*", "", str(heading)[:200])))
+    text = re.sub(r"\b10 ?min\b", "", text)  # the length of a record, and no minimum
+    is_speed, is_direction = _has(SPEED_NAMES, text), _has(DIRECTION_NAMES, text)
+    if re.fullmatch(r"(yy|yyyy|year|mm|mo|month|dd|day|hh|hr|hour|mn|minute)", bare) and bare != "dd":
+        return TIME
+    if _has(r"date\w*|time\w*|datum|zeit\w*|tid|dato", bare) and not _has(r"of time|time share", text):
+        return TIME
+    if len(text.split()) > 12 or _has(OTHER_NAMES, text):
+        return None
+    if _has(DEVIATION_NAMES, text):
+        return DEVIATION if not is_direction and (is_speed or speed_unit_in(heading) or _has("sigma", text)) else None
+    if _has(r"ti|turbulence\w*|turb", text):
+        return INTENSITY
+    if _has(r"density|rho", text):
+        return AIR
+    if re.fullmatch(r"(weibull )?(a|c|scale)( (parameter|factor|m s|\d+ m))*|weibulla|a weibull", bare):
+        return SCALE
+    if re.fullmatch(r"(weibull )?(k|shape)( (parameter|factor|\d+ m))*|weibullk|k weibull", bare):
+        return SHAPE
+    if _has(r"freq\w*|wdfreq|prob\w*|occurrences?|share|haufigkeit|of time", text) or bare in (
+        "f",
+        "p",
+        "hours",
+        "count",
+    ):
+        return FREQUENCY
+    for role, word in ((EAST, "eastward|zonal"), (NORTH, "northward|meridional")):
+        if re.fullmatch(rf"(wind )?{role}( wind)?( \d+( m)?)?( m s)?", bare) or _has(f"{word}|{role} component", text):
+            return role
+    if is_speed or is_direction:
+        return DIRECTION if is_direction else SPEED
+    if coordinate_of(heading) or bare in ("height", "height m", "z", "level", "station", "site", "location"):
+        return PLACE
+    return SPEED if _has("wind|v", bare) and speed_unit_in(heading) else None
+
+
+def roles_of(headings: list[Any]) -> list[str | None]:
+    """`V` is a speed where there is no `U`, and `DD` a day where there is another direction."""
+    roles, names = [role_of(cell) for cell in headings[:200]], [words(cell) for cell in headings[:200]]
+    if not (EAST in roles and NORTH in roles):
+        roles = [role if role not in (EAST, NORTH) else None if SPEED in roles else SPEED for role in roles]
+    if roles.count(DIRECTION) > 1:
+        roles = [TIME if name == ["dd"] else role for name, role in zip(names, roles, strict=True)]
+    return roles
+
+
+def height_of(heading: Any) -> float | None:
+    """In metres, from `ws_100m`, `Speed 58.5 m`, `WS100` or `u100`. The 1 of `Speed 1` numbers a sensor."""
+    text = str(heading)[:200]
+    if stated := re.search(r"(\d+(?:[.,]\d+)?)[ _]?(m(?![/a-z])|met(?:er|re)|ft|feet)", text):
+        return float(stated[1].replace(",", ".")) * (FOOT_M if stated[2][0] == "f" else 1) or None
+    bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]| ?min)", re.sub(r"[(\[].*", "", text))
+    return float(bare[0]) if len(bare) == 1 and 10 <= float(bare[0]) <= 500 else None
+
+
+def height_in_title(cells: list[Any]) -> float | None:
+    """As in `Wind speed at 100 m` or `Height: 100 m`. A title with several heights settles nothing."""
+    text = " ".join(str(cell)[:200] for cell in cells[:500])
+    found = set(re.findall(r"(?i)(?:\bat|@|\bheight)[\s:=]*(\d{1,3}(?:\.\d+)?) ?m\b(?!/)", text))
+    return float(found.pop()) or None if len(found) == 1 else None

@@ -1,0 +1,57 @@
+"""Tell a rose from a series, in CSV or Excel."""
+
+from dataclasses import replace
+from typing import Any
+
+from owfdesign.errors import InputError
+from owfdesign.formats.tables.long_table import GAPS, LongTable, read_long_table
+from owfdesign.formats.tables.table import with_units_row
+from owfdesign.formats.text.source import Source, give_option
+from owfdesign.formats.text.words import words
+from owfdesign.formats.wind import headings
+from owfdesign.formats.wind.climate import MAX_TABLE_CELLS, Keys
+from owfdesign.formats.wind.rose_table import is_matrix_header, read_rose_table
+from owfdesign.formats.wind.series_table import read_series_table
+
+TELLING_ROLES = (
+    {headings.SPEED, headings.DIRECTION},
+    {headings.EAST, headings.NORTH},
+    {headings.SCALE, headings.FREQUENCY},
+)
+
+
+def has_wind(cells: list[Any]) -> bool:
+    roles = set(headings.roles_of(cells))
+    return any(telling <= roles for telling in TELLING_ROLES) or is_matrix_header(cells)
+
+
+def read_wind_table(source: Source, hub_height_m: float | None) -> Keys:
+    named = [words(name) for option in ("speed_column", "direction_column") if (name := source.answers.get(option))]
+
+    def is_header(cells: list[Any]) -> bool:
+        return has_wind(cells) or any(words(cell) in named for cell in cells[:200])
+
+    table = read_long_table(source, is_header)
+    if table.top.header is None:
+        raise InputError(
+            "no row names both the wind's speed and its direction. Add a header row such as: Time, Speed 100 m (m/s), "
+            f"Direction. Or name the columns, and likewise direction_column. {give_option('speed_column', 'NAME')}"
+        )
+    cells = table.top.header.cells
+    if is_matrix_header(cells) or {headings.FREQUENCY, headings.SCALE} & set(headings.roles_of(cells)):
+        rose = table.whole(MAX_TABLE_CELLS, "That is the limit for a rose. Use wider bins.")
+        return read_rose_table(rose, hub_height_m, source)
+    return read_series_table(_with_sub_headings(table), hub_height_m, source)
+
+
+def _with_sub_headings(table: LongTable) -> LongTable:
+    """Loggers give the unit and the statistic in rows of their own, below the names."""
+    top, preamble = table.top, list(table.preamble)
+
+    def is_prose(cells: list[Any]) -> bool:
+        return not any(str(cell)[:1].isdigit() for cell in cells) and bool({str(c).lower() for c in cells} - GAPS)
+
+    while len(top.rows) > 1 and len(preamble) < len(table.preamble) + 3 and is_prose(top.rows[0].cells):
+        preamble.append(top.rows[0])
+        top = with_units_row(top)
+    return replace(table, top=top, preamble=preamble)

@@ -1,0 +1,97 @@
+"""The picture of what `import` read: the site as a design's picture draws it, beside the wind and the turbine."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from owfdesign.case import Case, Turbine, Wind
+from owfdesign.geometry.areas import union
+from owfdesign.record import DesignRecord
+from owfdesign.report.picture import MARGIN, MUTED, RULE, layout_png
+from owfdesign.report.wind_rose import BANDS, sector_shares
+
+CHART_INCHES = 2.5
+
+
+def import_png(case: Case, network: DesignRecord | None, defaults: dict[str, str]) -> bytes:
+    """What no file gave is marked as a default."""
+    stations = case.substations.positions if case.substations else None
+    # A lease alone has no turbines yet, which a design's own validation would refuse.
+    design = network or DesignRecord.model_construct(
+        turbines=case.layout.positions or (), substations=stations or (), case=case
+    )
+
+    def marked(label: str, key: str) -> str:
+        return f"{label} (default)" if key in defaults else label
+
+    def add_charts(figure: Figure) -> None:
+        left = _widen(figure, CHART_INCHES + 3 * MARGIN) + MARGIN
+        if case.wind:
+            _draw_rose(_chart(figure, left, 3.85, marked("Wind at the hub", "wind"), polar=True), case.wind)
+        _draw_curves(_chart(figure, left, 0.6, marked("Power and thrust", "turbine")), case.turbine)
+
+    turbine = case.turbine
+    figures = {
+        ("Area", "site.boundary"): f"{union(case.site.boundary).area / 1e6:,.1f} km²" if case.site.boundary else None,
+        ("Turbines", "layout.count"): f"{case.layout.turbine_count:,}",
+        ("Rating", "turbine"): f"{turbine.rated_power_mw:g} MW",
+        ("Rotor", "turbine.diameter_m"): turbine.diameter_m and f"{turbine.diameter_m:g} m",
+        ("Hub", "turbine.hub_height_m"): turbine.hub_height_m and f"{turbine.hub_height_m:g} m",
+        ("Mean wind", "wind"): case.wind and f"{mean_speed_m_s(case.wind):.2f} m/s",
+        ("CRS", ""): case.site.crs and case.site.crs[:16],
+    }
+    rows = [(marked(*labels), str(value)) for labels, value in figures.items() if value]
+    return layout_png(design, rows, add_charts if case.wind or turbine.power_mw else None)
+
+
+def mean_speed_m_s(wind: Wind) -> float:
+    if wind.probability:
+        return float(np.average(np.array(wind.wind_speed_m_s), weights=np.sum(wind.probability, axis=0)))
+    from scipy.special import gamma
+
+    frequency, scale, shape = wind.weibull_by_place()
+    return float((frequency * scale * gamma(1 + 1 / shape)).sum(axis=1).mean())
+
+
+def _widen(figure: Figure, inches: float) -> float:
+    """Returns the former width. The axes keep their places, which are fractions of it."""
+    width, height = figure.get_size_inches()
+    for axes in figure.axes:
+        left, bottom, across, up = axes.get_position().bounds
+        axes.set_position((left * width / (width + inches), bottom, across * width / (width + inches), up))
+    figure.set_size_inches(width + inches, height)
+    return float(width)
+
+
+def _chart(figure: Figure, left: float, bottom: float, title: str, polar: bool = False) -> Axes:
+    width, height = figure.get_size_inches()
+    axes = figure.add_axes((left / width, bottom / height, CHART_INCHES / width, 2.3 / height), polar=polar)
+    axes.set_title(title, size=10, pad=8)
+    axes.spines[:].set_color(RULE)
+    axes.tick_params(labelsize=8, colors=MUTED, length=0)
+    axes.grid(color=RULE, linewidth=0.6)
+    axes.set_axisbelow(True)
+    return axes
+
+
+def _draw_rose(axes: Axes, wind: Wind) -> None:
+    directions, shares = sector_shares(wind)
+    width = 0.9 * np.radians(min(45, 360 / len(directions)))
+    for band, colour in enumerate(BANDS.values()):
+        axes.bar(np.radians(directions), shares[:, band], width, shares[:, :band].sum(axis=1), color=colour)
+    axes.set(theta_offset=np.pi / 2, theta_direction=-1, yticklabels=[])
+    axes.set_xticks(np.radians([0, 90, 180, 270]), ["N", "E", "S", "W"])
+    axes.tick_params(pad=-2)
+
+
+def _draw_curves(axes: Axes, turbine: Turbine) -> None:
+    speeds, (light, dark) = turbine.wind_speed_m_s, list(BANDS.values())[1::2]
+    if not (speeds and turbine.power_mw):
+        axes.set_visible(False)
+        return
+    axes.plot(speeds, np.divide(turbine.power_mw, turbine.rated_power_mw), color=dark, label="Power over rating")
+    if turbine.ct:
+        axes.plot(speeds, turbine.ct, color=light, label="Thrust coefficient")
+    axes.set(xlim=(0, None), ylim=(0, 1.35))
+    axes.set_xlabel("Wind speed, m/s", size=8.5, color=MUTED)
+    axes.legend(frameon=False, fontsize=8, loc="upper left")
