@@ -1,10 +1,10 @@
-"""What others have in and beside the site."""
+"""What others have in and beside the site, and the turbulence that a turbine may meet there."""
 
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from owfdesign.case.fields import MAX_TURBINES, Name, NonNegative, Point, Section
+from owfdesign.case.fields import MAX_TURBINES, Name, NonNegative, Point, Positive, Section
 from owfdesign.case.resource import Turbine
 from owfdesign.errors import InputError
 
@@ -35,3 +35,16 @@ class Neighbour(Section):
     positions: Annotated[tuple[Point, ...], Field(min_length=1, max_length=MAX_TURBINES, fail_fast=True)]
     turbine: Turbine | None = Field(None, description="Default: ours.")
     min_distance_m: NonNegative = Field(0, description="From its turbines to our structures.")
+
+
+class Turbulence(Section):
+    """A screening of effective turbulence after Frandsen, as IEC 61400-1 uses it."""
+
+    reference_intensity: Annotated[float, Field(strict=True, gt=0, lt=1)] = Field(
+        description="0.16, 0.14 or 0.12 for class A, B or C."
+    )
+    woehler_exponent: Annotated[float, Field(strict=True, ge=1, le=30)] = 10
+    spread: Annotated[float, Field(strict=True, ge=0, le=2)] = Field(
+        0.2, description="The ambient sigma's deviation over its mean."
+    )
+    max_ratio: Positive = 1
