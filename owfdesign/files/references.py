@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from owfdesign.case import Corridor, Neighbour, Site, Turbine, Wind
+from owfdesign.case.fields import Section
 from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 from owfdesign.files.file_reference import Reference, names_a_file, overridden, reference_to
@@ -29,11 +30,11 @@ from owfdesign.formats.contents import YAML_SUFFIXES, read_contents
 from owfdesign.formats.gis.staging import MAP_SUFFIXES
 from owfdesign.formats.text.source import Source
 
-WHOLE_SECTIONS = {"turbine": Turbine, "site": Site, "wind": Wind}
+WHOLE_SECTIONS: dict[str, type[Section]] = {"turbine": Turbine, "site": Site, "wind": Wind}
 POINT_KEYS = ("layout.positions", "layout.sites", "substations.positions")
 SERIES_KEY = "cables.losses.production_mw"
 # Each entry of these lists may be a file, or name one for the key that holds its points.
-ENTRIES = {CORRIDORS: (Corridor, "line"), NEIGHBOURS: (Neighbour, "positions")}
+ENTRIES: dict[str, tuple[type[Section], str]] = {CORRIDORS: (Corridor, "line"), NEIGHBOURS: (Neighbour, "positions")}
 LIST_KEYS = (*AREA_KEYS, *ENTRIES)
 FILE_KEYS = (*AREA_KEYS, *POINT_KEYS, *ENTRIES, DEPTHS, SERIES_KEY, CABLE_TYPES)
 # The wind comes last, since it is wanted at hub height and cropped to the farm and its neighbours.

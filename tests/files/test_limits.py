@@ -63,7 +63,8 @@ def test_a_python_tag_runs_nothing(read, tmp_path):
 @pytest.mark.parametrize("name", ["a.yaml", "a.csv", "a.xlsx", "a.geojson"])
 @pytest.mark.parametrize(("megabytes", "limit"), [(201, 200), (150, 32)])
 def test_a_large_file_is_refused_unread(name, megabytes, limit, tmp_path):
-    os.truncate(write(tmp_path / name, ""), megabytes * 10**6)
+    top = "x,y\n" + "470000,5986000\n" * 2000 if name == "a.csv" else ""  # a wind series may be longer
+    os.truncate(write(tmp_path / name, top), megabytes * 10**6)
     with pytest.raises(InputError, match=f"limit of {limit} MB"):
         import_file(tmp_path / name)
 

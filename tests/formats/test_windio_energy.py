@@ -215,12 +215,13 @@ def test_what_would_give_a_wrong_energy_is_refused(changes, cause, imported):
         imported(changes)
 
 
-def test_one_of_several_farms_is_read_and_the_others_are_named(imported, tmp_path):
+def test_one_of_several_farms_is_ours_and_the_others_are_neighbours(imported, tmp_path):
     north = system({"wind_farm.name": "North", "wind_farm.layouts.0.coordinates.y": [900] * 3})["wind_farm"]
     farms = [system({"wind_farm.name": "South"})["wind_farm"], north]
     first = imported({"wind_farm": farms})
     assert first.case.layout.positions[0] == (1000, 0)
-    assert "Farm 1 (North) is not used" in first.notes[0]
+    assert "0 (South), 1 (North), ours is 0" in first.notes[0]
+    assert [(farm.name, farm.positions[0]) for farm in first.case.neighbours] == [("North", (1000, 900))]
     assert import_file(write(tmp_path / "farms.yaml", farms), farm=1).case.layout.positions[0] == (1000, 900)
     changes = {"layout.positions": {"file": "plant.yaml", "farm": 1}, "substations": None}
     assert load_case(write_case(tmp_path, changes)).layout.positions[0] == (1000, 900)

@@ -119,6 +119,5 @@ def _one_for(key: str, layers: list[Listed]) -> list[Listed]:
 def _ask(layers: Sequence[Listed], most: int) -> None:
     if len(layers) > most:
         names = [layer.name for layer in layers]
-        raise InputError(
-            f"it is unclear which of the layers {some(names, MOST_LISTED)} is meant. {give_option('layer', repr(names[0]))}"
-        )
+        remedy = give_option("layer", repr(names[0]))
+        raise InputError(f"it is unclear which of the layers {some(names, MOST_LISTED)} is meant. {remedy}")

@@ -79,7 +79,7 @@ def _listed(files: list[Staged]) -> tuple[list[Listed], bool]:
     """The layers that have shapes, and whether the map is one of our exports."""
     import pyogrio
 
-    layers, is_ours = [], all(file.is_ours for file in files)
+    layers, is_ours = list[Listed](), all(file.is_ours for file in files)
     for file in files:
         found = pyogrio.list_layers(file.path) if _has_placemarks(file) else []
         if len(layers) + len(found) > MAX_LAYERS:

@@ -137,7 +137,7 @@ def _of_one_voltage(rows: list[dict[str, Any]], draft: Draft, request: Request, 
 def _cable_type(row: dict[str, Any], index: int, request: Request, source: Source) -> dict[str, Any]:
     section = str(row.get("section", "")).removesuffix(".0")
     name = str(row.get("name", "")).removesuffix(".0") or (f"{section}mm2" if section.isdigit() else section)
-    kind = {"name": name or f"type{index}"}
+    kind: dict[str, Any] = {"name": name or f"type{index}"}
     kind |= {key: value for key, value in row.items() if "_" in key}
     if "reactance" in row:
         source.note(f"the inductance is worked out from the reactance, at {MAINS_HZ} Hz.")

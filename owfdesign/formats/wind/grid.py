@@ -80,7 +80,7 @@ def _repaired(values: Floats) -> tuple[Floats, np.ndarray]:
         frequency /= frequency.sum(axis=1, keepdims=True)
     others[..., 2:] = others[..., 2:].clip(max=HIGHEST_TURBULENCE)
     is_valid = ((values >= 0) & (values < 1e3)).all(axis=(1, 2)) & (others[..., :2] > 0.01).all(axis=(1, 2))
-    return values, is_valid
+    return values, np.asarray(is_valid)
 
 
 def _fitted(

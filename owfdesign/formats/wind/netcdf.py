@@ -169,8 +169,11 @@ def _from_components(
 def _months(times: Any) -> list[int] | None:
     import netCDF4
 
+    if times.size > MAX_VALUES:
+        return None
     try:
-        sample = np.asarray(times[:])[sample_of(times.size)] if times.size <= MAX_VALUES else None
-        return [date.month for date in netCDF4.num2date(sample, times.units, getattr(times, "calendar", "standard"))]
+        sample = np.asarray(times[:])[sample_of(times.size)]
+        dates = netCDF4.num2date(sample, times.units, getattr(times, "calendar", "standard"))
+        return [date.month for date in np.ravel(dates).tolist()]
     except (AttributeError, OverflowError, TypeError, ValueError):
         return None

@@ -13,6 +13,7 @@ import numpy as np
 from owfdesign.formats.text.source import Source
 
 SAMPLE = 1500
+MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 FAIR_SHARE = (0.75, 1.25)  # of a month's records, over what its length would give it
 WHOLE_DATE = re.compile(r"\d{8}|\d+\D+\d+\D+\d|\d.*[a-zA-Z]{3}|[a-zA-Z]{3}.*\d")
 EXCEL_DAYS, EXCEL_EPOCH = (20_000, 80_000), datetime(1899, 12, 30).toordinal()
@@ -35,7 +36,7 @@ def note_seasons(months: Sequence[int] | None, source: Source) -> None:
     if months is None:
         source.note("it has no dates that can be read, so its records were taken to cover whole years evenly.")
         return
-    shares = np.bincount(months, minlength=13)[1:] / len(months) * 365 / np.array(calendar.mdays[1:])
+    shares = np.bincount(months, minlength=13)[1:] / len(months) * 365 / np.array(MONTH_DAYS)
     worst = int(np.abs(shares - 1).argmax())
     remedy = "The wind changes with the season, so give whole years."
     if not shares.all():

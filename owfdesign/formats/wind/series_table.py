@@ -99,9 +99,10 @@ def _plan(table: Table, hub_height_m: float | None, source: Source) -> Plan:
             if len(partners) != 1:
                 raise InputError(f"{table.heading(level.columns[0])!r} needs one column v at its height. Add it.")
             level.columns.extend(partners)
-    elif (vane := one_column(table, nearest(headings.DIRECTION, height_m), "direction", "direction_column", source)) is None:  # fmt: skip
-        raise InputError(f"no column is headed as the wind direction. {give_option('direction_column', 'NAME')}")
     else:
+        vane = one_column(table, nearest(headings.DIRECTION, height_m), "direction", "direction_column", source)
+        if vane is None:
+            raise InputError(f"no column is headed as the wind direction. {give_option('direction_column', 'NAME')}")
         others[headings.DIRECTION] = vane
     for kind in (headings.INTENSITY, headings.DEVIATION):
         # Of several booms at a height, the one whose heading starts as the speed's does.
@@ -109,7 +110,8 @@ def _plan(table: Table, hub_height_m: float | None, source: Source) -> Plan:
         beside.sort(key=lambda column: -len(set(words(cells[column])) & set(words(cells[first]))))
         if beside and headings.INTENSITY not in others:
             others[kind] = beside[0]
-    others |= {headings.AIR: column for column in nearest(headings.AIR, height_m)[:1]}
+    if densities := nearest(headings.AIR, height_m):
+        others[headings.AIR] = densities[0]
     return Plan(levels, others, having(headings.TIME), having(headings.PLACE))
 
 

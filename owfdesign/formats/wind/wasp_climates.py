@@ -26,10 +26,8 @@ def read_tab(source: Source, projector: Projector, request: Request) -> Keys:
             "is not a WAsP table. That has a title; latitude, longitude and height; the count of sectors, a factor "
             "and an offset; the sectors' frequencies; and a row for each speed."
         )
-    (latitude, longitude, height_m), (count, factor, offset, *_) = (
-        lines[start].values or (),
-        [*(lines[start + 1].values or ()), 0],
-    )
+    latitude, longitude, height_m = lines[start].values or []
+    count, factor, offset, *_ = [*(lines[start + 1].values or []), 0.0]
     sectors, rows = int(count), lines[start + 2 :]
     has_counts = len(rows[0].values or ()) == sectors + 1  # which need no row of the sectors' frequencies
     given = None if has_counts else values_of(rows.pop(0), sectors, "the frequency of each sector", source)

@@ -23,6 +23,7 @@ Node = dict[str, Any]
 def windio_yaml(design: DesignRecord) -> str:
     case = design.case
     farm = _wind_farm(design)
+    document: Node
     # A windIO site needs both a boundary and a wind resource.
     if case and case.wind and case.site.boundary:
         schema = "wind_energy_system"
