@@ -1,5 +1,8 @@
 """One annealing chain: a layout with its terms and its cable network."""
 
+from owfdesign.siting.pattern import Lines
+from owfdesign.search.lines import lines_of, load_lines
+from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_all
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -29,6 +32,7 @@ def compile_kernels() -> None:
     annealed_tree.compile_kernels()
     sweep(TreeState.new(), CompiledRules.new(), SharedState.new(), ChainState.new(), 0, 0.0)
     place_all(Wakes.new(), WakeTable.new(), np.zeros((0, 2)))
+    rate_all(TurbulenceTable.new(), Excesses.new(), TreeState.new())
 
 
 class Chain:
@@ -49,6 +53,8 @@ class Chain:
             self.tree.weight_fall = 1  # a rule that is broken again and again would drag the layout along
         self.tree.site[: self.stations.start] = setup.space.site_numbers(start.turbines)
         self.variables.step_m[: self.stations.stop] = setup.site.typical_gap_m / 2
+        self.variables.has_cables, self.variables.line_step_m[:] = bool(setup.cables), setup.site.lines.least_gap_m / 8
+        load_lines(setup.site.lines, self.variables.lines, model.lines if model else start.lines)
         if model:
             self._copy(model)
         self.refresh()
@@ -62,6 +68,10 @@ class Chain:
         return self.nodes[: self.stations.start]
 
     @property
+    def lines(self) -> Lines:
+        return lines_of(self.setup.site.lines, self.variables.lines)
+
+    @property
     def cable_cost_eur(self) -> float:
         return float(self.tree.cost + self.tree.surcharge)
 
@@ -72,7 +82,7 @@ class Chain:
         sites = (
             cables.at(self._start.turbines, self._start.substations).site_cost_eur[self.chosen].sum() if cables else 0
         )
-        terms = sum(term.exact_eur(self, shared, own) for term, shared, own in self.terms() if term.ranks_chains)
+        terms = sum(term.ranking_eur(self, shared, own) for term, shared, own in self.terms())
         return float(terms + self.cable_cost_eur + sites + self.tree.excess @ self.tree.weight)
 
     def terms(self) -> Iterator[tuple[Term, Any, Any]]:
@@ -106,23 +116,24 @@ class Chain:
         sweep(self.tree, self.rules, self.setup.site, self.variables, int(visits), float(temperature))
 
     def raise_penalties(self, factor: float) -> None:
-        """Of the rules that are broken now."""
+        """Of the cable rules that are broken now."""
         self.tree.weight[self.tree.excess > 0] *= factor
-        for term, _, own in self.terms():
-            term.raise_penalty(own, factor)
 
     def layout(self) -> Candidate | None:
         """The present turbines, with the substations exactly by their rule, if that is valid."""
         space, turbines = self.setup.space, self.turbines
         stations = space.placement.place(turbines, self._all_stations())
-        return Candidate(turbines, stations) if space.admits(turbines, stations) else None
+        return Candidate(turbines, stations, lines=self.lines) if space.admits(turbines, stations, self.lines) else None
 
     def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
         """That layout with its cables, if they are valid or soon mended.
 
         Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
         """
-        layout = self.layout()
+        layout, turbulence = self.layout(), self.setup.turbulence
+        if layout and turbulence and turbulence.excess(turbulence.ratios(layout.turbines)):
+            self.refresh()  # where the wind varies, the search then knows it at the turbines' present places
+            return None
         if layout is None or self.setup.cables is None:
             return layout
         problem = self.setup.cables_at(layout.turbines, layout.substations)
@@ -143,7 +154,7 @@ class Chain:
         used = max(model.tree.links, self.stations.stop, len(self.tree.weight))
         for field in (*Wiring.dtype.fields, "x", "y", "weight", "least_weight"):  # type: ignore[misc]
             getattr(self.tree, field)[:used] = getattr(model.tree, field)[:used]
-        self.variables.step_m[:] = model.variables.step_m
+        self.variables.step_m[:], self.variables.line_step_m[:] = model.variables.step_m, model.variables.line_step_m
         for (term, _, own), (_, _, theirs) in zip(self.terms(), model.terms(), strict=True):
             for field in term.kept_fields:
                 own[field] = theirs[field]

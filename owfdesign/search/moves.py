@@ -1,5 +1,6 @@
 """The compiled moves of the layout search. Each proposes places, and knows none of the terms that judge them."""
 
+from owfdesign.search.line_moves import move_lines
 import math
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from owfdesign.compiled.random import below, exponential, uniform
 from owfdesign.geometry.area_index import random_outline_point, random_point
 from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.hooks import lift, probe, put_down, station_change
-from owfdesign.search.places import allowed_near, fits, nearby
+from owfdesign.search.places import allowed_near, fits, keeps_to_lines, nearby
 from owfdesign.search.settling import settle, settle_group
 from owfdesign.search.state import ChainVariables, Search, SiteRules
 
@@ -23,6 +24,8 @@ class MoveTuning(NamedTuple):
     # Of the visits to a turbine. The rest are wanders, which are the cheapest for each place tried.
     relocation_share: float = 0.1
     swing_share: float = 0.25
+    grid_relocation_share: float = 0.3  # on a grid, a wander seldom leaves its place
+    station_jump_share: float = 0.3  # of its moves, where it must get from line to line
     rewirings_per_visit: int = 10  # together they take about as long as one wander
     station_moves_per_sweep: int = 8  # a substation drags all its feeders, so its steps are short
     neighbour_update_share: float = 0.2  # turbines change their neighbours slowly
@@ -90,9 +93,9 @@ def _far_place(search: Search, origin: XY, stays_near: bool) -> XY:
 @kernel
 def _relocate(search: Search, turbine: int, temperature: float) -> None:
     """Take a turbine out of the farm and the tree, and put it in at the best of several places."""
-    tree, rules, site = search.tree, search.rules, search.site
+    tree, rules, site, has_cables = search.tree, search.rules, search.site, search.chain.has_cables
     origin, stays_near, before = position(tree, turbine), uniform(tree) < TUNING.stays_near, lift(search, turbine)
-    if site.has_cables:
+    if has_cables:
         take_out(tree, rules, turbine)
     least, best, best_cost, best_site, best_way = math.inf, origin, before, tree.site[turbine], (0.0, 0, False)
     for attempt in range(
@@ -107,7 +110,7 @@ def _relocate(search: Search, turbine: int, temperature: float) -> None:
             point = allowed_near(search, turbine, nearby(search, best, TUNING.closer_gaps * site.typical_gap_m))
         if not (site.uses_sites and tree.site_taken[number]) and fits(search, turbine, point):
             cost = _cost_at(search, turbine, point)
-            way = cheapest_way_in(tree, rules, point) if site.has_cables and cost < least else (0.0, 0, False)
+            way = cheapest_way_in(tree, rules, point) if has_cables and cost < least else (0.0, 0, False)
             if cost + way[0] < least:
                 least, best, best_cost, best_site, best_way = cost + way[0], point, cost, number, way
     if least == math.inf:
@@ -115,7 +118,7 @@ def _relocate(search: Search, turbine: int, temperature: float) -> None:
     else:
         move_node(tree, rules, turbine, best)
         tree.site[turbine] = best_site
-        if site.has_cables:
+        if has_cables:
             put_in(tree, rules, turbine, best_way[1], best_way[2])
         if settle(search, temperature * exponential(tree) + before - best_cost):
             find_neighbours(tree, turbine)
@@ -157,12 +160,15 @@ def _swing(search: Search, top: int, temperature: float) -> None:
 @kernel
 def _move_station(search: Search, station: int, temperature: float) -> None:
     tree, accepted = search.tree, False
-    point = allowed_near(search, station, nearby(search, position(tree, station), search.chain.step_m[station]))
+    jumps = keeps_to_lines(search, station) and uniform(tree) < TUNING.station_jump_share
+    step_m = TUNING.near_gaps * search.site.lines.least_gap_m if jumps else search.chain.step_m[station]
+    point = allowed_near(search, station, nearby(search, position(tree, station), step_m))
     if fits(search, station, point):
         cost = station_change(search, station, point)
         move_node(tree, search.rules, station, point)
         accepted = accept(tree, search.rules, temperature * exponential(tree) - cost)
-    _adapt_step(search, station, accepted)
+    if not jumps:
+        _adapt_step(search, station, accepted)
 
 
 @entry
@@ -171,8 +177,11 @@ def sweep(
 ) -> None:
     """Visit that many random turbines, with changes to the tree and the substations in between."""
     search, stations = Search(tree, rules, site, chain), tree.nodes - tree.turbines
+    relocation_share = TUNING.grid_relocation_share if site.lines.sets == 2 else TUNING.relocation_share
+    # With no cables, nothing says where a substation on the lines should go.
+    stations_move = site.stations_move and (chain.has_cables or not site.lines.binds_stations)
     for _ in range(visits):
-        turbine, draw = below(tree, tree.turbines), uniform(tree) - TUNING.relocation_share
+        turbine, draw = below(tree, tree.turbines), uniform(tree) - relocation_share
         if site.turbines_move and not site.locked[turbine]:
             if site.uses_sites or draw < 0:
                 _relocate(search, turbine, temperature)
@@ -180,9 +189,11 @@ def sweep(
                 _swing(search, turbine, temperature)
             else:
                 _wander(search, turbine, temperature)
-        if site.stations_move and uniform(tree) * tree.turbines < TUNING.station_moves_per_sweep * stations:
+        if site.turbines_move and site.lines.sets:
+            move_lines(search, temperature)
+        if stations_move and uniform(tree) * tree.turbines < TUNING.station_moves_per_sweep * stations:
             _move_station(search, tree.turbines + below(tree, stations), temperature)
-        if site.has_cables:
+        if chain.has_cables:
             for _ in range(TUNING.rewirings_per_visit):
                 rewire(tree, rules)
                 accept(tree, rules, temperature * exponential(tree))

@@ -1,5 +1,6 @@
 """The places that a move may propose for a turbine or substation."""
 
+from owfdesign.search.lines import is_on_lines, onto_lines, way_to_rim
 import math
 from owfdesign.cables.tree.state import position
 from owfdesign.compiled.jit import kernel
@@ -9,6 +10,8 @@ from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.state import Search
 
 ROUNDING_M = 1e-4
+SNAPS = 3  # one for each set of lines to follow, and one to see that it worked
+GLANCING = 0.05  # the sine of the angle under which a line and an edge count as parallel
 
 
 @kernel
@@ -28,12 +31,46 @@ def _tethered(search: Search, turbine: int, point: XY) -> XY:
 
 
 @kernel
-def allowed_near(search: Search, node: int, point: XY) -> XY:
-    """The point, or one near it where the node may stand. `fits` has the last word."""
+def _in_area(search: Search, node: int, point: XY) -> XY:
     site = search.site
     if node < search.tree.turbines:
         return project(site.area, _tethered(search, node, point))
     return project(site.station_area, point) if site.stations_stay_inside else point
+
+
+@kernel
+def keeps_to_lines(search: Search, node: int) -> bool:
+    rules = search.site.lines
+    return rules.sets > 0 and (not search.site.locked[node] if node < search.tree.turbines else rules.binds_stations)
+
+
+@kernel
+def _on_lines_in_area(search: Search, node: int, point: XY) -> XY:
+    """From a place on the lines that is outside the area, it follows a line to where that crosses the edge."""
+    rules, lines = search.site.lines, search.chain.lines
+    for attempt in range(SNAPS):
+        aim = onto_lines(rules, lines, point)
+        point = _in_area(search, node, aim)
+        if attempt == SNAPS - 1 or is_on_lines(rules, lines, point):
+            break
+        east, north = -lines.across[attempt % rules.sets, 1], lines.across[attempt % rules.sets, 0]
+        inward, gap = east * (point[0] - aim[0]) + north * (point[1] - aim[1]), distance(aim, point)
+        if abs(inward) > GLANCING * gap:
+            point = aim[0] + east * gap**2 / inward, aim[1] + north * gap**2 / inward
+    return point
+
+
+@kernel
+def allowed_near(search: Search, node: int, point: XY) -> XY:
+    """The point, or one near it where the node may stand. `fits` has the last word."""
+    point = _in_area(search, node, point)
+    if not keeps_to_lines(search, node):
+        return point
+    rim_m, on_rim = way_to_rim(search.site.lines, point)
+    if rim_m == 0:
+        return point
+    on_lines = _on_lines_in_area(search, node, point)
+    return _in_area(search, node, on_rim) if rim_m < distance(point, on_lines) else on_lines
 
 
 @kernel
@@ -42,6 +79,10 @@ def fits(search: Search, node: int, point: XY) -> bool:
     tree, site = search.tree, search.site
     is_turbine = node < tree.turbines
     if is_turbine and distance(_tethered(search, node, point), point) > ROUNDING_M:
+        return False
+    if keeps_to_lines(search, node) and not (
+        is_on_lines(site.lines, search.chain.lines, point) or way_to_rim(site.lines, point)[0] == 0
+    ):
         return False
     least, crowded = (site.spacing_m if is_turbine else site.station_clearance_m) ** 2, 0
     for other in range(tree.turbines):

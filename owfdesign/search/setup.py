@@ -1,5 +1,7 @@
 """What all chains of one layout search share: the areas, the tables, and what things are worth."""
 
+from owfdesign.search.lines import set_line_rules
+from owfdesign.energy.turbulence import EffectiveTurbulence
 import math
 from typing import Any
 
@@ -26,20 +28,18 @@ BARRIER_MARGIN_M = 20.0
 class SearchSetup:
     """Without `cables` the search is for energy alone. Without `energy` the turbines stand still."""
 
-    def __init__(self, space: LayoutSpace, energy: EnergyModel | None, cables: CableProblem | None) -> None:
-        self.space, self.cables, self.values = space, cables, MarginalValues()
+    def __init__(self, space: LayoutSpace, energy: EnergyModel | None, cables: CableProblem | None, turbulence: EffectiveTurbulence | None = None) -> None:
+        self.space, self.cables, self.turbulence, self.values = space, cables, turbulence, MarginalValues()
         self.site = site = SharedState.new()
         area, placement = reachable_area(space), space.placement
         locked = shapely.multipoints(space.tethers.lower[space.tethers.locked])
         whole = shapely.GeometryCollection([area, locked])
         self.bounds = np.reshape(whole.bounds, (2, 2))
         self.estimate: EnergyEstimate | None = None
+        self.inner_point = np.array(area.point_on_surface().coords[0])
         if energy:
-            inner_point, closest_m = (
-                np.array(area.point_on_surface().coords[0]),
-                max(space.spacing_m, energy.diameter_m / 2),
-            )
-            self.estimate = EnergyEstimate(energy, inner_point, closest_m, math.dist(*self.bounds))
+            closest_m = max(space.spacing_m, energy.diameter_m / 2)
+            self.estimate = EnergyEstimate(energy, self.inner_point, closest_m, math.dist(*self.bounds))
         index_area(area, site.area)
         bounded = placement.is_searched and (placement.area is not None or placement.setbacks)
         if placement.moves and (bounded or space.barrier):
@@ -50,10 +50,14 @@ class SearchSetup:
         site.spacing_m, site.station_clearance_m = space.spacing_m, placement.room_m + self.snap_margin_m
         site.typical_gap_m = max(math.sqrt(area.area / space.count), space.spacing_m)
         site.turbines_move, site.uses_sites = space.turbines_move and bool(energy), space.sites is not None
-        site.stations_move, site.has_cables = placement.moves, cables is not None
+        site.stations_move = placement.moves
         site.lower[: space.count], site.upper[: space.count] = space.tethers.lower, space.tethers.upper
         site.anchor[: space.count], site.reach_m[: space.count] = space.tethers.anchor, space.tethers.reach_m
         site.locked[: space.count] = space.tethers.locked
+        if space.pattern:
+            reached = shapely.GeometryCollection([whole, placement.waters(whole)]) if placement.is_searched else whole
+            set_line_rules(site.lines, space.pattern, np.reshape(reached.bounds, (2, 2)))
+            site.lines.binds_stations = placement.is_searched
         for term in TERMS:
             term.set_up(self, self.shared(term))
 

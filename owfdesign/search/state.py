@@ -1,5 +1,6 @@
 """The structs of the layout search: what all chains share, and one chain's own variables."""
 
+from owfdesign.search.lines import MAX_ROWS, LineRules, LineState
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +21,10 @@ class SiteRules(Struct):
     stations_move: bool
     stations_stay_inside: bool
     uses_sites: bool
-    has_cables: bool
     has_late_terms: bool
     area: AreaIndex
     station_area: AreaIndex
+    lines: LineRules
     # Each turbine's tether: a box and a disc.
     locked: Ints = array(np.uint8, NODES)
     anchor: Floats = array(np.float64, NODES, 2)
@@ -36,8 +37,13 @@ class ChainVariables(Struct):
     """`hooks.ChainState` adds each term's own."""
 
     evaluations: int
+    has_cables: bool
     step_m: Floats = array(np.float64, NODES)
     group: Ints = array(np.int64, NODES)
+    lines: LineState
+    old_lines: LineState  # before the move under way
+    line_step_m: Floats = array(np.float64, 3)  # for each kind of move
+    row_is_used: Ints = array(np.uint8, MAX_ROWS)
 
 
 class Search(NamedTuple):

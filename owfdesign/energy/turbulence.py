@@ -1,0 +1,153 @@
+"""Effective turbulence after Frandsen, as IEC 61400-1 uses it, over the turbulence that the turbine is built for."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from owfdesign.arrays import Floats, Ints
+from owfdesign.case import Case, Turbine
+from owfdesign.case.fields import required
+from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.probability import local_wind
+from owfdesign.errors import InfeasibleError, InputError, some
+
+# The standard's figures: a wake counts within so many diameters and degrees, from this share of the rated speed on.
+REACH_DIAMETERS, HALF_SECTOR_DEG, SLOWEST_SHARE = 10.0, 10.8, 0.6
+NINETIETH_PERCENTILE = 1.28
+RATED_SHARE = 0.99
+TOLERANCE = 1e-6
+
+
+class Climate(NamedTuple):
+    """By place, direction and speed: the chance of the direction at that speed, and the ambient sigma in m/s."""
+
+    chance: Floats
+    sigma: Floats
+
+
+class EffectiveTurbulence:
+    """Turbines are of kinds, of which ours is the first and each neighbour has its own."""
+
+    def __init__(self, case: Case, energy: EnergyModel) -> None:
+        self.rule, self._energy = required(case.turbulence, "turbulence", "the turbulence ratio"), energy
+        own = case.turbine_on_site
+        curve, power = (required(getattr(own, key), f"turbine.{key}", "turbulence") for key in ("wind_speed_m_s", "power_mw"))
+        rated_m_s = curve[np.argmax(np.array(power) >= RATED_SHARE * own.rated_power_mw)]
+        self._checked = (energy.speeds_m_s >= SLOWEST_SHARE * rated_m_s) & (energy.speeds_m_s <= curve[-1])
+        self._checked &= energy.speeds_m_s > 0
+        self._slowest_m_s = SLOWEST_SHARE * rated_m_s
+        self.speeds_m_s, self.directions_deg = energy.speeds_m_s[self._checked], energy.directions_deg
+        self.design_sigma = self.rule.reference_intensity * (0.75 * self.speeds_m_s + 5.6)
+        kinds = [self._kind(own, "turbine")]
+        for index, farm in enumerate(case.neighbours):
+            kinds.append(self._kind(farm.turbine, f"neighbours.{index}.turbine") if farm.turbine else kinds[0])
+        self.diameters_m, self._root_thrust = (np.array(values) for values in zip(*kinds, strict=True))
+        self.others = np.reshape([point for farm in case.neighbours for point in farm.positions], (-1, 2))
+        self.other_kinds = np.repeat(np.arange(1, len(kinds)), [len(farm.positions) for farm in case.neighbours])
+        self._everywhere: Climate | None = None
+
+    def climate(self, points: Floats) -> Climate:
+        """Of one place, where the wind is the same at all."""
+        if self._everywhere:
+            return self._everywhere
+        energy, asked = self._energy, points if len(points) > 1 else np.vstack([points, points])
+        wind = local_wind(energy.wind_farm_model, asked, self.directions_deg, energy.speeds_m_s)
+        if "TI_ilk" not in wind or not np.isfinite(wind["TI_ilk"]).all():
+            raise InputError("has no turbulence intensity, which the key turbulence needs. Give it TI.", "site")
+        shape = max(len(wind.P_ilk), len(wind["TI_ilk"])), len(self.directions_deg), len(energy.speeds_m_s)
+        chance, intensity = (np.broadcast_to(part, shape)[: len(points), :, self._checked] for part in (wind.P_ilk, wind["TI_ilk"]))
+        if not chance.any():
+            message = f"counts from {self._slowest_m_s:.1f} m/s, and the wind never has such a speed. Add some, or drop this."
+            raise InputError(message, "turbulence")
+        sigma = intensity * self.speeds_m_s * (1 + NINETIETH_PERCENTILE * self.rule.spread)
+        found = Climate(chance / chance.sum(axis=1, keepdims=True).clip(1e-300), sigma)
+        self._everywhere = found if shape[0] == 1 else None
+        return found
+
+    def is_uniform(self, points: Floats) -> bool:
+        """Whether the wind is the same everywhere, and its turbulence the same from every side."""
+        sigma = self.climate(points).sigma
+        return self._everywhere is not None and not np.ptp(sigma, axis=1).any()
+
+    def added_sigma(self, gaps: Floats, kinds: Ints | int) -> Floats:
+        """By speed, along a new last axis, behind turbines that are so many of their diameters away."""
+        return self.speeds_m_s / (1.5 + 0.8 * gaps[..., None] / self._root_thrust[kinds])
+
+    def ratios(self, turbines: Floats) -> Floats:
+        """Of each turbine, at the speed where it is highest."""
+        return self._rate(turbines, None)
+
+    def slopes(self, turbines: Floats) -> Floats:
+        """Each ratio's derivative by each turbine's x and y. A ratio also has steps, where a wake begins to count."""
+        slopes = np.zeros((len(turbines), len(turbines) + len(self.others), 2))
+        self._rate(turbines, slopes)
+        return slopes[:, : len(turbines)]
+
+    def excess(self, ratios: Floats) -> float:
+        return float(np.maximum(ratios - self.rule.max_ratio - TOLERANCE, 0).sum())
+
+    def faults(self, ratios: Floats) -> Iterator[str]:
+        if over := np.flatnonzero(ratios > self.rule.max_ratio + TOLERANCE).tolist():
+            yield (
+                f"turbulence: turbine {some(over)} meets up to {ratios.max():.4f} times its design turbulence, "
+                f"over the limit of {self.rule.max_ratio:g}"
+            )
+
+    def refuse_impossible(self, inner_point: Floats, locked: Floats) -> None:
+        """More turbines only add turbulence, unless they hide one of another kind."""
+        remedy = "Raise turbulence.reference_intensity, with a turbine of that class."
+        chance, sigma = self.climate(inner_point[None])
+        ambient = self._effective(chance[0], sigma[0]) / self.design_sigma
+        if self._everywhere and self.excess(ambient):
+            raise InfeasibleError(
+                f"the ambient turbulence alone is {ambient.max():.3f} times the design turbulence at "
+                f"{self.speeds_m_s[ambient.argmax()]:g} m/s, and turbulence.max_ratio is {self.rule.max_ratio:g}. {remedy}"
+            )
+        one_kind = not np.ptp(self._root_thrust, axis=0).any()
+        if len(locked) and one_kind and self.excess(ratios := self.ratios(locked)):
+            raise InfeasibleError(
+                f"with no other turbine of ours, one of layout.locked meets {ratios.max():.3f} times its design "
+                f"turbulence, and turbulence.max_ratio is {self.rule.max_ratio:g}. Unlock it, or raise that."
+            )
+
+    def _kind(self, turbine: Turbine, key: str) -> tuple[float, Floats]:
+        """Its diameter, and the root of its thrust coefficient at each speed."""
+        keys = ("diameter_m", "wind_speed_m_s", "ct")
+        diameter_m, curve, thrust = (required(getattr(turbine, name), f"{key}.{name}", "turbulence") for name in keys)
+        return diameter_m, np.sqrt(np.interp(self.speeds_m_s, curve, thrust).clip(1e-12))
+
+    def _effective(self, chance: Floats, sigma: Floats) -> Floats:
+        exponent = self.rule.woehler_exponent
+        return np.asarray((chance * sigma**exponent).sum(axis=0) ** (1 / exponent))
+
+    def _rate(self, turbines: Floats, slopes: Floats | None) -> Floats:
+        every, kinds = np.vstack([turbines, self.others]), np.append(np.zeros(len(turbines), int), self.other_kinds)
+        climate, ratios, diameters_m = self.climate(turbines), np.zeros(len(turbines)), self.diameters_m[kinds]
+        for turbine, point in enumerate(turbines):
+            chance, sigma = (part[turbine % len(part)] for part in climate)
+            gaps = np.hypot(*(every - point).T) / diameters_m
+            gaps[turbine] = np.inf
+            waked, casters = self._nearest_upwind(every - point, gaps)
+            added, sigma = self.added_sigma(gaps[casters], kinds[casters]), sigma.copy()
+            sigma[waked] = np.hypot(sigma[waked], added)
+            effective = self._effective(chance, sigma)
+            worst = np.argmax(effective / self.design_sigma)
+            ratios[turbine] = effective[worst] / self.design_sigma[worst]
+            if slopes is not None and len(waked):
+                inner, added = sigma[waked, worst], added[:, worst]
+                by_sigma = chance[waked, worst] * (inner / effective[worst]) ** (self.rule.woehler_exponent - 1)
+                by_gap = -0.8 * added**3 / (inner * self.speeds_m_s[worst] * self._root_thrust[kinds[casters], worst])
+                by_place = (every[casters] - point) / (gaps[casters].clip(1e-9) * diameters_m[casters] ** 2)[:, None]
+                np.add.at(slopes[turbine], casters, (by_sigma * by_gap / self.design_sigma[worst])[:, None] * by_place)
+                slopes[turbine, turbine] = -slopes[turbine].sum(axis=0)
+        return ratios
+
+    def _nearest_upwind(self, offsets: Floats, gaps: Floats) -> tuple[Ints, Ints]:
+        """The directions in which a wake counts, and whose it is in each."""
+        near = np.flatnonzero(gaps < REACH_DIAMETERS)
+        near = near[np.argsort(gaps[near], kind="stable")]
+        off_deg = (np.degrees(np.arctan2(*offsets[near].T)) - self.directions_deg[:, None] + 180) % 360 - 180
+        upwind = np.abs(off_deg) <= HALF_SECTOR_DEG
+        waked = np.flatnonzero(upwind.any(axis=1))
+        return waked, near[upwind[waked].argmax(axis=1)] if len(waked) else waked

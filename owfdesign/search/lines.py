@@ -1,0 +1,136 @@
+"""A chain's rows or grid, in compiled code: the nearest line to a point, and the rim where none is needed."""
+
+import math
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.tree.state import NODES
+from owfdesign.compiled.jit import kernel
+from owfdesign.compiled.struct import Struct, array
+from owfdesign.geometry.area_index import AreaIndex, index_area, project
+from owfdesign.geometry.segments import XY, distance
+from owfdesign.siting.pattern import Lines, LineSet, PatternRule
+
+MAX_ROWS = 3 * NODES
+ROUNDING_M = 1e-3
+
+
+class LineRules(Struct):
+    """Offsets are from `centre`, and all that may stand on a line is within `radius_m` of that."""
+
+    sets: int
+    tolerance_m: float
+    least_gap_m: float
+    first_turns: bool
+    binds_stations: bool
+    centre: Floats = array(np.float64, 2)
+    radius_m: float
+    has_rim: bool
+    rim_m: float
+    outside: AreaIndex  # the sea around the site, whose nearest point is on the site's edge
+
+
+class LineState(Struct):
+    bearing_deg: Floats = array(np.float64, 2)
+    across: Floats = array(np.float64, 2, 2)
+    # A grid's lines have no end, and are numbered from the one at `origin_m`.
+    origin_m: Floats = array(np.float64, 2)
+    pitch_m: Floats = array(np.float64, 2)
+    rows: int
+    row_m: Floats = array(np.float64, MAX_ROWS)
+
+
+def set_line_rules(rules: LineRules, rule: PatternRule, bounds: Floats) -> None:
+    rules.sets, rules.tolerance_m, rules.least_gap_m = rule.sets, rule.tolerance_m, rule.least_gap_m
+    rules.first_turns, rules.has_rim, rules.rim_m = rule.bearing_deg is None, rule.site is not None, rule.rim_m
+    rules.centre[:], rules.radius_m = bounds.mean(axis=0), math.dist(*bounds) / 2
+    if rule.site is not None:
+        index_area(rule.site.envelope.buffer(rule.least_gap_m, join_style="mitre").difference(rule.site), rules.outside)
+
+
+def load_lines(rules: LineRules, state: LineState, lines: Lines) -> None:
+    for number, each in enumerate(lines):
+        offsets_m = each.offsets_m - rules.centre @ each.across
+        state.bearing_deg[number], state.across[number] = each.bearing_deg, each.across
+        if rules.sets == 2:
+            state.origin_m[number], state.pitch_m[number] = offsets_m[np.abs(offsets_m).argmin()], each.pitch_m
+        else:
+            state.rows, state.row_m[: len(offsets_m)] = len(offsets_m), offsets_m
+
+
+def lines_of(rules: LineRules, state: LineState) -> Lines:
+    shifts_m, bearings = state.across @ rules.centre, state.bearing_deg.tolist()
+    if rules.sets == 1:
+        return (LineSet(bearings[0], state.row_m[: state.rows] + shifts_m[0]),)
+    corners = rules.centre + rules.radius_m * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    return tuple(
+        LineSet.evenly(bearings[number], state.origin_m[number] + shifts_m[number], state.pitch_m[number], corners)
+        for number in range(rules.sets)
+    )
+
+
+@kernel
+def offset_m(rules: LineRules, lines: LineState, number: int, point: XY) -> float:
+    """Across the set of that number."""
+    return (point[0] - rules.centre[0]) * lines.across[number, 0] + (point[1] - rules.centre[1]) * lines.across[number, 1]
+
+
+@kernel
+def nearest_line(rules: LineRules, lines: LineState, number: int, point: XY) -> int:
+    offset = offset_m(rules, lines, number, point)
+    if rules.sets == 2:
+        return math.floor((offset - lines.origin_m[number]) / lines.pitch_m[number] + 0.5)
+    low, high = 0, lines.rows - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if lines.row_m[middle] + lines.row_m[middle + 1] < 2 * offset else (low, middle)
+    return low
+
+
+@kernel
+def stray_m(rules: LineRules, lines: LineState, number: int, line: int, point: XY) -> float:
+    at_m = lines.origin_m[number] + line * lines.pitch_m[number] if rules.sets == 2 else lines.row_m[line]
+    return offset_m(rules, lines, number, point) - at_m
+
+
+@kernel
+def _beyond_m(rules: LineRules, lines: LineState, number: int, point: XY) -> float:
+    """The part of the point's stray that the tolerance does not cover."""
+    if number >= rules.sets:
+        return 0.0
+    stray = stray_m(rules, lines, number, nearest_line(rules, lines, number, point), point)
+    return stray - min(max(stray, -rules.tolerance_m), rules.tolerance_m)
+
+
+@kernel
+def shifted(rules: LineRules, lines: LineState, point: XY, first_m: float, second_m: float) -> XY:
+    """The point with its offset across each set changed by so much."""
+    a, b, c, d = lines.across[0, 0], lines.across[0, 1], lines.across[1, 0], lines.across[1, 1]
+    if rules.sets == 1:
+        return point[0] + first_m * a, point[1] + first_m * b
+    scale = 1 / (a * d - b * c)
+    return point[0] + scale * (d * first_m - b * second_m), point[1] + scale * (a * second_m - c * first_m)
+
+
+@kernel
+def onto_lines(rules: LineRules, lines: LineState, point: XY) -> XY:
+    return shifted(rules, lines, point, -_beyond_m(rules, lines, 0, point), -_beyond_m(rules, lines, 1, point))
+
+
+@kernel
+def is_on_lines(rules: LineRules, lines: LineState, point: XY) -> bool:
+    return max(abs(_beyond_m(rules, lines, 0, point)), abs(_beyond_m(rules, lines, 1, point))) <= ROUNDING_M
+
+
+@kernel
+def way_to_rim(rules: LineRules, point: XY) -> tuple[float, XY]:
+    """How far the rim is, and its nearest point."""
+    if not rules.has_rim:
+        return math.inf, point
+    edge = project(rules.outside, point)
+    inset_m = distance(edge, point)
+    if inset_m <= rules.rim_m + ROUNDING_M:
+        return 0.0, point
+    share = rules.rim_m / inset_m
+    return inset_m - rules.rim_m, (edge[0] + share * (point[0] - edge[0]), edge[1] + share * (point[1] - edge[1]))

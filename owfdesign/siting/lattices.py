@@ -1,0 +1,116 @@
+"""Lines drawn at random for a site, and the places on them."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.arrays import Floats
+from owfdesign.geometry.areas import distances, edges
+from owfdesign.geometry.barrier import Barrier
+from owfdesign.siting.packing import nearest_inside, scatter
+from owfdesign.siting.pattern import LEAST_ANGLE_DEG, Lines, LineSet, PatternRule, angle_between_deg, snap
+from owfdesign.siting.pattern import across as across_of
+
+# The best places are on the site's edge and in its corners, so most sets run along an edge and through two corners.
+ALONG_AN_EDGE, THROUGH_CORNERS = 0.6, 0.8
+MOST_PLACES, MOST_LINES = 20_000, 1000
+OUTLINE_STEPS = 8  # for each spacing
+
+
+class Lattices:
+    """For `count` turbines `spacing_m` apart in an area."""
+
+    def __init__(self, rule: PatternRule, area: BaseGeometry, count: int, spacing_m: float) -> None:
+        self.rule, self.area, self.count, self.spacing_m = rule, area, count, spacing_m
+        self._edges = edges(area.simplify(max(rule.tolerance_m / 2, 1.0)))
+        self._corners = shapely.get_coordinates(area.convex_hull.simplify(rule.least_gap_m / 8))
+        self._box = shapely.get_coordinates(area.envelope)
+        self._least_m = max(rule.least_gap_m, math.dist(*np.reshape(area.bounds, (2, 2))) / MOST_LINES)
+        step_m = max(min(spacing_m or np.inf, rule.least_gap_m) / OUTLINE_STEPS, area.length / MOST_PLACES)
+        self._outline = shapely.get_coordinates(area.segmentize(step_m))
+        self._rim = self._outline[rule.in_rim(self._outline)]
+
+    def roomy(self, rng: np.random.Generator, kept: LineSet | None = None) -> Lines:
+        """With places to spare. A grid may have one set `kept`."""
+        is_given = kept is None or self.rule.bearing_deg is None or kept.bearing_deg != self.rule.bearing_deg
+        if not self.rule.is_grid:
+            return (self._draw(rng, self.rule.bearing_deg, self._least_m),)
+        widest_m = max(math.sqrt(self.area.area / self.count), self._least_m)
+        while True:
+            pitches = self._least_m * (widest_m / self._least_m) ** (rng.random(2) ** 2)
+            drawn = self._draw(rng, self.rule.bearing_deg if is_given else None, pitches[0])
+            other = kept or self._draw(rng, None, pitches[1])
+            if angle_between_deg(drawn.bearing_deg, other.bearing_deg) > LEAST_ANGLE_DEG:
+                return (drawn, other) if is_given else (other, drawn)
+
+    def dense(self, rng: np.random.Generator) -> Lines:
+        """As many places as the lanes and the spacing allow: squares, triangles, or the rhombs between the two."""
+        rhombs = math.degrees(math.asin(np.clip(self._least_m / max(self.spacing_m, 1), math.sqrt(0.75), 1)))
+        angle = rng.choice([90, rhombs]) * rng.choice([-1, 1])
+        pitch_m = max(self._least_m, self.spacing_m * abs(math.sin(math.radians(angle))))
+        bearing, point = self._bearing_and_point(rng, self.rule.bearing_deg)
+        if rng.random() > THROUGH_CORNERS / 2:
+            point = point + rng.normal(size=2) * rng.choice([self.rule.tolerance_m, pitch_m])
+        bearings = (bearing, (bearing + angle) % 180)[: self.rule.sets]
+        return tuple(LineSet.evenly(each, point @ across_of(each), pitch_m, self._box) for each in bearings)
+
+    def places(self, lines: Lines, rng: np.random.Generator, packed: bool) -> Floats:
+        """In order of preference: at random, or `packed` along the rim and then along the lines."""
+        points = scatter(self.area, min((200 if packed else 10) * self.count + 200, MOST_PLACES), rng)
+        if not packed:
+            ends = self._outline[self.rule.on_lines(lines, self._outline)]
+            return rng.permutation(np.vstack([self.settled(lines, points), ends, self._rim]))
+        points = np.vstack([points, self._outline])
+        on_lines = self._allowed(lines, np.unique(snap(lines, points, 0).round(6), axis=0))
+        if not self.rule.is_grid:
+            on_lines = on_lines[np.lexsort([on_lines @ lines[0].along, lines[0].nearest(on_lines)])]
+        parts = [self._rim, on_lines] if rng.random() < 0.7 else [on_lines, self._rim]
+        return np.vstack([*parts, self.settled(lines, points)])
+
+    def settled(self, lines: Lines, points: Floats) -> Floats:
+        """For each point, an allowed place near it, if one is found."""
+        return self._allowed(lines, self.rule.snap(lines, points))
+
+    def _allowed(self, lines: Lines, points: Floats) -> Floats:
+        points = nearest_inside(self.area, points)
+        return points[self.rule.allows(lines, points)]
+
+    def _bearing_and_point(self, rng: np.random.Generator, bearing_deg: float | None) -> tuple[float, Floats]:
+        if bearing_deg is None and rng.random() < ALONG_AN_EDGE:
+            steps = self._edges[:, 2:] - self._edges[:, :2]
+            edge = rng.choice(len(steps), p=np.hypot(*steps.T) / np.hypot(*steps.T).sum())
+            return math.degrees(math.atan2(*steps[edge])) % 180, self._edges[edge, :2]
+        return rng.uniform(0, 180) if bearing_deg is None else bearing_deg, rng.choice(self._corners)
+
+    def _draw(self, rng: np.random.Generator, bearing_deg: float | None, pitch_m: float) -> LineSet:
+        """With at least that pitch."""
+        bearing_deg, point = self._bearing_and_point(rng, bearing_deg)
+        offset_m, other_m = np.array([point, rng.choice(self._corners)]) @ across_of(bearing_deg)
+        if rng.random() < THROUGH_CORNERS and (lanes := int(abs(other_m - offset_m) / pitch_m)):
+            pitch_m = abs(other_m - offset_m) / lanes
+        return LineSet.evenly(bearing_deg, offset_m, pitch_m, self._box)
+
+
+def stations_on_lines(
+    rule: PatternRule, lines: Lines, stations: Floats, turbines: Floats, waters: BaseGeometry, barrier: Barrier, gap_m: float
+) -> Floats:
+    """Each at the nearest allowed place that is `gap_m` from the turbines and those before it, or else at the nearest."""
+    far_m = math.dist(*np.reshape(waters.bounds, (2, 2)))
+    placed = stations.copy()
+    for index, station in enumerate(stations):
+        fallback = None
+        for reach_m, count in ((0, 1), (2 * rule.least_gap_m, 200), (6 * rule.least_gap_m, 1000), (far_m, 5000)):
+            # A sunflower's seeds fill a disc evenly.
+            seeds = reach_m * np.sqrt(np.arange(count) / count) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * np.arange(count))
+            points = nearest_inside(waters, rule.snap(lines, station + np.column_stack([seeds.real, seeds.imag])))
+            points = points[rule.allows(lines, points) & ~barrier.contains(points)]
+            points = points[np.argsort(np.hypot(*(points - station).T))]
+            points = points[distances(points, placed[:index]).min(axis=1, initial=np.inf) >= gap_m]
+            fallback = points[0] if fallback is None and len(points) else fallback
+            if (clear := distances(points, turbines).min(axis=1) >= gap_m).any():
+                fallback = points[clear.argmax()]
+                break
+        placed[index] = station if fallback is None else fallback
+    return placed

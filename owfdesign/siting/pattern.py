@@ -1,0 +1,166 @@
+"""Rows and grids: the lines that structures stand on, and the check that they do."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.arrays import Bools, Floats, Ints
+from owfdesign.case import Case
+from owfdesign.errors import some
+from owfdesign.geometry.areas import TOLERANCE_M, union
+
+LEAST_ANGLE_DEG, ANGLE_TOLERANCE_DEG = 30.0, 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class LineSet:
+    """Parallel lines. `offsets_m` ascend, to the right of someone who looks along the bearing."""
+
+    bearing_deg: float
+    offsets_m: Floats
+
+    @classmethod
+    def evenly(cls, bearing_deg: float, offset_m: float, pitch_m: float, points: Floats) -> Self:
+        """With a line at that offset, and on to one beyond the points on either side."""
+        steps = (points @ across(bearing_deg) - offset_m) / pitch_m
+        return cls(bearing_deg, offset_m + pitch_m * np.arange(math.ceil(steps.min()) - 1, math.floor(steps.max()) + 2))
+
+    @property
+    def across(self) -> Floats:
+        return across(self.bearing_deg)
+
+    @property
+    def along(self) -> Floats:
+        return across(self.bearing_deg - 90)
+
+    @property
+    def pitch_m(self) -> float:
+        return float(np.ptp(self.offsets_m) / (len(self.offsets_m) - 1))
+
+    def nearest(self, points: Floats) -> Ints:
+        return np.searchsorted((self.offsets_m[1:] + self.offsets_m[:-1]) / 2, points @ self.across)
+
+    def strays_m(self, points: Floats) -> Floats:
+        """Each point's offset from its nearest line."""
+        return points @ self.across - self.offsets_m[self.nearest(points)]
+
+
+Lines = tuple[LineSet, ...]
+
+
+def across(bearing_deg: float) -> Floats:
+    return np.array([math.cos(math.radians(bearing_deg)), -math.sin(math.radians(bearing_deg))])
+
+
+def angle_between_deg(first_deg: float, second_deg: float) -> float:
+    """Of two lines, from 0 to 90."""
+    return abs((first_deg - second_deg + 90) % 180 - 90)
+
+
+def snap(lines: Lines, points: Floats, tolerance_m: float) -> Floats:
+    """Each point, moved as far as it takes to be within the tolerance of a line of each set."""
+    strays = np.column_stack([each.strays_m(points) for each in lines])
+    beyond = strays - strays.clip(-tolerance_m, tolerance_m)
+    return points - beyond @ np.linalg.pinv([each.across for each in lines]).T
+
+
+@dataclass(frozen=True, eq=False)
+class PatternRule:
+    """With a free perimeter, `site` is the boundary, and its `rim` is what lies within `rim_m` of its edge."""
+
+    sets: int
+    tolerance_m: float
+    lane_m: float
+    least_gap_m: float
+    bearing_deg: float | None = None
+    site: BaseGeometry | None = None
+    rim_m: float = 0
+
+    @classmethod
+    def from_case(cls, case: Case) -> Self | None:
+        if (pattern := case.layout.pattern) is None:
+            return None
+        return cls(
+            sets=1 if pattern.kind == "rows" else 2,
+            tolerance_m=pattern.tolerance_m,
+            lane_m=pattern.lane_m,
+            least_gap_m=pattern.lane_m + (case.turbine.diameter_m or 0) + 2 * pattern.tolerance_m,
+            bearing_deg=pattern.bearing_deg,
+            site=union(case.site.boundary) if pattern.perimeter else None,
+            rim_m=case.site.setback_m + pattern.tolerance_m,
+        )
+
+    @property
+    def is_grid(self) -> bool:
+        return self.sets == 2
+
+    def in_rim(self, points: Floats) -> Bools:
+        if self.site is None:
+            return np.zeros(len(points), bool)
+        return shapely.dwithin(self.site.boundary, shapely.points(points), self.rim_m + TOLERANCE_M)
+
+    def on_lines(self, lines: Lines, points: Floats) -> Bools:
+        return np.all([np.abs(each.strays_m(points)) <= self.tolerance_m + TOLERANCE_M for each in lines], axis=0)
+
+    def allows(self, lines: Lines, points: Floats) -> Bools:
+        allowed = self.on_lines(lines, points)
+        allowed[~allowed] = self.in_rim(points[~allowed])
+        return allowed
+
+    def snap(self, lines: Lines, points: Floats) -> Floats:
+        """Those in the rim stay."""
+        return np.where(self.in_rim(points)[:, None], points, snap(lines, points, self.tolerance_m))
+
+    def spanning(self, lines: Lines, points: Floats) -> Lines:
+        """With as many empty lines as there is room for, out to beyond the points."""
+        if self.is_grid:
+            return tuple(LineSet.evenly(each.bearing_deg, each.offsets_m[0], each.pitch_m, points) for each in lines)
+        (rows,), gap_m = lines, self.least_gap_m
+        first, last = (LineSet.evenly(rows.bearing_deg, rows.offsets_m[end], gap_m, points).offsets_m for end in (0, -1))
+        between = [
+            np.linspace(start, end, max(int((end - start) / gap_m), 1), endpoint=False)
+            for start, end in zip(rows.offsets_m, rows.offsets_m[1:], strict=False)
+        ]
+        before, after = first[first < rows.offsets_m[0] - gap_m / 2], last[last > rows.offsets_m[-1] + gap_m / 2]
+        return (replace(rows, offsets_m=np.concatenate([before, *between, rows.offsets_m[-1:], after])),)
+
+    def in_use(self, lines: Lines, points: Floats) -> Lines:
+        """Rows that hold a point, or a grid from the first such line of each set to the last. Never none."""
+        bound = self.on_lines(lines, points) & ~self.in_rim(points)
+        held, kept = points[bound] if bound.any() else points.mean(axis=0, keepdims=True), []
+        for each in lines:
+            used = np.unique(each.nearest(held))
+            kept.append(replace(each, offsets_m=each.offsets_m[slice(used[0], used[-1] + 1) if self.is_grid else used]))
+        return tuple(kept)
+
+    def line_faults(self, lines: Lines) -> Iterator[str]:
+        if len(lines) != self.sets:
+            yield f"layout.pattern: the design has {len(lines)} sets of lines, not {self.sets}"
+            return
+        for each in lines:
+            steps = np.diff(each.offsets_m)
+            if steps.min(initial=np.inf) < self.least_gap_m - TOLERANCE_M:
+                yield f"layout.pattern: two lines are {steps.min():.2f} m apart, and a lane needs {self.least_gap_m:g}"
+            if self.is_grid and len(steps) and np.ptp(steps) > 2 * TOLERANCE_M:
+                yield f"layout.pattern: the lines at {each.bearing_deg:.2f} degrees are not evenly spaced"
+        first_deg = lines[0].bearing_deg
+        if self.bearing_deg is not None and angle_between_deg(first_deg, self.bearing_deg) > ANGLE_TOLERANCE_DEG:
+            yield f"layout.pattern: the first lines bear {first_deg:.7g} degrees, not {self.bearing_deg:g}"
+        if self.is_grid and angle_between_deg(first_deg, lines[1].bearing_deg) < LEAST_ANGLE_DEG - ANGLE_TOLERANCE_DEG:
+            yield f"layout.pattern: the two sets of lines are under {LEAST_ANGLE_DEG:g} degrees apart"
+
+    def faults(self, lines: Lines, kind: str, points: Floats, numbers: Ints) -> Iterator[str]:
+        """Of the points with these numbers."""
+        if off := numbers[~self.allows(lines, points[numbers])].tolist():
+            stray_m = max(np.abs(each.strays_m(points[off])).max() for each in lines)
+            yield f"layout.pattern: {kind} {some(off)} is up to {stray_m:.2f} m off its line, over {self.tolerance_m:g}"
+
+    def describe(self) -> str:
+        rim = ", or on the perimeter" * (self.site is not None)
+        shape = "a grid" if self.is_grid else "rows"
+        return f"structures within {self.tolerance_m:g} m of {shape} with lanes of {self.lane_m:g} m{rim}"
