@@ -31,6 +31,18 @@ class Cable(Record):
     current_a: float | None = None
     loading_percent: float | None = None
     loss_kw: float | None = None
+    fault_loss_gwh: float | None = None  # what one fault of this cable loses
+
+
+class Tie(Record):
+    """A link that is normally open."""
+
+    source: int = Field(alias="from")
+    target: int = Field(alias="to")
+    type: str
+    route: Annotated[tuple[Point, ...], Field(min_length=2)]
+    length_m: float | None = None
+    cost_eur: float | None = None
 
 
 class PowerFlow(Record):
@@ -71,6 +83,9 @@ class DesignRecord(Record):
     turbines: Annotated[tuple[Point, ...], Field(min_length=1)]
     substations: tuple[Point, ...] = ()
     cables: tuple[Cable, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    # By substation, the points to the landfall, or null if it collects nothing.
+    export_routes: tuple[Annotated[tuple[Point, ...], Field(min_length=2)] | None, ...] | None = None
     turbine_names: tuple[str, ...] | None = None
     substation_names: tuple[str, ...] | None = None
 
@@ -85,7 +100,15 @@ class DesignRecord(Record):
     curtailed_mw: tuple[float, ...] | None = None
     curtailment_cost_eur: float | None = None
     power_flow: PowerFlow | None = None
+    failure_loss_gwh: float | None = None
+    repair_eur_per_year: float | None = None
+    failure_cost_eur: float | None = None  # the present worth of both
 
+    gross_aep_gwh: float | None = None
+    wake_loss_gwh: float | None = None
+    availability_loss_gwh: float | None = None
+    net_aep_gwh: float | None = None
+    capacity_factor: float | None = None  # a fraction, of the net AEP
     aep_gwh: float | None = None
     turbine_aep_gwh: tuple[float, ...] | None = None
     water_depth_m: tuple[float, ...] | None = None
@@ -95,6 +118,11 @@ class DesignRecord(Record):
     # Investments by name, then devex, opex_per_year and abex. Another cost model may use other names.
     costs_eur: dict[str, float] | None = None
     cash_flow_eur: tuple[float, ...] | None = None
+    capex_eur: float | None = None
+    capex_eur_per_mw: float | None = None
+    # For price, capex, aep and discount_rate: pairs of a relative change, and the NPV with it.
+    npv_sensitivity: dict[str, tuple[tuple[float, float], ...]] | None = None
+    cost_model_failure: str | None = None  # if so, the design has no money figures
 
     lower_bound_eur: float | None = None
     bound_scope: Literal["all routes", "all straight links", "candidate links"] | None = None
@@ -125,13 +153,22 @@ class DesignRecord(Record):
         return [*turbines, *stations]
 
     @property
+    def links(self) -> tuple[Cable | Tie, ...]:
+        """The array's cables and ties."""
+        return *self.cables, *self.ties
+
+    @property
+    def currency(self) -> str:
+        return self.case.economics.currency if self.case and self.case.economics else "EUR"
+
+    @property
     def gap_text(self) -> str:
         """How far the cables are from optimal, in words."""
         if self.lower_bound_eur is None:
             return "no bound"
-        bound = f"{self.lower_bound_eur:,.0f} EUR for {self.bound_scope}"
+        bound = f"{self.lower_bound_eur:,.0f} {self.currency} for {self.bound_scope}"
         if self.gap is None:
             return f"with its bends, the network costs less than the bound of {bound}"
-        bent = self.bound_scope != "all routes" and any(len(cable.route) > 2 for cable in self.cables)
+        bent = self.bound_scope != "all routes" and any(len(cable.route) > 2 for cable in self.links)
         caveat = "; networks with bends, like this one, can cost less than that" if bent else ""
         return f"{100 * self.gap:.2f}% above the bound of {bound}{caveat}"

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from owfdesign.cli import options as o
-from owfdesign.errors import InputError, NoDesignError, SolverError
+from owfdesign.errors import CostModelError, InputError, NoDesignError, SolverError
 
 
 def design_command(
@@ -69,6 +69,8 @@ def _run(job: str, case: str, out: Path | None, force: bool, solver_options: lis
     print_table([*summary_rows(design), ("Results", str(folder))])
     for note in design.notes:
         print(f"Note: {note}", file=sys.stderr)
+    if design.cost_model_failure:
+        raise CostModelError(f"{design.cost_model_failure}. The design is saved in {folder}.")
     if design.interrupted:
         print("Interrupted. The best valid design so far is saved.", file=sys.stderr)
         raise typer.Exit(o.INTERRUPTED)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 BROKEN_RULE, BAD_INPUT, NO_DESIGN, INTERRUPTED = 1, 2, 3, 130
 
 CaseName = Annotated[
-    str, Argument(metavar="CASE", help="A case file, or a built-in case: borssele, borssele-external.")
+    str, Argument(metavar="CASE", help="A case file, or a built-in case: north-sea, borssele, borssele-external.")
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Where results go.  [default: results/<case name>]")]
 Force = Annotated[bool, Option("--force", help="Replace earlier results in that folder.")]

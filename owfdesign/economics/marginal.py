@@ -84,8 +84,8 @@ def station_costs(plant: Plant, model: CostModel, rated_power_mw: float, export_
         stations = {name: np.append(getattr(plant, name), value) for name, value in more.items()}
         return -saving(substations=np.vstack([plant.substations, plant.substations[0]]), **stations)
 
-    eur = np.array([cost(load, export_km) for load in loads])
-    per_km = np.array([cost(load, export_km + 1) for load in loads]) - eur
+    eur = np.array([cost(load, export_km) for load in loads.tolist()])
+    per_km = np.array([cost(load, export_km + 1) for load in loads.tolist()]) - eur
     if per_km[1] < 1:
         return StationCosts(eur.round(), np.sign(loads).astype(float), 0)
     return StationCosts(eur.round(), (per_km / per_km[1]).round(4), float(per_km[1]) / 1e3)

@@ -1,7 +1,8 @@
 """Find a case's cost model among the entry points, and keep a failing plugin from costing a run its design."""
 
+import logging
 import math
-import threading
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -14,11 +15,13 @@ from owfdesign.economics.dtu import DtuCostModel
 from owfdesign.economics.unit_costs import UnitCostModel
 from owfdesign.errors import CostModelError, InputError
 
+log = logging.getLogger(__name__)
 GROUP = "owfdesign.cost_models"
 BUILT_IN = {"dtu-2018": DtuCostModel, "unit-costs": UnitCostModel}
 
 
-def load_cost_model(case: Case) -> CostModel:
+def load_cost_model(case: Case, keep_going: bool = False) -> CostModel:
+    """A plugin that fails later raises `CostModelError`, unless it is told to `keep_going`."""
     economics = required(case.economics, "economics", f"objective {case.objective}")
     name, installed = economics.model, entry_points(group=GROUP)
     if name in BUILT_IN:
@@ -34,7 +37,7 @@ def load_cost_model(case: Case) -> CostModel:
         check_coefficients(
             dict(economics.coefficients), name, getattr(kind, "coefficients", {}), "economics.coefficients"
         )
-        return PluginCostModel(name, kind(case), case)
+        return PluginCostModel(name, kind(case), UnitCostModel(case) if keep_going else None)
     except InputError:
         raise
     except (Exception, SystemExit) as error:  # a plugin can fail in any way
@@ -43,38 +46,38 @@ def load_cost_model(case: Case) -> CostModel:
 
 
 class PluginCostModel:
-    """From a plugin's first failure on, `unit-costs` steers what is left of the run, whose figures are then
-    withheld.
-    """
+    """From a plugin's first failure on, the `spare` steers what is left of the run, whose money is then withheld."""
 
-    def __init__(self, name: str, plugin: Any, case: Case) -> None:
-        self._name, self._plugin, self._spare = name, plugin, UnitCostModel(case)
-        self.failed, self.failure = threading.Event(), ""
+    def __init__(self, name: str, plugin: Any, spare: CostModel | None) -> None:
+        self._name, self.plugin, self._spare, self.failure = name, plugin, spare, ""
 
     def appraise(self, plant: Plant) -> Appraisal:
-        return self._guarded(lambda: _checked(self._plugin.appraise(plant))) or self._spare.appraise(plant)
+        return self._guarded(lambda model: _checked(model.appraise(plant)))
 
     def stand_in(self, plant: Plant) -> CostModel:
-        if not hasattr(self._plugin, "stand_in"):
-            return self
-        return self._guarded(lambda: quick_model(self._plugin, plant)) or self._spare
+        return self._guarded(lambda model: quick_model(model, plant)) if hasattr(self.plugin, "stand_in") else self
 
-    def _guarded(self, call: Any) -> Any:
+    def _guarded(self, call: Callable[[Any], Any]) -> Any:
         try:
-            return None if self.failed.is_set() else call()
+            if not self.failure:
+                return call(self.plugin)
         except (Exception, SystemExit) as error:
-            self.failure = f"The cost model {self._name!r} failed: {type(error).__name__}: {error}"
-            self.failed.set()
-            return None
+            failure = f"The cost model {self._name!r} failed: {type(error).__name__}: {error}"
+            if self._spare is None:
+                raise CostModelError(failure) from error
+            self.failure = failure
+            log.warning("%s. The run goes on under unit-costs, and its design will have no money figures.", failure)
+        return call(self._spare)
+
+
+def plugin_of(case: Case) -> CostModel | None:
+    """For a whole run to share. The built-in models are left to those who need them."""
+    named = case.economics and case.economics.model not in BUILT_IN
+    return load_cost_model(case, keep_going=True) if named else None
 
 
 def failure_of(model: CostModel | None) -> str:
     return model.failure if isinstance(model, PluginCostModel) else ""
-
-
-def raise_any_failure(model: CostModel | None) -> None:
-    if failure := failure_of(model):
-        raise CostModelError(failure)
 
 
 def _checked(found: Appraisal) -> Appraisal:

@@ -11,6 +11,7 @@ from owfdesign.case import Case, Wake
 from owfdesign.case.fields import required
 from owfdesign.energy.own_turbine import refuse_several_types, running_speeds_m_s
 from owfdesign.energy.probability import direction_step_deg, local_wind, probability_notes
+from owfdesign.energy.production import Production
 from owfdesign.energy.wake_models import model_of_case_turbine, pywake_model
 from owfdesign.errors import InputError
 
@@ -85,6 +86,19 @@ class EnergyModel:
         self.check_probability(positions)
         wind = local_wind(self.wind_farm_model, positions, self.directions_deg, self.speeds_m_s)
         return self._annual_gwh(self.power_w(positions, self.directions_deg), wind.P_ilk)
+
+    def production(self, positions: Floats) -> Production:
+        """Each turbine's power in each flow case."""
+        self.check_probability(positions)
+        wind = local_wind(self.wind_farm_model, positions, self.directions_deg, self.speeds_m_s)
+        return Production.of_flow_cases(self.power_w(positions, self.directions_deg), wind.P_ilk)
+
+    def free_production(self, positions: Floats) -> Production:
+        """The same with no wakes, which takes no run of the wake model."""
+        wind = local_wind(self.wind_farm_model, positions, self.directions_deg, self.speeds_m_s)
+        free_w = np.reshape(self.wind_farm_model.windTurbines.power(np.ravel(wind.WS_ilk)), wind.WS_ilk.shape)
+        shape = len(positions), len(self.directions_deg), len(self.speeds_m_s)
+        return Production.of_flow_cases(np.broadcast_to(np.where(self.speeds_m_s > 0, free_w, 0), shape), wind.P_ilk)
 
     def efficiency(self, positions: Floats, directions: Any = slice(None)) -> Floats:
         """The share of its energy that each turbine keeps in the farm's wakes, in the directions of these numbers."""

@@ -37,6 +37,22 @@ class Production:
         power_mw, shares = production_distribution(turbine, wind)
         return cls(power_mw[None], 8760 * shares)
 
+    @classmethod
+    def steady(cls, energy_gwh: Floats) -> Self:
+        """One flow case, in which each turbine makes its energy."""
+        return cls(np.reshape(energy_gwh, (-1, 1)), np.array([1e3]))
+
+    @classmethod
+    def of_flow_cases(cls, power_w: Floats, probability: Floats) -> "Production":
+        """Both by turbine, direction and speed. Where the probabilities differ by turbine, the hours are their mean,
+        and each turbine's power is scaled so that its energy is kept.
+        """
+        power_mw, hours = (
+            np.broadcast_to(values, power_w.shape).reshape(len(power_w), -1)
+            for values in (power_w / 1e6, 8760 * probability)
+        )
+        return cls(power_mw, hours.mean(axis=0)).scaled_to((power_mw * hours).sum(axis=1) / 1e3)
+
     def rows(self, turbines: int) -> Floats:
         return np.broadcast_to(self.power_mw, (turbines, len(self.hours)))
 
@@ -54,5 +70,5 @@ class Production:
         """The mean turbine's power in that many even bands, and the hours of each. The energy is kept."""
         power_mw = self.power_mw.mean(axis=0)
         band = np.minimum((power_mw / max(power_mw.max(), 1e-12) * (count - 1) + 1e-3).astype(int), count - 1)
-        hours = np.bincount(band, self.hours, count)
+        hours = np.bincount(band, self.hours, count).astype(float)
         return np.bincount(band, self.hours * power_mw, count) / hours.clip(1e-12), hours

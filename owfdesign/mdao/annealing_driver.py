@@ -7,6 +7,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.economics.marginal import MarginalValues, marginal_values
+from owfdesign.economics.valuation import typical_plant
 from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, correct_estimate, rank_correlation
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
@@ -140,11 +141,11 @@ class AnnealingDriver(LayoutDriver):
         assert estimate is not None
         seconds = correct_estimate(estimate, farm.energy.energy, turbines)
         if self._objective != "aep":
-            economics, sold_gwh = farm.economics, float(estimate.turbine_energy_gwh(turbines).sum())
-            plant = replace(economics.plant_now(), cable_cost_eur=cable_cost_eur, energy_sold_gwh=sold_gwh)
-            if not economics.seabed.is_uniform:
-                plant = replace(plant, water_depth_m=economics.seabed.depth_m(turbines))
-            values = marginal_values(plant, economics.cost_model, self._objective, economics.seabed)
+            economics, availability = farm.economics, farm.economics.get_val("availability").item()
+            sold_gwh = availability * float(estimate.turbine_energy_gwh(turbines).sum())
+            plant = replace(typical_plant(farm.case), cable_cost_eur=cable_cost_eur, energy_sold_gwh=sold_gwh)
+            plant = economics.as_set(plant, turbines)
+            values = marginal_values(plant, economics.cost_model, self._objective, economics.seabed, availability)
         self._search_setup.set_values(values)
         return seconds
 

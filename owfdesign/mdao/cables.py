@@ -1,5 +1,6 @@
 """The cable estimate as a component."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,31 +11,52 @@ from owfdesign.cables import CableProblem, Network
 from owfdesign.cables.estimates import Estimate, estimate_network
 from owfdesign.cables.laid import LaidNetwork, rule_figures
 from owfdesign.cables.prices import Prices
+from owfdesign.cables.rules.export import exports_of
 from owfdesign.case import Case
+from owfdesign.case.fields import required
+from owfdesign.economics import CostModel
+from owfdesign.economics.substations import Exports
+from owfdesign.energy.production import Production
 from owfdesign.errors import InputError
-from owfdesign.mdao.variables import ENERGY, Component, add_points, points
+from owfdesign.mdao.cable_slopes import position_slopes
+from owfdesign.mdao.variables import ENERGY, EXPORT_UNITS, Component, add_points, length_slots, points
 from owfdesign.siting.space import LayoutSpace
 
 POSITIONS = ["x", "y", "substation_x", "substation_y"]
+SMOOTH = ["cable_cost", "cable_length", "cable_loss", "failure_loss", "repair_cost", "cable_lengths", "export_length"]
+# The outputs that rules bring, by their fields of design.json.
+RULE_OUTPUTS = {
+    "site_cost": "site_cost_eur", "curtailment_cost": "curtailment_cost_eur", "failure_loss": "failure_loss_gwh",
+    "repair_cost": "repair_eur_per_year",
+}  # fmt: skip
 
 
 class CableComponent(Component):
     """Positions and `cable_prices` -> `cable_cost`, `cable_length`, `cable_loss`, and the network as `parents`.
 
+    It also gives all else that a cost model asks of the network. With `cables.failures` it takes `turbine_aep`.
     Each run routes the cables anew by `estimate`, or leaves them out if that is None, unless a network is held.
     The network that a driver found stands for as long as the turbines and substations stay where it left them.
     Derivatives are those of the last network, with its bends where they are.
     """
 
     def __init__(
-        self, case: Case, estimate: Estimate | None = "heuristic", *, space: LayoutSpace | None = None
+        self,
+        case: Case,
+        estimate: Estimate | None = "heuristic",
+        *,
+        space: LayoutSpace | None = None,
+        cost_model: CostModel | None = None,
+        production_at: Callable[[Floats], Production] | None = None,
     ) -> None:
+        """`production_at` gives a layout's flow cases, which decide what a tie saves. Default: those with no wakes."""
         super().__init__()
         if estimate not in ("heuristic", "esau-williams", None):
             raise InputError(f"is {estimate!r}. Give 'heuristic', 'esau-williams' or None.", "cable_estimate")
         self._case, self._space, self.estimate = case, space or LayoutSpace.from_case(case), estimate
-        self.template = self.problem = self._space.cable_template(case)
+        self.template = self.problem = self._space.cable_template(case, cost_model)
         self.network: Network | None = None
+        self._production_at, self._production = production_at, self.template.production
         self._types: Ints | None = None
         self._held: Network | None = None
         self._offered: Network | None = None
@@ -62,48 +84,50 @@ class CableComponent(Component):
         self.add_output("site_cost", 0.0, units="EUR", desc="Of the substation sites that are used")
         self.add_output("curtailment_cost", 0.0, units="EUR")
         self.add_output("parents", np.zeros(self._space.count), desc="The node that each turbine's cable leads to")
-        self.declare_partials(["cable_cost", "cable_length", "cable_loss"], POSITIONS)
+        self.add_output("failure_loss", 0.0, units=ENERGY, desc="Energy lost to faults in a year")
+        self.add_output("repair_cost", 0.0, units="EUR", desc="In a year")
+        self.add_output("cable_lengths", np.zeros(length_slots(self._case)), units="m", desc="Cables, ties, zeros")
+        for name, units in EXPORT_UNITS.items():
+            self.add_output(name, np.zeros(self._space.placement.count), units=units, desc="By substation")
+        self.declare_partials(SMOOTH, POSITIONS)
         self.declare_partials("cable_cost", "cable_prices")
+        if self.template.needs_production:
+            count = self._space.count
+            unwaked = self._production.energy_gwh(count) if self._production else np.zeros(count)
+            self.add_input("turbine_aep", np.array(unwaked), units=ENERGY)
+            self.declare_partials("failure_loss", "turbine_aep", method="fd", form="central", step=1e-4)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         if not self.under_approx:
             self.template = self._priced(inputs["cable_prices"])
+            if self._production_at and self.template.needs_production:
+                self._production = self._production_at(points(inputs))
         problem = self._problem_at(inputs)
         if not self.under_approx:
             self.problem, self.network = problem, self._network_for(problem)
             self._types = LaidNetwork(problem, self.network).types if self.network else None
-        if (network := self.network) is None:
-            outputs.set_val(0.0)
+        outputs.set_val(0.0)
+        laid = self.network and LaidNetwork(problem, self.network, self._types)
+        exports = exports_of(laid) if laid else Exports.unrouted(self._case, problem.substations)
+        for name, values in zip(EXPORT_UNITS, exports, strict=True):
+            outputs[name] = values
+        if not laid:
             return
-        laid = LaidNetwork(problem, network, self._types)
-        outputs["cable_cost"], outputs["cable_length"] = laid.investment_eur.sum(), laid.lengths_m[laid.array].sum()
+        lengths_m, figures = laid.lengths_m[laid.array], rule_figures(laid)
+        outputs["cable_cost"], outputs["cable_length"] = laid.investment_eur.sum(), lengths_m.sum()
         outputs["cable_loss"] = problem.prices.loss_gwh(laid.bought_m, laid.loads, laid.types).sum()
-        figures = rule_figures(laid)
-        outputs["site_cost"], outputs["curtailment_cost"] = (
-            figures.get(f"{name}_cost_eur", 0) for name in ("site", "curtailment")
-        )
-        outputs["parents"] = network.parents
+        outputs["cable_lengths"][: len(lengths_m)], outputs["parents"] = lengths_m, laid.network.parents
+        for name, field in RULE_OUTPUTS.items():
+            outputs[name] = figures.get(field, 0)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         if (network := self.network) is None:
             return
-        problem, count = self._problem_at(inputs), self._space.count
-        prices, laid = problem.prices, LaidNetwork(problem, network, self._types)
-        more, less = (prices.loss_gwh(laid.bought_m + step, laid.loads, laid.types) for step in (0.5, -0.5))
-        per_metre: dict[str, Any] = {
-            "cable_cost": prices.type_eur_per_m[laid.types],
-            "cable_length": 1,
-            "cable_loss": (more - less) * (1 + prices.slack),
-        }
-        routes = [laid.route(link) for link in range(laid.array.stop)]
-        pulls = [_unit(np.array([route[end] - route[next_] for route in routes])) for end, next_ in ((0, 1), (-1, -2))]
-        for name, weights in per_metre.items():
-            gradient = np.zeros(problem.nodes.shape)
-            for end, pull in enumerate(pulls):
-                np.add.at(gradient, laid.ends[laid.array, end], np.reshape(weights, (-1, 1)) * pull)
-            for variable, values in zip(POSITIONS, [*gradient[:count].T, *gradient[count:].T], strict=True):
-                partials[name, variable] = values
-        partials["cable_cost", "cable_prices"] = np.bincount(laid.types, laid.bought_m, len(prices.names))
+        laid, count = LaidNetwork(self._problem_at(inputs), network, self._types), self._space.count
+        for name, slopes in position_slopes(laid, length_slots(self._case)).items():
+            for index, variable in enumerate(POSITIONS):
+                partials[name, variable] = slopes[..., slice(count) if index < 2 else slice(count, None), index % 2]
+        partials["cable_cost", "cable_prices"] = np.bincount(laid.types, laid.bought_m, len(laid.problem.prices.names))
 
     def _network_for(self, problem: CableProblem) -> Network | None:
         if self._offered_for is None:
@@ -118,11 +142,9 @@ class CableComponent(Component):
         return replace(self.template, prices=Prices(self._case, supply_eur_per_m))
 
     def _problem_at(self, inputs: Any) -> CableProblem:
-        return self._space.cable_problem(
-            self._priced(inputs["cable_prices"]), points(inputs), points(inputs, "substation_")
-        )
-
-
-def _unit(vectors: Floats) -> Floats:
-    """Zero where two nodes coincide."""
-    return vectors / np.hypot(*vectors.T).clip(1e-12)[:, None]
+        template = self._priced(inputs["cable_prices"])
+        problem = self._space.cable_problem(template, points(inputs), points(inputs, "substation_"))
+        if not problem.needs_production:
+            return problem
+        production = required(self._production, "wind", "cables.failures")
+        return replace(problem, production=production.scaled_to(np.array(inputs["turbine_aep"])))

@@ -1,48 +1,67 @@
 """The cost model and the seabed as components."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from owfdesign.arrays import Bools, Floats
 from owfdesign.case import Case
 from owfdesign.case.fields import required
-from owfdesign.economics import Appraisal, CostModel, DtuCostModel, Plant
+from owfdesign.economics import Appraisal, CostModel, Plant
+from owfdesign.economics.registry import load_cost_model
 from owfdesign.economics.seabed import Seabed
-from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE, Component, add_points, points
+from owfdesign.economics.substations import Exports
+from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE, EXPORT_UNITS, Component, add_points, length_slots, points
+from owfdesign.siting.space import LayoutSpace
 
 OUTPUTS = {"irr": "irr_percent", "npv": "npv_eur", "lcoe": "lcoe_eur_per_mwh"}
-# Each input's field of the plant, and its sign there.
-INPUTS = {
-    "aep": ("energy_sold_gwh", 1),
-    "cable_loss": ("energy_sold_gwh", -1),
-    "cable_cost": ("cable_cost_eur", 1),
-    "site_cost": ("site_cost_eur", 1),
-    "curtailment_cost": ("curtailment_cost_eur", 1),
-    "water_depth": ("water_depth_m", 1),
-    "energy_price": ("energy_price_eur_per_mwh", 1),
+# The inputs that are a field of the plant as they stand, and their units.
+SUMS = {
+    "cable_cost": ("cable_cost_eur", "EUR"),
+    "site_cost": ("site_cost_eur", "EUR"),
+    "curtailment_cost": ("curtailment_cost_eur", "EUR"),
+    "repair_cost": ("repair_eur_per_year", "EUR"),
+    "energy_price": ("energy_price_eur_per_mwh", ENERGY_PRICE),
 }
+ENERGY_SIGNS = {"aep": 1, "cable_loss": -1, "failure_loss": -1}
+BY_SUBSTATION = dict(zip(EXPORT_UNITS, ("substation_mw", "export_km", "export_crossing_eur"), strict=True))
 
 
 class EconomicsComponent(Component):
-    """Energy, costs, `water_depth` and `energy_price` -> `irr`, `npv`, `lcoe`.
+    """Energy, costs, `water_depth`, `energy_price` and the rest of the plant -> `irr`, `npv`, `lcoe`.
 
     Where there is no IRR, `irr` is under -100 and still falls as the plant gets worse, so that a driver can climb out.
     After a run, `appraisal` has the details. A cost model without `derivatives` is differenced.
     """
 
-    def __init__(self, case: Case, cost_model: CostModel | None = None) -> None:
+    def __init__(self, case: Case, cost_model: CostModel | None = None, *, space: LayoutSpace | None = None) -> None:
         super().__init__()
-        self._case, self.cost_model = case, cost_model or DtuCostModel(case)
+        self._case, self.cost_model = case, cost_model or load_cost_model(case)
         self._economics, self.seabed = required(case.economics, "economics", "the cost model"), Seabed(case.site)
+        placement = LayoutSpace.from_case(case).placement if space is None else space.placement
+        self._stations, self._builds_all = (
+            placement.count if case.cables else 0,
+            placement.builds_all or not case.cables,
+        )
         self.appraisal: Appraisal | None = None
 
     def setup(self) -> None:
-        self.add_input("aep", 0.0, units=ENERGY)
-        self.add_input("cable_loss", 0.0, units=ENERGY)
-        for name in ("cable_cost", "site_cost", "curtailment_cost"):
-            self.add_input(name, 0.0, units="EUR")
-        self.add_input("water_depth", self.seabed.depth_m(np.zeros((self._case.layout.turbine_count, 2))), units="m")
-        self.add_input("energy_price", self._economics.energy_price_eur_per_mwh, units=ENERGY_PRICE)
+        count = self._case.layout.turbine_count
+        for name in ENERGY_SIGNS:
+            self.add_input(name, 0.0, units=ENERGY)
+        for name, (_, units) in SUMS.items():
+            self.add_input(name, self._economics.energy_price_eur_per_mwh * (name == "energy_price"), units=units)
+        self.add_input("availability", self._economics.availability)
+        self.add_input("water_depth", self.seabed.depth_m(np.zeros((count, 2))), units="m")
+        self.add_input("cable_lengths", np.zeros(length_slots(self._case)), units="m")
+        add_points(self, "", count)
+        if self._stations:
+            add_points(self, "substation_", self._stations)
+            unrouted = Exports.unrouted(self._case, self._stations)
+            for (name, units), values in zip(EXPORT_UNITS.items(), unrouted, strict=True):
+                self.add_input(name, values, units=units)
         self.add_output("irr", units="percent")
         self.add_output("npv", units="EUR")
         self.add_output("lcoe", units=ENERGY_PRICE)
@@ -52,31 +71,79 @@ class EconomicsComponent(Component):
             self.declare_partials(
                 "*", "*", method="fd", form="central", step=1e-4, step_calc="rel_avg", minimum_step=1e-2
             )
+            # A step in proportion to a coordinate would be hundreds of metres.
+            self.declare_partials("*", ["*x", "y", "*_y"], method="fd", form="central", step=0.1, step_calc="abs")
 
     def plant_now(self) -> Plant:
-        return _plant({name: self.get_val(name) for name in INPUTS})
+        return self._plant({name: self.get_val(name) for name in self.get_io_metadata("input", [])})
+
+    def as_set(self, plant: Plant, turbines: Floats) -> Plant:
+        """A plant with these turbines, at the price and depths that this component has now."""
+        depth_m = self.get_val("water_depth") if self.seabed.is_uniform else self.seabed.depth_m(turbines)
+        price = self.get_val("energy_price").item()
+        return replace(plant, turbines=turbines, water_depth_m=np.array(depth_m), energy_price_eur_per_mwh=price)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        appraisal = self.cost_model.appraise(_plant(inputs))
+        if not self.under_approx:
+            self._built = self._built_at(inputs)
+        appraisal = self.cost_model.appraise(self._plant(inputs, self._built))
         self.appraisal = self.appraisal if self.under_approx else appraisal
-        outputs["irr"], outputs["npv"], outputs["lcoe"] = (
-            appraisal.merit("irr"),
-            appraisal.npv_eur,
-            appraisal.lcoe_eur_per_mwh,
-        )
+        outputs["irr"], outputs["npv"] = appraisal.merit("irr"), appraisal.npv_eur
+        outputs["lcoe"] = appraisal.lcoe_eur_per_mwh
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         if derivatives := getattr(self.cost_model, "derivatives", None):
-            slopes = derivatives(_plant(inputs))
+            slopes = derivatives(self._plant(inputs))
             for output, figure in OUTPUTS.items():
-                for name, (field, sign) in INPUTS.items():
-                    partials[output, name] = sign * slopes[figure][field]
+                for name, values in self._by_input(slopes[figure], inputs).items():
+                    partials[output, name] = values
+
+    def _by_input(self, slopes: Mapping[str, Any], inputs: Any) -> dict[str, Any]:
+        """From slopes by the plant's fields. A model need not give those that it does not read."""
+        sold, built = slopes["energy_sold_gwh"], self._built_at(inputs)
+        found = {name: sign * sold * inputs["availability"] for name, sign in ENERGY_SIGNS.items()}
+        found |= {name: slopes.get(field, 0) for name, (field, _) in SUMS.items()}
+        found |= {"availability": sold * _delivered_gwh(inputs), "water_depth": slopes.get("water_depth_m", 0)}
+        found["x"], found["y"] = (slopes.get("turbines", 0) + np.zeros(points(inputs).shape)).T
+        found["cable_lengths"] = _spread(slopes.get("cable_lengths_m", 0), self._laid(inputs))
+        if self._stations:
+            found |= {name: _spread(slopes.get(field, 0), built) for name, field in BY_SUBSTATION.items()}
+            deepening = self.seabed.slope(points(inputs, "substation_"))[built]
+            moving = slopes.get("substations", 0) + np.reshape(slopes.get("substation_depth_m", 0), (-1, 1)) * deepening
+            found["substation_x"], found["substation_y"] = (_spread(along, built) for along in moving.T)
+        return found
+
+    def _built_at(self, inputs: Any) -> Bools:
+        return np.ones(self._stations, bool) if self._builds_all else inputs["substation_power"] > 0
+
+    def _laid(self, inputs: Any) -> Bools:
+        slots = np.arange(len(inputs["cable_lengths"]))
+        return (slots < self._case.layout.turbine_count) | (inputs["cable_lengths"] > 1)
+
+    def _plant(self, inputs: Any, built: Bools | None = None) -> Plant:
+        fields: dict[str, Any] = {field: inputs[name].item() for name, (field, _) in SUMS.items()}
+        if self._stations:
+            built = self._built_at(inputs) if built is None else built
+            fields |= {field: inputs[name][built] for name, field in BY_SUBSTATION.items()}
+            fields["substations"] = points(inputs, "substation_")[built]
+            fields["substation_depth_m"] = self.seabed.depth_m(fields["substations"])
+        return Plant(
+            energy_sold_gwh=_delivered_gwh(inputs) * inputs["availability"].item(),
+            water_depth_m=np.array(inputs["water_depth"]),
+            turbines=points(inputs),
+            cable_lengths_m=inputs["cable_lengths"][self._laid(inputs)],
+            **fields,
+        )
 
 
-def _plant(inputs: Any) -> Plant:
-    sold_gwh, depth_m = (inputs["aep"] - inputs["cable_loss"]).item(), np.array(inputs["water_depth"])
-    others = (inputs[name].item() for name in ("energy_price", "site_cost", "curtailment_cost"))
-    return Plant(sold_gwh, inputs["cable_cost"].item(), depth_m, *others)
+def _delivered_gwh(inputs: Any) -> float:
+    return sum(sign * inputs[name].item() for name, sign in ENERGY_SIGNS.items())
+
+
+def _spread(values: Any, where: Bools) -> Floats:
+    spread = np.zeros(len(where))
+    spread[where] = values
+    return spread
 
 
 class DepthComponent(Component):

@@ -50,15 +50,20 @@ class WindFarmGroup(om.Group):
         self.case, self.space = case, space or LayoutSpace.from_case(case)
         energy = EnergyModel.from_case(case) if wind_farm_model is None else wind_farm_model
         priced = case.economics or (case.objective != "aep" and self.space.turbines_move)
-        self.energy = self._add("energy", AEPComponent(energy, self.space.count))
+        self.energy = self._add(
+            "energy", AEPComponent(energy, self.space.count, by_turbine=bool(case.cables and case.cables.failures))
+        )
         if case.cables:
             self._add("substations", SubstationComponent(case, space=self.space))
-        self.cables = (
-            self._add("cables", CableComponent(case, cable_estimate, space=self.space)) if case.cables else None
-        )
+            more: dict[str, Any] = {"cost_model": cost_model, "production_at": self.energy.production_at}
+            self.cables = self._add("cables", CableComponent(case, cable_estimate, space=self.space, **more))
+        else:
+            self.cables = None
         if priced and isinstance(case.site.water_depth_m, DepthGrid):
             self._add("seabed", DepthComponent(case))
-        self.economics = self._add("economics", EconomicsComponent(case, cost_model)) if priced else None
+        self.economics = (
+            self._add("economics", EconomicsComponent(case, cost_model, space=self.space)) if priced else None
+        )
         self.objective_name = objective = case.objective if self.economics else "aep"
         formula, units = COSTS[objective]
         self._add("objective", om.ExecComp(f"cost = {formula}", **{objective: {"units": units}}))

@@ -7,6 +7,7 @@ import openmdao.api as om
 from openmdao.utils.units import add_unit, valid_units
 
 from owfdesign.arrays import Floats
+from owfdesign.case import Case
 from owfdesign.mdao.topfarm_problem import names_without_units
 
 # OpenMDAO's only currency is USD. Without a dimension, EUR is refused by a USD input instead of passing at par.
@@ -14,6 +15,8 @@ if not valid_units("EUR"):
     add_unit("EUR", "unitless")
 
 ENERGY, ENERGY_PRICE = "GW*h", "EUR/(MW*h)"
+# The variables for the fields of `Exports`.
+EXPORT_UNITS = {"substation_power": "MW", "export_length": "km", "export_crossing_cost": "EUR"}
 
 
 class Component(om.ExplicitComponent):
@@ -30,3 +33,8 @@ def add_points(component: Component, prefix: str, count: int) -> None:
 
 def points(values: Any, prefix: str = "") -> Floats:
     return np.column_stack([values[prefix + "x"], values[prefix + "y"]])
+
+
+def length_slots(case: Case) -> int:
+    """One for each turbine's cable, and as many again where there may be ties."""
+    return case.layout.turbine_count * (2 if case.cables and case.cables.topology != "tree" else 1)

@@ -1,6 +1,7 @@
 """What all chains of one layout search share: the areas, the tables, and what things are worth."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ class SearchSetup:
                 max(space.spacing_m, energy.diameter_m / 2),
             )
             self.estimate = EnergyEstimate(energy, inner_point, closest_m, math.dist(*self.bounds))
+            if cables and cables.needs_production:
+                self.cables = replace(cables, production=energy.free_production(inner_point[None]))
         index_area(area, site.area)
         bounded = placement.is_searched and placement.area is not None
         if placement.moves and (bounded or space.barrier):
@@ -59,6 +62,8 @@ class SearchSetup:
     def set_values(self, values: MarginalValues) -> None:
         """Each chain needs a `refresh` afterwards."""
         self.values = values
+        if self.cables:
+            self.cables = replace(self.cables, valuation=self.cables.valuation.at(values))
         for term in TERMS:
             term.revalue(self, self.shared(term))
 

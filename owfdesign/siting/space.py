@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.problem import CableProblem
 from owfdesign.case import Case
+from owfdesign.economics import CostModel
 from owfdesign.errors import InfeasibleError, some
 from owfdesign.geometry.areas import (
     ON_THE_SPOT_M,
@@ -87,9 +88,9 @@ class LayoutSpace:
     def numbers_in_case(self, turbines: Floats) -> Ints:
         return self.site_numbers(turbines) if self.case_sites is None else self.case_sites[self.site_numbers(turbines)]
 
-    def cable_template(self, case: Case) -> CableProblem:
+    def cable_template(self, case: Case, cost_model: CostModel | None = None) -> CableProblem:
         """The case's cable rules and prices, with the turbines of its cut limits numbered as `sites` is."""
-        template = CableProblem.from_case(case, case.layout.sites or [], [])
+        template = CableProblem.from_case(case, case.layout.sites or [], [], cost_model)
         return template if self.case_sites is None else template.with_turbines(self.case_sites)
 
     def cable_problem(self, template: CableProblem, turbines: Floats, substations: Floats) -> CableProblem:

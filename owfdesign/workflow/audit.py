@@ -2,27 +2,36 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from owfdesign.cables import Network, Solution, broken_rules
+from owfdesign.cables import CableProblem, Solution, broken_rules
 from owfdesign.cables.certificate import shows_optimal
 from owfdesign.cables.check import tree_fault
+from owfdesign.cables.laid import LaidNetwork
+from owfdesign.cables.rules.export import exports_of
 from owfdesign.cables.solver import DEFAULT_GAP
 from owfdesign.case import Case
-from owfdesign.economics import DtuCostModel, Plant
+from owfdesign.case.fields import Point
+from owfdesign.economics import Plant
+from owfdesign.economics.registry import load_cost_model
 from owfdesign.economics.seabed import Seabed
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.production import Production
 from owfdesign.geometry.areas import ON_THE_SPOT_M
 from owfdesign.record import DesignRecord
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
 from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
 from owfdesign.workflow.run import Extras
+from owfdesign.workflow.stored_network import network_of_record
 
 COMPARED = (
     "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
+    "cable_loss_gwh", "failure_loss_gwh", "repair_eur_per_year", "failure_cost_eur", "gross_aep_gwh", "wake_loss_gwh",
+    "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw",
 )  # fmt: skip
 TOLERANCE = 1e-5
 
@@ -46,20 +55,26 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     faults, notes, former = list(space.turbine_faults(turbines)), case.check_physics(), {}
     if len(turbines) != space.count:
         return Audit(DesignRecord(**fields, case=case), tuple(faults))
+    energy = extras.energy or (EnergyModel.from_case(case) if case.wind else None)
+    production, laid = energy.production(turbines) if energy else None, None
     if case.cables:
-        faults += _audit_cables(case, space, design, fields)
-    if "cables" in fields:
-        claims, false_claims = _audit_claims(case, space, design, fields)
+        template = replace(space.cable_template(case, extras.cost_model), production=None)
+        cable_faults, laid = _audit_cables(template, space, design, production)
+        faults += cable_faults
+    if laid:
+        fields |= figures.cable_fields(laid.problem, laid.network, laid.given_types)
+        claims, false_claims = _audit_claims(laid, design)
         (corrections if is_from_first_release(design) else faults).extend(false_claims)
         fields |= claims
-    if case.wind or extras.energy:
-        energy = extras.energy or EnergyModel.from_case(case)
-        fields |= figures.energy_fields(case, energy.energy_gwh(turbines).sum(axis=1))
+    if energy and production:
+        fields |= figures.energy_fields(case, production.energy_gwh(len(turbines)))
+        fields |= figures.yield_fields(case, energy, turbines, fields)
         notes += energy.check_probability(turbines)
-        fields |= _money(case, turbines, fields, extras)
+        fields |= _money(case, laid, fields, extras)
         if _differs(design.aep_gwh, fields["aep_gwh"]) and (before := former_energy(case, design, extras)):
             former = {"aep_gwh": before.aep_gwh}
-            former |= _money(case, turbines, fields | former, extras)
+            former |= figures.yield_fields(case, energy, turbines, fields | former)
+            former |= _money(case, laid, fields | former, extras)
     recomputed = DesignRecord(**fields, notes=notes, case=case)
     for name in COMPARED:
         given, real = getattr(design, name), getattr(recomputed, name)
@@ -76,13 +91,11 @@ def _differs(given: float | None, real: float | None) -> bool:
     return given is not None and (real is None or not math.isclose(given, real, rel_tol=TOLERANCE, abs_tol=TOLERANCE))
 
 
-def _audit_claims(
-    case: Case, space: LayoutSpace, design: DesignRecord, fields: figures.Fields
-) -> tuple[figures.Fields, list[str]]:
+def _audit_claims(laid: LaidNetwork, design: DesignRecord) -> tuple[figures.Fields, list[str]]:
     """The design's bound and status as far as they can be true, and a sentence for each claim that cannot."""
-    problem, cost = space.cable_template(case), fields.pop("objective_eur")
+    problem, cost = laid.problem, laid.problem.cable_objective_eur(laid.network)
     bound, scope, status, false = design.lower_bound_eur, design.bound_scope, design.solver_status, []
-    bent = any(len(cable.route) > 2 for cable in design.cables)
+    bent = laid.network.has_bends
     if bound is not None and (reason := why_former_bound_fails(problem, design)):
         bound, false = None, [f"lower_bound_eur is withdrawn, since {reason}"]
     elif bound is not None and bound > cost * (1 + TOLERANCE):
@@ -96,46 +109,78 @@ def _audit_claims(
     return figures.solver_fields(Solution(None, status, bound, scope if bound else None), cost), false  # type: ignore[arg-type]
 
 
-def _money(case: Case, turbines: np.ndarray, fields: figures.Fields, extras: Extras) -> figures.Fields:
-    if not case.economics or (case.cables and "cables" not in fields):
+def _money(case: Case, laid: LaidNetwork | None, fields: figures.Fields, extras: Extras) -> figures.Fields:
+    if not case.economics or (case.cables and not laid):
         return {}
-    known = DesignRecord(**fields)
-    depth_m, sold_gwh = Seabed(case.site).depth_m(turbines), (known.aep_gwh or 0) - (known.cable_loss_gwh or 0)
-    others = known.site_cost_eur or 0, known.curtailment_cost_eur or 0
-    plant = Plant(sold_gwh, known.cable_cost_eur or 0, depth_m, case.economics.energy_price_eur_per_mwh, *others)
-    return figures.money_fields((extras.cost_model or DtuCostModel(case)).appraise(plant), depth_m)
+    seabed, turbines = Seabed(case.site), np.array(fields["turbines"])
+    sums = ("cable_cost_eur", "site_cost_eur", "curtailment_cost_eur", "repair_eur_per_year")
+    plant = Plant(
+        energy_sold_gwh=fields["net_aep_gwh"], water_depth_m=seabed.depth_m(turbines), turbines=turbines,
+        energy_price_eur_per_mwh=case.economics.energy_price_eur_per_mwh,
+        **{name: fields.get(name, 0) for name in sums},
+    )  # fmt: skip
+    if laid:
+        built, exports = laid.problem.built_substations(laid.network), exports_of(laid)
+        stations = laid.problem.substations[built]
+        plant = replace(
+            plant, cable_lengths_m=laid.lengths_m[laid.array], substations=stations,
+            substation_depth_m=seabed.depth_m(stations), substation_mw=exports.power_mw[built],
+            export_km=exports.length_km[built], export_crossing_eur=exports.crossing_eur[built],
+        )  # fmt: skip
+    return figures.money_fields(case, (extras.cost_model or load_cost_model(case)).appraise(plant), plant)
 
 
-def _audit_cables(case: Case, space: LayoutSpace, design: DesignRecord, fields: figures.Fields) -> Iterator[str]:
-    """Adds the cables' figures to `fields`, if the cables form a tree."""
-    turbines, built, count = np.array(design.turbines), np.reshape(design.substations, (-1, 2)), len(design.turbines)
-    cables = sorted(design.cables, key=lambda cable: cable.source)
-    if [cable.source for cable in cables] != list(range(count)) or not len(built):
-        yield "tree: every turbine needs exactly one cable from it, and the farm a substation"
-        return
-    if not all(0 <= cable.target < count + len(built) for cable in cables):
-        yield f"tree: cables must lead to the nodes 0 to {count + len(built) - 1}"
-        return
-    yield from space.placement.faults(turbines, built)
-    stations, numbers = space.placement.all_sites(built), space.placement.numbers(built)
+def _audit_cables(
+    template: CableProblem, space: LayoutSpace, design: DesignRecord, production: Production | None
+) -> tuple[list[str], LaidNetwork | None]:
+    """The faults, and the network if its cables form a tree."""
+    turbines, built = np.array(design.turbines), np.reshape(design.substations, (-1, 2))
+    if fault := _numbering_fault(design, template.prices.names):
+        return [f"tree: {fault}"], None
+    faults, stations = list(space.placement.faults(turbines, built)), space.placement.all_sites(built)
     if len(stations) != space.placement.count:
-        return
-    problem = space.cable_problem(space.cable_template(case), turbines, stations)
-    parents = np.append(np.arange(count), count + numbers)[[cable.target for cable in cables]]
-    bends = {cable.source: np.array(cable.route[1:-1]) for cable in cables if len(cable.route) > 2}
-    curtailed = np.array(design.curtailed_mw) if len(design.curtailed_mw or ()) == count else None
-    network, names = Network(parents, bends, curtailed), problem.prices.names
-    unknown = sorted({cable.type for cable in cables} - set(names))
-    if fault := tree_fault(problem, network) or (unknown and f"the case has no cable type {unknown[0]!r}"):
-        yield f"tree: {fault}"
-        return
-    types = np.array([names.index(cable.type) for cable in cables])
-    yield from broken_rules(problem, network, types)
+        return faults, None
+    problem = replace(space.cable_problem(template, turbines, stations), production=production)
+    network = network_of_record(design, space.placement.numbers(built), problem.prices.names)
+    if fault := tree_fault(problem, network):
+        return [*faults, f"tree: {fault}"], None
+    cables = sorted(design.cables, key=lambda cable: cable.source)
+    types = np.array(
+        [
+            problem.prices.names.index(name)
+            for name in (*(each.type for each in cables), *(tie.type for tie in design.ties))
+        ]
+    )
+    faults += [*broken_rules(problem, network, types), *_route_faults(design, problem.landfall)]
     for cable, load in zip(cables, network.loads, strict=True):
-        ends = problem.nodes[[cable.source, parents[cable.source]]]
-        if np.abs(np.array([cable.route[0], cable.route[-1]]) - ends).max() > ON_THE_SPOT_M:
-            yield f"route: the cable from turbine {cable.source} does not join its two ends"
         if cable.load != load:
-            yield f"figures: the cable from turbine {cable.source} gives its load as {cable.load} and carries {load}"
-    fields |= figures.cable_fields(problem, network, types)
-    fields["objective_eur"] = problem.cable_objective_eur(network)
+            faults.append(
+                f"figures: the cable from turbine {cable.source} gives its load as {cable.load} and carries {load}"
+            )
+    return faults, LaidNetwork(problem, network, types)
+
+
+def _numbering_fault(design: DesignRecord, type_names: tuple[str, ...]) -> str | None:
+    count, nodes = len(design.turbines), len(design.turbines) + len(design.substations)
+    if sorted(cable.source for cable in design.cables) != list(range(count)) or not design.substations:
+        return "every turbine needs exactly one cable from it, and the farm a substation"
+    if not all(0 <= end < nodes for link in design.links for end in (link.source, link.target)):
+        return f"cables must lead to the nodes 0 to {nodes - 1}"
+    if len(design.export_routes or design.substations) != len(design.substations):
+        return "export_routes needs an entry for each substation"
+    unknown = sorted({link.type for link in design.links} - set(type_names))
+    return f"the case has no cable type {unknown[0]!r}" if unknown else None
+
+
+def _route_faults(design: DesignRecord, landfall: Point | None) -> Iterator[str]:
+    nodes, count = [*design.turbines, *design.substations], len(design.turbines)
+
+    def joins(route: tuple[Point, ...], *ends: Any) -> bool:
+        return bool(np.abs(np.subtract([route[0], route[-1]], ends)).max() <= ON_THE_SPOT_M)
+
+    for link in design.links:
+        if not joins(link.route, nodes[link.source], nodes[link.target]):
+            yield f"route: the {type(link).__name__.lower()} from turbine {link.source} does not join its two ends"
+    for station, route in enumerate(design.export_routes or ()):
+        if route and not joins(route, nodes[count + station], landfall):
+            yield f"route: the export cable of substation {station} does not join it to the landfall"

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -72,10 +73,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             seconds = SOLVER_S_WITHOUT_A_CLOCK if math.isinf(limits.seconds) else solver_share * limits.seconds
             # A slow wake model may have overrun. The solver still gets a little time.
             limits = run.start_clock(max(min(limits.remaining, 2 * seconds), min(seconds, 3)))
-            searched, (final, solution) = final, _route(run, final, limits, together)
+            searched, (final, solution) = final, _route(run, final, limits, together, model.farm)
             by_length = run.template.cables.objective == "length"  # then the case does not want the better return
             if searched.network and not by_length and model.cost(searched) < model.cost(final):
-                problem = space.cable_problem(run.template, searched.turbines, searched.substations)
+                problem = run.problem_for(searched, model.farm)
                 final, solution = searched, run.with_network(solution, problem, searched.network)
         model.cost(final)
         return run.record(
@@ -84,11 +85,11 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         )  # fmt: skip
 
 
-def _route(run: Run, layout: Candidate, limits: Limits, together: bool) -> tuple[Candidate, Solution]:
+def _route(run: Run, layout: Candidate, limits: Limits, together: bool, farm: Any) -> tuple[Candidate, Solution]:
     assert run.template is not None
     if run.space.placement.is_searched and not together:
         layout = move_substations(run.space, run.template, layout, limits.part(limits.remaining / 2))
-    problem = run.space.cable_problem(run.template, layout.turbines, layout.substations)
+    problem = run.problem_for(layout, farm)
     try:
         solution = run.solve(problem, limits, layout.network, rescue=True)
     except NoDesignError as error:  # a proof for this layout is none for the case

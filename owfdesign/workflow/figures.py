@@ -10,9 +10,9 @@ from owfdesign.cables import CableProblem, Network, Solution
 from owfdesign.cables.laid import LaidNetwork, rule_figures
 from owfdesign.cables.power_flow import solve_power_flow
 from owfdesign.case import Case
-from owfdesign.economics import Appraisal
-from owfdesign.energy.model import refuse_excess_energy
-from owfdesign.record import Cable, PowerFlow, SolverRound
+from owfdesign.economics import Appraisal, Plant
+from owfdesign.energy.model import EnergyModel, refuse_excess_energy
+from owfdesign.record import Cable, PowerFlow, SolverRound, Tie
 from owfdesign.siting.space import LayoutSpace
 
 PACKAGES = ("owfdesign", "py_wake", "openmdao", "numba", "numpy", "scipy", "shapely", "pyomo", "highspy")
@@ -40,17 +40,21 @@ def cable_fields(problem: CableProblem, network: Network, types: Ints | None = N
         for link in range(laid.array.stop)
     ]  # fmt: skip
     names, length_m = problem.placement.names, laid.lengths_m[laid.array].sum()
+    by_rules = rule_figures(laid)
+    for more, lost_gwh in zip(electrical, by_rules.pop("fault_loss_gwh", ()), strict=False):
+        more["fault_loss_gwh"] = lost_gwh
     fields = {
         "substations": problem.substations[built].tolist(),
         "substation_names": names and [names[station] for station in built],
         "cables": [
             Cable(**link, load=load, **more) for link, load, more in zip(links, laid.loads, electrical, strict=False)
         ],
+        "ties": [Tie(**link) for link in links[laid.ties]],
         "cable_length_m": length_m,
         "cable_cost_eur": laid.investment_eur.sum(),
         "installation_cost_eur": length_m * prices.installation_eur_per_m,
         "power_flow": flow,
-        **rule_figures(laid),
+        **by_rules,
     }
     if prices.losses:
         loaded = laid.bought_m[laid.cables], prices.load[laid.loads[laid.cables]], laid.types[laid.cables]
@@ -68,7 +72,7 @@ def _electrical(laid: LaidNetwork) -> tuple[list[Fields], PowerFlow | None]:
     problem, flow = laid.problem, solve_power_flow(laid)
     count, rated_mw = len(problem.turbines), problem.prices.rated_power_mw
     if flow is None:
-        return [{}] * count, None
+        return [{} for _ in range(count)], None
     each_a = problem.cables.turbine_current_a(rated_mw)
     rating_a = np.array([kind.rated_current_a or (kind.max_turbines or 0) * each_a for kind in problem.cables.types])
     loading = 100 * flow.current_a / rating_a[laid.types[laid.cables]]
@@ -117,8 +121,29 @@ def energy_fields(case: Case, turbine_aep_gwh: Floats) -> Fields:
     return {"aep_gwh": turbine_aep_gwh.sum(), "turbine_aep_gwh": turbine_aep_gwh.tolist()}
 
 
-def money_fields(appraisal: Appraisal, water_depth_m: Floats) -> Fields:
-    return {**vars(appraisal), "costs_eur": dict(appraisal.costs_eur), "water_depth_m": water_depth_m.tolist()}
+def yield_fields(case: Case, energy: EnergyModel, turbines: Floats, fields: Fields) -> Fields:
+    """From the gross AEP down to what is sold, given the energy's and the cables' fields."""
+    gross_gwh = float(energy.free_production(turbines).energy_gwh(len(turbines)).sum())
+    delivered_gwh = fields["aep_gwh"] - fields.get("cable_loss_gwh", 0) - fields.get("failure_loss_gwh", 0)
+    net_gwh = delivered_gwh * (case.economics.availability if case.economics else 1)
+    return {
+        "gross_aep_gwh": gross_gwh,
+        "wake_loss_gwh": gross_gwh - fields["aep_gwh"],
+        "availability_loss_gwh": delivered_gwh - net_gwh,
+        "net_aep_gwh": net_gwh,
+        "capacity_factor": net_gwh / (len(turbines) * case.turbine.rated_power_mw * 8.76),
+    }
+
+
+def money_fields(case: Case, appraisal: Appraisal, plant: Plant) -> Fields:
+    capex, capacity_mw = appraisal.capex_eur, len(plant.water_depth_m) * case.turbine.rated_power_mw
+    return {
+        **vars(appraisal),
+        "costs_eur": dict(appraisal.costs_eur),
+        "water_depth_m": plant.water_depth_m.tolist(),
+        "capex_eur": capex,
+        "capex_eur_per_mw": capex and capex / capacity_mw,
+    }
 
 
 def rules_checked(case: Case, space: LayoutSpace, problem: CableProblem | None) -> list[str]:

@@ -11,7 +11,7 @@ from owfdesign.workflow.run import Run
 
 class Model:
     def __init__(self, run: Run, cable_estimate: Estimate | None) -> None:
-        self.farm = WindFarmGroup(run.case, run.extras.energy, run.extras.cost_model, cable_estimate, run.space)
+        self.farm = WindFarmGroup(run.case, run.extras.energy, run.cost_model, cable_estimate, run.space)
         self._problem = om.Problem(reports=False)
         self._problem.model.add_subsystem("farm", self.farm, promotes=["*"])
         self._problem.model.add_design_var("x")

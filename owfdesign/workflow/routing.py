@@ -1,9 +1,11 @@
 """Route the cables of a layout that is given."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from owfdesign.cables import Limits, Solution
 from owfdesign.cables.feasibility import refuse_impossible
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
@@ -16,6 +18,8 @@ from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
+
+SITE_CHOICE_SHARE = 0.7
 
 
 def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
@@ -51,14 +55,26 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
 
                 extras.on_stage("Placing substations")
                 layout = move_substations(space, run.template, layout, limits.part(limits.remaining / 3))
-            problem = run.template.at(layout.turbines, layout.substations)
-            solution = run.solve(problem, limits.part(limits.remaining), layout.network, rescue=False)
-            assert solution.network is not None
-            built = layout.turbines[solution.network.turbines]
-            layout = replace(layout, turbines=built, network=solution.network.without_unused_sites())
+            layout, solution = _solve(run, layout, limits, model.farm if model else None)
         if model:
             model.cost(layout)
         return run.record(layout, solution, model.farm if model else None)
+
+
+def _solve(run: Run, layout: Candidate, limits: Limits, farm: Any) -> tuple[Candidate, Solution]:
+    """What a fault loses depends on the wakes, so where sites are chosen, the cables are then solved again."""
+    assert run.template is not None
+    problem = run.template.at(layout.turbines, layout.substations)
+    if problem.chooses_turbines:
+        share = SITE_CHOICE_SHARE if problem.needs_production else 1
+        solution = run.solve(problem, limits.part(share * limits.remaining), layout.network, rescue=False)
+        assert solution.network is not None
+        built = layout.turbines[solution.network.turbines]
+        layout = replace(layout, turbines=built, network=solution.network.without_unused_sites())
+        if not problem.needs_production:
+            return layout, solution
+    solution = run.solve(run.problem_for(layout, farm), limits.part(limits.remaining), layout.network, rescue=False)
+    return replace(layout, network=solution.network), solution
 
 
 def _check_layout(run: Run, turbines: np.ndarray) -> None:

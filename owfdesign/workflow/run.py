@@ -15,7 +15,11 @@ from owfdesign.cables.feasibility import refuse_for_any_layout, refuse_impossibl
 from owfdesign.cables.registry import load_solver, refuse_other_rules, run_solver
 from owfdesign.cables.solver import available_cores
 from owfdesign.case import Case
+from owfdesign.case.fields import required
 from owfdesign.economics import CostModel
+from owfdesign.economics.registry import failure_of, plugin_of
+from owfdesign.economics.sensitivity import npv_sensitivity
+from owfdesign.economics.unpriced import unpriced_notes
 from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InputError, NoDesignError, NotFoundError, SolverError, some
 from owfdesign.record import DesignRecord, Progress
@@ -46,18 +50,32 @@ class Run:
     def __init__(self, case: Case, space: LayoutSpace, settings: Settings, extras: Extras) -> None:
         self.case, self.space, self.settings, self.extras = case, space, settings, extras
         self.notes = [*case.check_physics(), *space.notes(case)]
+        self.cost_model = extras.cost_model or plugin_of(case)
         self.template: CableProblem | None = None
         self._solver: CableSolver | None = None
 
     def check_cables(self, turbines: np.ndarray, substations: np.ndarray) -> None:
         """Everything that could make the cable solver refuse, before any time is spent."""
-        self.template = problem = self.space.cable_template(self.case).at(turbines, substations)
+        problem = self.space.cable_template(self.case, self.cost_model).at(turbines, substations)
+        if problem.needs_production and self.extras.energy:
+            problem = replace(problem, production=self.extras.energy.free_production(turbines).averaged())
+        elif problem.needs_production:
+            required(self.case.wind, "wind", "cables.failures")
+        self.template = problem
         try:
             self._solver = load_solver(self.settings.solver)
         except SolverError as error:
             raise InputError(str(error), "--solver") from error
         refuse_other_rules(self.settings.solver, self._solver, problem)
         refuse_for_any_layout(problem if self.space.sites is None else problem.at(self.space.sites, substations))
+
+    def problem_for(self, layout: Candidate, farm: "WindFarmGroup | None") -> CableProblem:
+        """Of a layout whose turbines are all built. Faults lose the energy that the wake model gives each."""
+        assert self.template is not None
+        problem = self.space.cable_problem(self.template, layout.turbines, layout.substations)
+        if farm and problem.needs_production:
+            return replace(problem, production=farm.energy.production_at(layout.turbines))
+        return problem
 
     def check_solver_options(self, problem: CableProblem) -> None:
         """A solver reads its options when it is called, so it is called with no time."""
@@ -94,9 +112,10 @@ class Run:
     def with_network(self, solution: Solution, problem: CableProblem, network: Network) -> Solution:
         """The solver's bound still holds for another network on the same layout. Its status need not."""
         assert self._solver is not None
-        return certified(
-            self.settings.solver, self._solver, problem, replace(solution, network=network), self.settings.gap
-        )
+        # Where a bound leaves out some costs, `optimal` rests on the solver's word for its own network.
+        status = "feasible" if problem.plant_costs_vary else solution.status
+        other = replace(solution, network=network, status=status)
+        return certified(self.settings.solver, self._solver, problem, other, self.settings.gap)
 
     def record(
         self, final: Candidate, solution: Solution | None, farm: "WindFarmGroup | None", **more: Any
@@ -106,7 +125,7 @@ class Run:
         fields = figures.layout_fields(case, space, final.turbines)
         faults = list(space.turbine_faults(final.turbines))
         if self.template and final.network and solution:
-            problem = space.cable_problem(self.template, final.turbines, final.substations)
+            problem = self.problem_for(final, farm)
             fields |= figures.cable_fields(problem, final.network)
             fields |= figures.solver_fields(solution, problem.cable_objective_eur(final.network))
             faults += space.placement.faults(final.turbines, np.array(fields["substations"]))
@@ -116,11 +135,26 @@ class Run:
         if farm:
             fields |= figures.energy_fields(case, farm.energy.turbine_aep_gwh)
             self.notes += farm.energy.energy.check_probability(final.turbines)
-            if farm.economics and farm.economics.appraisal:
-                fields |= figures.money_fields(farm.economics.appraisal, farm.get_val("water_depth"))
+            fields |= figures.yield_fields(case, farm.energy.energy, final.turbines, fields)
+            fields |= self._money_fields(farm.economics) if farm.economics else {}
+        if failure := failure_of(self.cost_model):
+            fields["cost_model_failure"], more["history"] = failure, ()
+            self.notes.append(f"{failure}. The design is valid, was steered by unit-costs, and has no money figures.")
         own = {name: type(value).__name__ for name in ("energy", "cost_model") if (value := getattr(self.extras, name))}
         return DesignRecord(
             **fields, **more, rules_checked=figures.rules_checked(case, space, problem), notes=self.notes,
             interrupted=self.extras.stop.is_set(), settings=self.settings.model_dump() | own,
             versions=figures.package_versions(), case=case,
         )  # fmt: skip
+
+    def _money_fields(self, economics: Any) -> figures.Fields:
+        assert self.case.economics is not None
+        model, plant, appraisal = economics.cost_model, economics.plant_now(), economics.appraisal
+        fields = figures.money_fields(self.case, appraisal, plant)
+        fields["npv_sensitivity"] = npv_sensitivity(model, plant, appraisal, self.case.economics.discount_rate)
+        chooses_places = self.space.placement.is_searched or not self.space.placement.builds_all
+        notes = list(unpriced_notes(self.case, model, plant, bool(self.case.cables) and chooses_places))
+        if failure_of(self.cost_model):
+            return {}
+        self.notes += notes
+        return fields

@@ -8,8 +8,8 @@ from owfdesign import load_case
 from owfdesign.case import Site
 from owfdesign.economics import DtuCostModel, Plant
 from owfdesign.economics.cash_flow import internal_rate
+from owfdesign.economics.marginal import marginal_values
 from owfdesign.economics.seabed import Seabed
-from owfdesign.economics.worth import worth_near
 
 BORSSELE = load_case("borssele")
 
@@ -64,7 +64,7 @@ def test_the_meaningless_root_of_a_negative_last_year_is_passed_over():
 
 def test_the_worth_of_energy_keeps_the_irr_level():
     model = DtuCostModel(BORSSELE)
-    worth = worth_near(plant(), model, "irr", Seabed(BORSSELE.site))
+    worth = marginal_values(plant(), model, "irr", Seabed(BORSSELE.site))
     traded = model.appraise(plant(3910, 150e6 + 10 * worth.eur_per_gwh))
     assert traded.irr_percent == pytest.approx(model.appraise(plant()).irr_percent, abs=2e-4)
 

@@ -137,6 +137,10 @@ def crossing_eur(corridors: tuple[Corridor, ...], route: Floats) -> float:
     return sum(corridor.crossing_eur for corridor, _ in crossings_of(corridors, route))
 
 
+def _least_sine(corridor: Corridor) -> float:
+    return math.sin(math.radians(max(corridor.min_crossing_deg - ANGLE_SLACK_DEG / 2, 0)))
+
+
 @lru_cache(maxsize=64)
 def _strip(corridor: Corridor, width_m: float) -> tuple[Any, ...]:
     """As polygons without holes. The line is cut in pieces, so that one which closes on itself leaves its inside."""
@@ -194,7 +198,7 @@ class Corridors(CableRule):
 
     def compile(self, problem: Problem, own: Lines, rules: TreeRules) -> None:
         rows = np.array([
-            [*start, *np.subtract(end, start), corridor.crossing_eur, math.sin(math.radians(max(corridor.min_crossing_deg - ANGLE_SLACK_DEG / 2, 0)))]
+            [*start, *np.subtract(end, start), corridor.crossing_eur, _least_sine(corridor)]
             for corridor in self._relevant(problem)
             for start, end in zip(corridor.line, corridor.line[1:], strict=False)
         ])  # fmt: skip

@@ -12,6 +12,7 @@ from owfdesign.cables.network import STRAIGHT, Network
 from owfdesign.cables.rules.corridors import crossing_eur
 from owfdesign.cables.rules.rule import CableRule, Problem, Rows
 from owfdesign.cables.tree.state import TreeRules
+from owfdesign.economics.substations import Exports
 from owfdesign.geometry.areas import distances
 from owfdesign.geometry.barrier import cable_barrier
 
@@ -22,6 +23,17 @@ ECONOMICS = {"model": "unit-costs", "energy_price_eur_per_mwh": 100, "lifetime_y
 
 def export_eur_per_m(problem: Problem) -> float:
     return problem.valuation.stations.export_eur_per_m or UNPRICED_EUR_PER_M
+
+
+def exports_of(laid: LaidNetwork) -> Exports:
+    """For each of the problem's substations, built or not."""
+    problem = laid.problem
+    found = Exports.unrouted(problem.valuation.case, problem.substations)
+    for link in range(laid.exports.start, laid.exports.stop):
+        station = laid.ends[link, 0] - len(problem.turbines)
+        found.length_km[station] = laid.lengths_m[link] / 1e3
+        found.crossing_eur[station] = crossing_eur(problem.site.corridors, laid.route(link))
+    return found._replace(power_mw=laid.collected * problem.prices.rated_power_mw)
 
 
 class Landfall(CableRule):
@@ -61,16 +73,9 @@ class Landfall(CableRule):
             yield f"substation {station} {'collects nothing and has an' if routed[station] else 'has no'} export route"
 
     def plant_eur(self, laid: LaidNetwork) -> float:
-        problem, total = laid.problem, 0.0
-        for link in range(laid.exports.start, laid.exports.stop):
-            cables = problem.valuation.stations.export_cables[
-                laid.collected[laid.ends[link, 0] - len(problem.turbines)]
-            ]
-            total += cables * (
-                laid.lengths_m[link] * export_eur_per_m(problem)
-                + crossing_eur(problem.site.corridors, laid.route(link))
-            )
-        return total
+        problem, exports = laid.problem, exports_of(laid)
+        each_eur = 1e3 * exports.length_km * export_eur_per_m(problem) + exports.crossing_eur
+        return float(problem.valuation.stations.export_cables[laid.collected] @ each_eur)
 
     def figures(self, laid: LaidNetwork) -> dict[str, Any]:
         routes = {
@@ -95,7 +100,7 @@ class ExportCables(CableRule):
     }
 
     def is_set(self, problem: Problem) -> bool:
-        return len(problem.substations) > 1 and (problem.landfall is not None or self._added_eur(problem).any())
+        return len(problem.substations) > 1 and (problem.landfall is not None or bool(self._added_eur(problem).any()))
 
     def prices_stations(self, problem: Problem) -> bool:
         return True

@@ -129,10 +129,8 @@ class Failures(CableRule):
         rules.tie_eur_per_m[loads] += repair_eur_per_m
         if not problem.allows_ties:
             rules.eur_per_m[loads] += own.eur_per_m_gwh * loads * energy_gwh.min()
-            own.energies_differ, own.extra_gwh[: len(energy_gwh)] = (
-                np.ptp(energy_gwh) > 0,
-                energy_gwh - energy_gwh.min(),
-            )
+            own.energies_differ = bool(np.ptp(energy_gwh))
+            own.extra_gwh[: len(energy_gwh)] = energy_gwh - energy_gwh.min()
         elif not problem.rates_rings_fully:
             power_mw, hours = self._production(problem).levels(LEVELS)
             own.level[:], own.gwh_per_rated_power[:] = (

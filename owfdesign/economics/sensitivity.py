@@ -1,0 +1,34 @@
+"""How the NPV of a finished design moves with what is least certain."""
+
+import math
+from dataclasses import replace
+
+from owfdesign.economics.appraisal import Appraisal, CostModel, Plant, quick_model
+from owfdesign.economics.cash_flow import discount_factors
+
+CHANGES = (-0.2, -0.1, 0.0, 0.1, 0.2)
+
+
+def npv_sensitivity(
+    model: CostModel, plant: Plant, appraisal: Appraisal, discount_rate: float
+) -> dict[str, list[tuple[float, float]]]:
+    """For each factor, pairs of a relative change and the NPV. One that the model gives no handle on is left out."""
+    quick, flows = quick_model(model, plant), appraisal.cash_flow_eur
+    offset = appraisal.npv_eur - quick.appraise(plant).npv_eur
+
+    def curve(field: str, scale: float) -> list[tuple[float, float]]:
+        plants = (replace(plant, **{field: getattr(plant, field) + change * scale}) for change in CHANGES)  # type: ignore[arg-type]
+        return [(change, quick.appraise(each).npv_eur + offset) for change, each in zip(CHANGES, plants, strict=True)]
+
+    def discounted(rate: float) -> float:
+        return float(flows @ discount_factors(rate, len(flows) - 1))
+
+    curves = {
+        "price": curve("energy_price_eur_per_mwh", plant.energy_price_eur_per_mwh),
+        "aep": curve("energy_sold_gwh", plant.energy_sold_gwh),
+    }
+    if appraisal.capex_eur:  # every model takes the cables' cost as an investment
+        curves["capex"] = curve("cable_cost_eur", appraisal.capex_eur)
+    if flows and math.isclose(discounted(discount_rate), appraisal.npv_eur, rel_tol=1e-6, abs_tol=1):
+        curves["discount_rate"] = [(change, discounted(discount_rate * (1 + change))) for change in CHANGES]
+    return curves

@@ -1,0 +1,58 @@
+"""The derivatives of a network's figures by the positions of its nodes, with its bends and types as they are."""
+
+import numpy as np
+
+from owfdesign.arrays import Floats
+from owfdesign.cables.laid import LaidNetwork, rule_figures
+from owfdesign.economics.seabed import Seabed
+
+
+def position_slopes(laid: LaidNetwork, length_slots: int) -> dict[str, Floats]:
+    """By output of `CableComponent`: an array over its entries, the nodes and the two axes."""
+    problem, prices, failures = laid.problem, laid.problem.prices, laid.problem.cables.failures
+    stretch, count = _stretch(laid), len(problem.turbines)
+    route, bought = stretch[laid.array], stretch[laid.array] * (1 + prices.slack) + _deepening(laid)
+    more, less = (prices.loss_gwh(laid.bought_m + step, laid.loads, laid.types) for step in (0.5, -0.5))
+    faults_per_m, repair_eur = (failures.per_km_year / 1e3, failures.repair_eur) if failures else (0, 0)
+    fault_gwh = np.array(rule_figures(laid).get("fault_loss_gwh", np.zeros(count)))
+    lengths = np.zeros((length_slots, *problem.nodes.shape))
+    lengths[: len(route)] = route[:length_slots]
+    exports = np.zeros((len(problem.substations), *problem.nodes.shape))
+    if problem.landfall is not None:
+        stations = np.arange(len(problem.substations))
+        exports[stations, count + stations] = _unit(problem.substations - problem.landfall) / 1e3
+        exports[laid.ends[laid.exports, 0] - count] = stretch[laid.exports] / 1e3
+    total = route.sum(axis=0)
+    return {
+        "cable_cost": np.tensordot(prices.supply_eur_per_m[laid.types], bought, 1)
+        + prices.installation_eur_per_m * total,
+        "cable_length": total,
+        "cable_loss": np.tensordot(more - less, bought, 1),
+        "failure_loss": faults_per_m * np.tensordot(fault_gwh, route[laid.cables], 1),
+        "repair_cost": faults_per_m * repair_eur * total,
+        "cable_lengths": lengths,
+        "export_length": exports,
+    }
+
+
+def _stretch(laid: LaidNetwork) -> Floats:
+    """Of each link's route."""
+    links, routes = np.arange(len(laid.ends)), [laid.route(link) for link in range(len(laid.ends))]
+    slopes = np.zeros((len(links), *laid.problem.points.shape))
+    for end, next_ in ((0, 1), (-1, -2)):
+        slopes[links, laid.ends[:, end]] = _unit(np.array([route[end] - route[next_] for route in routes]))
+    return slopes[:, : len(laid.problem.nodes)]
+
+
+def _deepening(laid: LaidNetwork) -> Floats:
+    """Of each cable's and tie's risers."""
+    problem, ends = laid.problem, laid.ends[laid.array]
+    slopes = np.zeros((len(ends), *problem.nodes.shape))
+    if problem.cables.riser_m is not None:
+        slopes[np.arange(len(ends))[:, None], ends] = Seabed(problem.site).slope(problem.nodes)[ends]
+    return slopes
+
+
+def _unit(vectors: Floats) -> Floats:
+    """Zero where two nodes coincide."""
+    return vectors / np.hypot(*vectors.T).clip(1e-12)[:, None]
