@@ -1,5 +1,7 @@
 """Effective turbulence after Frandsen, as IEC 61400-1 uses it, over the turbulence that the turbine is built for."""
 
+import shapely
+from shapely.geometry.base import BaseGeometry
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -94,10 +96,10 @@ class EffectiveTurbulence:
                 f"over the limit of {self.rule.max_ratio:g}"
             )
 
-    def refuse_impossible(self, inner_point: Floats, locked: Floats) -> None:
+    def refuse_impossible(self, area: BaseGeometry, locked: Floats) -> None:
         """More turbines only add turbulence, unless they hide one of another kind."""
         remedy = "Raise turbulence.reference_intensity, with a turbine of that class."
-        chance, sigma = self.climate(inner_point[None])
+        chance, sigma = self.climate(shapely.get_coordinates(area.point_on_surface()))
         ambient = self._effective(chance[0], sigma[0]) / self.design_sigma
         if self._everywhere and self.excess(ambient):
             raise InfeasibleError(

@@ -1,5 +1,6 @@
 """OpenMDAO components, their group, and the drivers."""
 
+from owfdesign.mdao.turbulence import TurbulenceComponent
 from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.annealing_driver import AnnealingDriver
 from owfdesign.mdao.cables import CableComponent
@@ -16,5 +17,6 @@ __all__ = [
     "EconomicsComponent",
     "RandomSearchDriver",
     "SubstationComponent",
+    "TurbulenceComponent",
     "WindFarmGroup",
 ]

@@ -1,5 +1,6 @@
 """The default driver: compiled annealing, with the model as its judge."""
 
+from owfdesign.search.screening import screen_lines
 import math
 from dataclasses import dataclass, replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.economics.marginal import MarginalValues, marginal_values
+from owfdesign.economics.valuation import typical_plant
 from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, correct_estimate, rank_correlation
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
@@ -56,12 +58,13 @@ class AnnealingDriver(LayoutDriver):
         farm, limits = self._farm, self._limits
         with_cables = farm.cables and farm.cables.estimate and self._objective != "aep"
         self._search_setup = SearchSetup(
-            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None
+            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None, self._turbulence
         )
         self._model_s = self._correct(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
         self._checking_s, self._share = 0.0, SCHEDULE.model_share
         self._keep_given(start)
+        screen_lines(annealer, limits, self._most_evaluations)
         for stretch in range(1, SCHEDULE.stretches + 1):
             annealer.advance(self._plan(stretch))
             if limits.stop.is_set() or stretch == SCHEDULE.stretches:
@@ -140,11 +143,11 @@ class AnnealingDriver(LayoutDriver):
         assert estimate is not None
         seconds = correct_estimate(estimate, farm.energy.energy, turbines)
         if self._objective != "aep":
-            economics, sold_gwh = farm.economics, float(estimate.turbine_energy_gwh(turbines).sum())
-            plant = replace(economics.plant_now(), cable_cost_eur=cable_cost_eur, energy_sold_gwh=sold_gwh)
-            if not economics.seabed.is_uniform:
-                plant = replace(plant, water_depth_m=economics.seabed.depth_m(turbines))
-            values = marginal_values(plant, economics.cost_model, self._objective, economics.seabed)
+            economics, availability = farm.economics, farm.economics.get_val("availability").item()
+            sold_gwh = availability * float(estimate.turbine_energy_gwh(turbines).sum())
+            plant = replace(typical_plant(farm.case), cable_cost_eur=cable_cost_eur, energy_sold_gwh=sold_gwh)
+            plant = economics.as_set(plant, turbines)
+            values = marginal_values(plant, economics.cost_model, self._objective, economics.seabed, availability)
         self._search_setup.set_values(values)
         return seconds
 

@@ -1,5 +1,6 @@
 """The whole model: AEP, substations, cables and economics."""
 
+from owfdesign.mdao.turbulence import TurbulenceComponent
 from typing import Any
 
 import openmdao.api as om
@@ -30,7 +31,7 @@ class WindFarmGroup(om.Group):
 
     All variables are promoted. A PyWake `wind_farm_model` and a `cost_model` take the place of the case's own.
     `cable_estimate=None` leaves the cables out, as the sequential approach does.
-    The attributes `cables` and `economics` are None for a case without those.
+    The attributes `cables`, `turbulence` and `economics` are None for a case without those.
     """
 
     # What TOPFARM's plots put in their title.
@@ -50,15 +51,21 @@ class WindFarmGroup(om.Group):
         self.case, self.space = case, space or LayoutSpace.from_case(case)
         energy = EnergyModel.from_case(case) if wind_farm_model is None else wind_farm_model
         priced = case.economics or (case.objective != "aep" and self.space.turbines_move)
-        self.energy = self._add("energy", AEPComponent(energy, self.space.count))
+        self.energy = self._add(
+            "energy", AEPComponent(energy, self.space.count, by_turbine=bool(case.cables and case.cables.failures))
+        )
+        self.turbulence = self._add("turbulence", TurbulenceComponent(case, self.energy.energy)) if case.turbulence else None
         if case.cables:
             self._add("substations", SubstationComponent(case, space=self.space))
-        self.cables = (
-            self._add("cables", CableComponent(case, cable_estimate, space=self.space)) if case.cables else None
-        )
+            more: dict[str, Any] = {"cost_model": cost_model, "production_at": self.energy.production_at}
+            self.cables = self._add("cables", CableComponent(case, cable_estimate, space=self.space, **more))
+        else:
+            self.cables = None
         if priced and isinstance(case.site.water_depth_m, DepthGrid):
             self._add("seabed", DepthComponent(case))
-        self.economics = self._add("economics", EconomicsComponent(case, cost_model)) if priced else None
+        self.economics = (
+            self._add("economics", EconomicsComponent(case, cost_model, space=self.space)) if priced else None
+        )
         self.objective_name = objective = case.objective if self.economics else "aep"
         formula, units = COSTS[objective]
         self._add("objective", om.ExecComp(f"cost = {formula}", **{objective: {"units": units}}))

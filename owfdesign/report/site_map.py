@@ -18,6 +18,7 @@ from owfdesign.report.summary import counted
 ENERGY_COLOURS = ("#cfe3f5", "#0d2440")  # least and most
 FIGURE_TEXTS = {
     "aep_gwh": "Energy: {:,.2f} GWh a year",
+    "turbulence_ratio": "Turbulence: {:.3f} of its class",
     "water_depth_m": "Depth: {:,.1f} m",
     "voltage_pu": "Voltage: {:.4f} pu",
     "curtailed_mw": "Curtailed: {:,.2f} MW",

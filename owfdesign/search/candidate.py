@@ -1,5 +1,10 @@
 """What a search hands to the full model."""
 
+from typing import Self
+import numpy as np
+from owfdesign.cables.solver import Limits
+from owfdesign.siting.first_layout import first_layout_with_lines
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.siting.pattern import Lines
 from dataclasses import dataclass
 
@@ -18,3 +23,9 @@ class Candidate:
     substations: Floats
     network: Network | None = None
     lines: Lines = ()
+
+    @classmethod
+    def first(cls, space: LayoutSpace, seed: int, limits: Limits | None = None) -> Self:
+        """A valid layout to start from."""
+        turbines, substations, lines = first_layout_with_lines(space, np.random.default_rng(seed), limits)
+        return cls(turbines, substations, lines=lines)

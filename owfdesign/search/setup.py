@@ -3,6 +3,7 @@
 from owfdesign.search.lines import set_line_rules
 from owfdesign.energy.turbulence import EffectiveTurbulence
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,8 @@ class SearchSetup:
         if energy:
             closest_m = max(space.spacing_m, energy.diameter_m / 2)
             self.estimate = EnergyEstimate(energy, self.inner_point, closest_m, math.dist(*self.bounds))
+            if cables and cables.needs_production:
+                self.cables = replace(cables, production=energy.free_production(self.inner_point[None]))
         index_area(area, site.area)
         bounded = placement.is_searched and (placement.area is not None or placement.setbacks)
         if placement.moves and (bounded or space.barrier):
@@ -67,6 +70,8 @@ class SearchSetup:
     def set_values(self, values: MarginalValues) -> None:
         """Each chain needs a `refresh` afterwards."""
         self.values = values
+        if self.cables:
+            self.cables = replace(self.cables, valuation=self.cables.valuation.at(values))
         for term in TERMS:
             term.revalue(self, self.shared(term))
 

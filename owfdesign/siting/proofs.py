@@ -1,5 +1,8 @@
 """Quick proofs that the turbines cannot be placed, each naming the rule that binds."""
 
+import itertools
+import math
+from owfdesign.siting.pattern import LEAST_ANGLE_DEG, PatternRule, across
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -7,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from owfdesign.errors import InfeasibleError, some
 from owfdesign.geometry.areas import TOLERANCE_M, distances
 from owfdesign.siting.packing import most_turbines
-from owfdesign.siting.setbacks import SURELY_WITHIN
+from owfdesign.siting.setbacks import ARC_STEPS, CHORDS_CLEAR, SURELY_WITHIN
 from owfdesign.siting.space import LayoutSpace
 
 
@@ -23,7 +26,53 @@ def refuse_without_room(space: LayoutSpace, whole: BaseGeometry) -> None:
     if space.setbacks and (most := most_turbines(area, space.spacing_m)) < free:
         keys = some(space.setbacks.keys_that_narrow(whole))
         raise InfeasibleError(f"the setbacks leave room for at most {most} {apart}. Lower {keys}, or layout.count.")
+    if space.pattern and (most := most_places(space.pattern, area, space.spacing_m)) < free:
+        rim = "" if space.pattern.site else ", allow layout.pattern.perimeter"
+        raise InfeasibleError(
+            f"with lines {space.pattern.least_gap_m:g} m apart, the lanes leave at most {most} places for {apart}. "
+            f"Lower layout.pattern.lane_m or layout.count{rim}, or widen site.boundary."
+        )
     _refuse_short_tethers(space, area)
+
+
+def most_places(rule: PatternRule, area: BaseGeometry, spacing_m: float) -> int:
+    """An upper bound over all lines that the rule allows."""
+    bound = _most_on_a_grid if rule.is_grid else _most_in_rows
+    hulls = [part.convex_hull for part in shapely.get_parts(area) if not part.is_empty]
+    most = min(sum(bound(rule, hull, spacing_m) for hull in hulls), bound(rule, area.convex_hull, spacing_m))
+    if rule.site is not None:
+        rim = area.intersection(rule.site.boundary.buffer(CHORDS_CLEAR * (rule.rim_m + TOLERANCE_M), quad_segs=ARC_STEPS))
+        most += most_turbines(rim, spacing_m)
+    return most
+
+
+def _most_in_rows(rule: PatternRule, hull: BaseGeometry, spacing_m: float) -> int:
+    """The chords of a convex shape, a gap apart, add up to at most its area over the gap, and the longest."""
+    band_m, gap_m = 2 * (rule.tolerance_m + TOLERANCE_M), rule.least_gap_m - TOLERANCE_M
+    if spacing_m <= band_m:
+        return most_turbines(hull, spacing_m)
+    wide = hull.buffer(CHORDS_CLEAR * band_m / 2, quad_segs=ARC_STEPS)
+    length_m = width_m = 2 * shapely.minimum_bounding_radius(wide)
+    if rule.bearing_deg is not None:
+        axes = np.array([across(rule.bearing_deg - 90), across(rule.bearing_deg)])
+        length_m, width_m = np.ptp(shapely.get_coordinates(wide) @ axes.T, axis=0)
+    rows, step_m = int(width_m / gap_m) + 1, math.sqrt(spacing_m**2 - band_m**2)
+    return min(int((wide.area / gap_m + length_m) / step_m) + rows, rows * (int(length_m / step_m) + 1))
+
+
+def _most_on_a_grid(rule: PatternRule, hull: BaseGeometry, spacing_m: float) -> int:
+    """By Pick's theorem: a cell is at least the gap squared, and two crossings are at least the gap apart.
+
+    The tolerance makes each crossing a rhomb. At a sharper angle it reaches further, and the cells are larger.
+    """
+    gap_m, most = rule.least_gap_m - TOLERANCE_M, 0
+    for sharpest, bluntest in itertools.pairwise(np.radians(np.linspace(LEAST_ANGLE_DEG, 90, 13))):
+        reach_m = (rule.tolerance_m + TOLERANCE_M) / math.sin(sharpest / 2)
+        wide = hull.buffer(CHORDS_CLEAR * reach_m, quad_segs=ARC_STEPS)
+        crossings = int(wide.area * math.sin(bluntest) / gap_m**2 + wide.length / (2 * gap_m) + 1)
+        each = 1 if 2 * reach_m < spacing_m else most_turbines(shapely.Point(0, 0).buffer(1.01 * reach_m), spacing_m)
+        most = max(most, crossings * each)
+    return most
 
 
 def refuse_substation_without_room(space: LayoutSpace) -> None:

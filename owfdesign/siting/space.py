@@ -1,5 +1,6 @@
 """Where turbines and substations may stand, and the check that they do."""
 
+from owfdesign.siting.pattern import Lines, PatternRule
 from owfdesign.siting.setbacks import Setbacks
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from owfdesign.arrays import Bools, Floats, Ints
 from owfdesign.cables.problem import CableProblem
 from owfdesign.case import Case
+from owfdesign.economics import CostModel
 from owfdesign.errors import InfeasibleError, some
 from owfdesign.geometry.areas import (
     ON_THE_SPOT_M,
@@ -33,7 +35,7 @@ class LayoutSpace:
     """Turbines stand anywhere in `area`, or on `count` of `sites`, or with neither, at `start`.
 
     `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case. The
-    `setbacks` bind the turbines that are `placed`.
+    `setbacks` and the `pattern` bind the turbines that are `placed`, and substations that are searched.
     """
 
     count: int
@@ -45,6 +47,7 @@ class LayoutSpace:
     start: Floats | None = None
     placement: Placement = Placement()  # noqa: RUF009 (it never changes)
     setbacks: Setbacks = Setbacks()  # noqa: RUF009
+    pattern: PatternRule | None = None
 
     @classmethod
     def from_case(cls, case: Case, movable: bool = True) -> Self:
@@ -62,6 +65,7 @@ class LayoutSpace:
             start=np.array(layout.positions) if layout.positions else None,
             placement=placement_of(case, barrier, setbacks),
             setbacks=setbacks,
+            pattern=PatternRule.from_case(case),
         )
 
     def starting_at(self, turbines: Floats) -> Self:
@@ -98,9 +102,9 @@ class LayoutSpace:
     def numbers_in_case(self, turbines: Floats) -> Ints:
         return self.site_numbers(turbines) if self.case_sites is None else self.case_sites[self.site_numbers(turbines)]
 
-    def cable_template(self, case: Case) -> CableProblem:
+    def cable_template(self, case: Case, cost_model: CostModel | None = None) -> CableProblem:
         """The case's cable rules and prices, with the turbines of its cut limits numbered as `sites` is."""
-        template = CableProblem.from_case(case, case.layout.sites or [], [])
+        template = CableProblem.from_case(case, case.layout.sites or [], [], cost_model)
         return template if self.case_sites is None else template.with_turbines(self.case_sites)
 
     def cable_problem(self, template: CableProblem, turbines: Floats, substations: Floats) -> CableProblem:
@@ -146,9 +150,20 @@ class LayoutSpace:
             gap = gaps[first, second]
             yield f"spacing: turbines {first} and {second} are {gap:.2f} m apart, under {self.spacing_m:g}"
 
-    def admits(self, turbines: Floats, stations: Floats) -> bool:
-        """Whether a layout is valid, as far as can be said without cables."""
-        return not any(self.turbine_faults(turbines)) and self.placement.admits(turbines, stations)
+    def pattern_faults(self, turbines: Floats, stations: Floats, lines: Lines) -> Iterator[str]:
+        if self.pattern is None:
+            return
+        yield from self.pattern.line_faults(lines)
+        if len(lines) == self.pattern.sets:
+            yield from self.pattern.faults(lines, "turbine", turbines, np.flatnonzero(self.placed))
+            if self.placement.is_searched:
+                yield from self.pattern.faults(lines, "substation", stations, np.arange(len(stations)))
+
+    def admits(self, turbines: Floats, stations: Floats, lines: Lines = ()) -> bool:
+        """Whether a layout is valid, as far as can be said without cables and wind."""
+        if any(self.turbine_faults(turbines)) or any(self.pattern_faults(turbines, stations, lines)):
+            return False
+        return self.placement.admits(turbines, stations)
 
     def _is_in_area(self, turbines: Floats) -> np.ndarray:
         return shapely.distance(shapely.points(turbines), self.area) <= TOLERANCE_M

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,12 +34,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     if not space.turbines_move or (space.sites is not None and not (case.wind or extras.energy)):
         return route_farm(case, settings, extras)
     run, began = Run(case, space, settings, extras), time.monotonic()
-    layout = first_layout(
-        space, np.random.default_rng(settings.seed), run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
-    )
+    layout = Candidate.first(space, settings.seed, run.start_clock(min(settings.seconds, LONGEST_PACKING_S)))
     packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
-        run.check_cables(*layout)
+        run.check_cables(layout.turbines, layout.substations)
     # OpenMDAO and PyWake take seconds to import, which a case that is refused above should not wait for.
     from owfdesign.mdao import AnnealingDriver, RandomSearchDriver
     from owfdesign.workflow.model import Model
@@ -57,10 +56,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             (1 - solver_share) * seconds, settings.evaluations, settings.seed, limits.jobs,
             stop=extras.stop, on_progress=extras.on_progress,
         )  # fmt: skip
-        driver.first = Candidate(*layout)
+        driver.first = layout
         model.search(driver)
         if (final := driver.best) is None:
-            raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
+            raise driver.shortfall("no design met all the rules. Raise --time-limit, or relax a cable rule.")
         run.notes += driver.notes
         if limits.elapsed > limits.seconds + OVERRUN_WORTH_A_NOTE_S:
             run.notes.append(
@@ -72,10 +71,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             seconds = SOLVER_S_WITHOUT_A_CLOCK if math.isinf(limits.seconds) else solver_share * limits.seconds
             # A slow wake model may have overrun. The solver still gets a little time.
             limits = run.start_clock(max(min(limits.remaining, 2 * seconds), min(seconds, 3)))
-            searched, (final, solution) = final, _route(run, final, limits, together)
+            searched, (final, solution) = final, _route(run, final, limits, together, model.farm)
             by_length = run.template.cables.objective == "length"  # then the case does not want the better return
             if searched.network and not by_length and model.cost(searched) < model.cost(final):
-                problem = space.cable_problem(run.template, searched.turbines, searched.substations)
+                problem = run.problem_for(searched, model.farm)
                 final, solution = searched, run.with_network(solution, problem, searched.network)
         model.cost(final)
         return run.record(
@@ -84,11 +83,11 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         )  # fmt: skip
 
 
-def _route(run: Run, layout: Candidate, limits: Limits, together: bool) -> tuple[Candidate, Solution]:
+def _route(run: Run, layout: Candidate, limits: Limits, together: bool, farm: Any) -> tuple[Candidate, Solution]:
     assert run.template is not None
     if run.space.placement.is_searched and not together:
         layout = move_substations(run.space, run.template, layout, limits.part(limits.remaining / 2))
-    problem = run.space.cable_problem(run.template, layout.turbines, layout.substations)
+    problem = run.problem_for(layout, farm)
     try:
         solution = run.solve(problem, limits, layout.network, rescue=True)
     except NoDesignError as error:  # a proof for this layout is none for the case

@@ -1,9 +1,15 @@
 """Route the cables of a layout that is given."""
 
+from owfdesign.workflow.consent import refuse_what_cables_cannot_heed
+from owfdesign.siting.given_layouts import with_lines
+from owfdesign.siting.proofs import refuse_substation_without_room
+from owfdesign.siting.setbacks import Setbacks
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from owfdesign.cables import Limits, Solution
 from owfdesign.cables.feasibility import refuse_impossible
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
@@ -17,17 +23,25 @@ from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
 
+SITE_CHOICE_SHARE = 0.7
+
 
 def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     """With wind in the case, the design gets its energy and economics too."""
     space = LayoutSpace.from_case(case, movable=False)
     space.refuse_too_few_sites()
     turbines = required(space.start if space.sites is None else space.sites, "layout.positions", "routing cables")
+    if len(turbines) < space.count:
+        message = f"has {len(turbines)} of the {space.count} turbines, and routing cables needs all. Use design."
+        raise InputError(message, "layout.positions")
     run, has_energy = Run(case, space, settings, extras), bool(case.wind or extras.energy)
     if not has_energy:
         required(case.cables, "cables", "a case without wind")
     _check_layout(run, turbines)
-    layout, model, solution = Candidate(turbines, space.placement.place(turbines)), None, None
+    refuse_substation_without_room(space)
+    stations, lines = with_lines(space, turbines)
+    refuse_what_cables_cannot_heed(case, space, extras.energy, turbines, lines)
+    layout, model, solution = Candidate(turbines, stations, lines=lines), None, None
     if case.cables:
         run.check_cables(layout.turbines, layout.substations)
         _refuse_misplaced_substations(run, layout)
@@ -51,20 +65,34 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
 
                 extras.on_stage("Placing substations")
                 layout = move_substations(space, run.template, layout, limits.part(limits.remaining / 3))
-            problem = run.template.at(layout.turbines, layout.substations)
-            solution = run.solve(problem, limits.part(limits.remaining), layout.network, rescue=False)
-            assert solution.network is not None
-            built = layout.turbines[solution.network.turbines]
-            layout = replace(layout, turbines=built, network=solution.network.without_unused_sites())
+            layout, solution = _solve(run, layout, limits, model.farm if model else None)
         if model:
             model.cost(layout)
         return run.record(layout, solution, model.farm if model else None)
 
 
+def _solve(run: Run, layout: Candidate, limits: Limits, farm: Any) -> tuple[Candidate, Solution]:
+    """What a fault loses depends on the wakes, so where sites are chosen, the cables are then solved again."""
+    assert run.template is not None
+    problem = run.template.at(layout.turbines, layout.substations)
+    if problem.chooses_turbines:
+        share = SITE_CHOICE_SHARE if problem.needs_production else 1
+        solution = run.solve(problem, limits.part(share * limits.remaining), layout.network, rescue=False)
+        assert solution.network is not None
+        built = layout.turbines[solution.network.turbines]
+        layout = replace(layout, turbines=built, network=solution.network.without_unused_sites())
+        if not problem.needs_production:
+            return layout, solution
+    solution = run.solve(run.problem_for(layout, farm), limits.part(limits.remaining), layout.network, rescue=False)
+    return replace(layout, network=solution.network), solution
+
+
 def _check_layout(run: Run, turbines: np.ndarray) -> None:
     space = run.space
     if space.sites is None:
-        if faults := list(LayoutSpace.from_case(run.case).turbine_faults(turbines)):
+        # The record notes the setbacks, for every fixed layout.
+        free = replace(LayoutSpace.from_case(run.case), setbacks=Setbacks(), tethers=space.tethers)
+        if faults := list(free.turbine_faults(turbines)):
             run.notes.append(f"The given layout is kept, though it breaks {some(faults, 3)}.")
         return
     if space.turbines_move and space.placement.moves:

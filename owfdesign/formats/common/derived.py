@@ -35,6 +35,7 @@ def turbine_figures(design: DesignRecord) -> dict[str, Sequence[float]]:
     """The figures that this design has for each turbine."""
     figures = {
         "aep_gwh": design.turbine_aep_gwh,
+        "turbulence_ratio": design.turbulence_ratio,
         "water_depth_m": design.water_depth_m,
         "voltage_pu": design.power_flow.voltage_pu if design.power_flow else None,
         "curtailed_mw": design.curtailed_mw,

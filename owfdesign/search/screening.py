@@ -1,0 +1,3 @@
+"""Try many lattices."""
+def screen_lines(annealer, limits, evaluations):
+    pass
