@@ -66,7 +66,9 @@ def _refuse_degrees(groups: dict[str, Floats]) -> None:
             raise InputError("a point is over 1,000 km from the rest of the farm. Use one CRS, in metres.", key)
 
 
-def _refuse_obstructed(points: Floats, what: str, key: str, site: Site, cables: Cables | None, numbers: Sequence[int] = ()) -> None:
+def _refuse_obstructed(
+    points: Floats, what: str, key: str, site: Site, cables: Cables | None, numbers: Sequence[int] = ()
+) -> None:
     named = np.array(numbers or range(len(points)))
     for index, obstacle in enumerate(site.obstacles):
         if inside := named[strictly_inside(shapely.Polygon(obstacle), points)].tolist():
@@ -81,7 +83,7 @@ def _refuse_obstructed(points: Floats, what: str, key: str, site: Site, cables: 
 def _refuse_crowding(turbines: Floats, stations: Floats, clearance_m: float, numbers: Sequence[int]) -> None:
     gaps = distances(turbines, stations)
     nearest, station = np.unravel_index(gaps.argmin(), gaps.shape)
-    turbine = numbers[nearest]
+    turbine = numbers[int(nearest)]
     if gaps.min() < 1:
         raise InputError(f"turbine {turbine} is on substation {station}. Move one of the two.", "layout.positions")
     if gaps.min() < clearance_m - TOLERANCE_M:

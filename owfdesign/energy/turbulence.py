@@ -1,11 +1,11 @@
 """Effective turbulence after Frandsen, as IEC 61400-1 uses it, over the turbulence that the turbine is built for."""
 
-import shapely
-from shapely.geometry.base import BaseGeometry
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.case import Case, Turbine
@@ -34,7 +34,9 @@ class EffectiveTurbulence:
     def __init__(self, case: Case, energy: EnergyModel) -> None:
         self.rule, self._energy = required(case.turbulence, "turbulence", "the turbulence ratio"), energy
         own = case.turbine_on_site
-        curve, power = (required(getattr(own, key), f"turbine.{key}", "turbulence") for key in ("wind_speed_m_s", "power_mw"))
+        curve, power = (
+            required(getattr(own, key), f"turbine.{key}", "turbulence") for key in ("wind_speed_m_s", "power_mw")
+        )
         rated_m_s = curve[np.argmax(np.array(power) >= RATED_SHARE * own.rated_power_mw)]
         self._checked = (energy.speeds_m_s >= SLOWEST_SHARE * rated_m_s) & (energy.speeds_m_s <= curve[-1])
         self._checked &= energy.speeds_m_s > 0
@@ -58,9 +60,13 @@ class EffectiveTurbulence:
         if "TI_ilk" not in wind or not np.isfinite(wind["TI_ilk"]).all():
             raise InputError("has no turbulence intensity, which the key turbulence needs. Give it TI.", "site")
         shape = max(len(wind.P_ilk), len(wind["TI_ilk"])), len(self.directions_deg), len(energy.speeds_m_s)
-        chance, intensity = (np.broadcast_to(part, shape)[: len(points), :, self._checked] for part in (wind.P_ilk, wind["TI_ilk"]))
+        chance, intensity = (
+            np.broadcast_to(part, shape)[: len(points), :, self._checked] for part in (wind.P_ilk, wind["TI_ilk"])
+        )
         if not chance.any():
-            message = f"counts from {self._slowest_m_s:.1f} m/s, and the wind never has such a speed. Add some, or drop this."
+            message = (
+                f"counts from {self._slowest_m_s:.1f} m/s, and the wind never has such a speed. Add some, or drop this."
+            )
             raise InputError(message, "turbulence")
         sigma = intensity * self.speeds_m_s * (1 + NINETIETH_PERCENTILE * self.rule.spread)
         found = Climate(chance / chance.sum(axis=1, keepdims=True).clip(1e-300), sigma)
@@ -98,13 +104,13 @@ class EffectiveTurbulence:
 
     def refuse_impossible(self, area: BaseGeometry, locked: Floats) -> None:
         """More turbines only add turbulence, unless they hide one of another kind."""
-        remedy = "Raise turbulence.reference_intensity, with a turbine of that class."
         chance, sigma = self.climate(shapely.get_coordinates(area.point_on_surface()))
         ambient = self._effective(chance[0], sigma[0]) / self.design_sigma
         if self._everywhere and self.excess(ambient):
             raise InfeasibleError(
                 f"the ambient turbulence alone is {ambient.max():.3f} times the design turbulence at "
-                f"{self.speeds_m_s[ambient.argmax()]:g} m/s, and turbulence.max_ratio is {self.rule.max_ratio:g}. {remedy}"
+                f"{self.speeds_m_s[ambient.argmax()]:g} m/s, and turbulence.max_ratio is {self.rule.max_ratio:g}. "
+                "Raise turbulence.reference_intensity, with a turbine of that class."
             )
         one_kind = not np.ptp(self._root_thrust, axis=0).any()
         if len(locked) and one_kind and self.excess(ratios := self.ratios(locked)):

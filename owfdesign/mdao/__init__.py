@@ -1,6 +1,5 @@
 """OpenMDAO components, their group, and the drivers."""
 
-from owfdesign.mdao.turbulence import TurbulenceComponent
 from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.annealing_driver import AnnealingDriver
 from owfdesign.mdao.cables import CableComponent
@@ -8,6 +7,7 @@ from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.group import WindFarmGroup
 from owfdesign.mdao.random_driver import RandomSearchDriver
 from owfdesign.mdao.substation import SubstationComponent
+from owfdesign.mdao.turbulence import TurbulenceComponent
 
 __all__ = [
     "AEPComponent",

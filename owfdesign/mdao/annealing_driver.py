@@ -1,6 +1,5 @@
 """The default driver: compiled annealing, with the model as its judge."""
 
-from owfdesign.search.screening import screen_lines
 import math
 from dataclasses import dataclass, replace
 
@@ -16,6 +15,7 @@ from owfdesign.mdao.objective import served_objective
 from owfdesign.search.annealer import COOLING, Annealer, Stretch
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
+from owfdesign.search.screening import screen_lines
 from owfdesign.search.setup import SearchSetup
 
 

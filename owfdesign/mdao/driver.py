@@ -1,6 +1,5 @@
 """What the two layout drivers share: their budget, running the model, and keeping the best."""
 
-from owfdesign.siting.given_layouts import lines_through
 import math
 import threading
 from collections.abc import Callable, Iterator
@@ -18,7 +17,7 @@ from owfdesign.mdao.topfarm_problem import is_topfarm
 from owfdesign.mdao.variables import points
 from owfdesign.record import Progress
 from owfdesign.search.candidate import Candidate
-from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.given_layouts import lines_through
 
 DEFAULT_SECONDS = 120.0
 
@@ -73,7 +72,9 @@ class LayoutDriver(Driver):
         self._best_rank, self.least_turbulence_ratio = (math.inf, math.inf), math.inf
         self._turbulence = self._farm.turbulence.model if self._farm and self._farm.turbulence else None
         if self._turbulence:
-            self._turbulence.refuse_impossible(self._space.extent, self._space.tethers.lower[self._space.tethers.locked])
+            self._turbulence.refuse_impossible(
+                self._space.extent, self._space.tethers.lower[self._space.tethers.locked]
+            )
         self._prepare()
         start = self._start()
         self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
@@ -138,7 +139,8 @@ class LayoutDriver(Driver):
         """Why there is no `best`."""
         if self._turbulence and self._turbulence.excess(np.array([self.least_turbulence_ratio])):
             return NotFoundError(
-                f"no layout kept to the turbulence limit. The nearest had a ratio of {self.least_turbulence_ratio:.3f}, "
+                f"no layout kept to the turbulence limit. "
+                f"The nearest had a ratio of {self.least_turbulence_ratio:.3f}, "
                 f"and turbulence.max_ratio is {self._turbulence.rule.max_ratio:g}. Raise the time limit or "
                 "turbulence.reference_intensity, or lower layout.count."
             )

@@ -1,6 +1,5 @@
 """The whole model: AEP, substations, cables and economics."""
 
-from owfdesign.mdao.turbulence import TurbulenceComponent
 from typing import Any
 
 import openmdao.api as om
@@ -14,6 +13,7 @@ from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.cables import CableComponent
 from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.substation import SubstationComponent
+from owfdesign.mdao.turbulence import TurbulenceComponent
 from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE
 from owfdesign.siting.space import LayoutSpace
 
@@ -54,7 +54,9 @@ class WindFarmGroup(om.Group):
         self.energy = self._add(
             "energy", AEPComponent(energy, self.space.count, by_turbine=bool(case.cables and case.cables.failures))
         )
-        self.turbulence = self._add("turbulence", TurbulenceComponent(case, self.energy.energy)) if case.turbulence else None
+        self.turbulence = (
+            self._add("turbulence", TurbulenceComponent(case, self.energy.energy)) if case.turbulence else None
+        )
         if case.cables:
             self._add("substations", SubstationComponent(case, space=self.space))
             more: dict[str, Any] = {"cost_model": cost_model, "production_at": self.energy.production_at}

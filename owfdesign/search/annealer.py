@@ -118,6 +118,12 @@ class Annealer:
         total, self.chains = self.evaluations, chains
         self._spent += total - self.evaluations
 
+    def restart(self, starts: list[Candidate], spent: int) -> None:
+        """Each chain from one of these, which took `spent` evaluations to find."""
+        pairs = enumerate(zip(self.chains, itertools.cycle(starts)))
+        self.keep([Chain(self.setup, start, chain.chosen, self._limits.seed, k) for k, (chain, start) in pairs])
+        self._spent += spent
+
     def fork(self, chain: Chain) -> Chain:
         return chain.fork(self._limits.seed, 0, next(self._forks))
 

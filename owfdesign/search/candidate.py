@@ -1,15 +1,16 @@
 """What a search hands to the full model."""
 
-from typing import Self
-import numpy as np
-from owfdesign.cables.solver import Limits
-from owfdesign.siting.first_layout import first_layout_with_lines
-from owfdesign.siting.space import LayoutSpace
-from owfdesign.siting.pattern import Lines
 from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.cables.network import Network
+from owfdesign.cables.solver import Limits
+from owfdesign.siting.first_layout import first_layout_with_lines
+from owfdesign.siting.pattern import Lines
+from owfdesign.siting.space import LayoutSpace
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,5 @@
 """One annealing chain: a layout with its terms and its cable network."""
 
-from owfdesign.siting.pattern import Lines
-from owfdesign.search.lines import lines_of, load_lines
-from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_all
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,9 +17,12 @@ from owfdesign.cables.tree.state import TreeState, Wiring
 from owfdesign.energy.wakes import Wakes, WakeTable, place_all
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.hooks import ChainState, SharedState
+from owfdesign.search.lines import lines_of, load_lines
 from owfdesign.search.moves import sweep
 from owfdesign.search.setup import SearchSetup
 from owfdesign.search.terms import TERMS, Term
+from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_all
+from owfdesign.siting.pattern import Lines
 
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
 

@@ -73,7 +73,9 @@ def lines_of(rules: LineRules, state: LineState) -> Lines:
 @kernel
 def offset_m(rules: LineRules, lines: LineState, number: int, point: XY) -> float:
     """Across the set of that number."""
-    return (point[0] - rules.centre[0]) * lines.across[number, 0] + (point[1] - rules.centre[1]) * lines.across[number, 1]
+    return (point[0] - rules.centre[0]) * lines.across[number, 0] + (point[1] - rules.centre[1]) * lines.across[
+        number, 1
+    ]
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The compiled moves of the layout search. Each proposes places, and knows none of the terms that judge them."""
 
-from owfdesign.search.line_moves import move_lines
 import math
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from owfdesign.compiled.random import below, exponential, uniform
 from owfdesign.geometry.area_index import random_outline_point, random_point
 from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.hooks import lift, probe, put_down, station_change
+from owfdesign.search.line_moves import move_lines
 from owfdesign.search.places import allowed_near, fits, keeps_to_lines, nearby
 from owfdesign.search.settling import settle, settle_group
 from owfdesign.search.state import ChainVariables, Search, SiteRules

@@ -1,12 +1,13 @@
 """The places that a move may propose for a turbine or substation."""
 
-from owfdesign.search.lines import is_on_lines, onto_lines, way_to_rim
 import math
+
 from owfdesign.cables.tree.state import position
 from owfdesign.compiled.jit import kernel
 from owfdesign.compiled.random import in_disc
 from owfdesign.geometry.area_index import project
 from owfdesign.geometry.segments import XY, distance
+from owfdesign.search.lines import is_on_lines, onto_lines, way_to_rim
 from owfdesign.search.state import Search
 
 ROUNDING_M = 1e-4

@@ -1,3 +1,141 @@
-"""Try many lattices."""
-def screen_lines(annealer, limits, evaluations):
-    pass
+"""Choose the lines that the chains start from.
+
+A chain moves its lines only a little, and which of them reach the site's edges and corners decides much of the energy.
+So many lattices each get a short search with no cables, and the best of them a longer one.
+"""
+
+import copy
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from owfdesign.cables.solver import Limits
+from owfdesign.search.annealer import Annealer
+from owfdesign.search.candidate import Candidate
+from owfdesign.search.chain import Chain
+from owfdesign.search.setup import SearchSetup
+from owfdesign.siting.first_layout import Packer, reachable_area
+from owfdesign.siting.given_layouts import lines_to_try_first
+from owfdesign.siting.pattern import Lines
+
+
+class Trial(NamedTuple):
+    """A search of so many visits to each turbine, from one temperature to another, in a turbine's wake losses."""
+
+    visits: int
+    hot: float
+    cold: float = 0.002
+
+
+@dataclass(frozen=True)
+class Screening:
+    share: float = 0.3  # of the search's time or evaluations
+    # The rounds have equal parts of that. The first starts from the best layout so far, so it can be short and cool.
+    rounds: tuple[Trial, ...] = (Trial(15, 0.03), Trial(60, 0.05), Trial(250, 0.07))
+    at_once: int = 4  # whatever the cores, so that they do not change the result
+    most_lattices: int = 60  # for each turbine. A small farm has no more that differ.
+    # Such a share of new grids keep one set of lines from one of the few best.
+    crossing_share: float = 0.4
+    parents: int = 8
+    batches: int = 8
+
+
+SCREENING = Screening()
+
+
+class Scored(NamedTuple):
+    cost_eur: float
+    layout: Candidate
+
+
+def screen_lines(annealer: Annealer, limits: Limits, evaluations: float) -> None:
+    """Start the chains again, each on one of the best lattices. `evaluations` is the budget of the whole search."""
+    setup, chains = annealer.setup, annealer.chains
+    if not (setup.space.pattern and setup.site.turbines_move and (start := chains[0].layout())):
+        return
+    with ThreadPoolExecutor(limits.jobs) as pool:
+        screen = _Screen(
+            setup, start, limits.part(SCREENING.share * limits.remaining), SCREENING.share * evaluations, pool
+        )
+        starts = screen.best(len(chains))
+    annealer.restart(starts, screen.evaluations)
+
+
+class _Screen:
+    def __init__(
+        self, setup: SearchSetup, start: Candidate, limits: Limits, evaluations: float, pool: ThreadPoolExecutor
+    ) -> None:
+        assert setup.estimate is not None
+        self._setup, self._start, self._limits, self._pool = copy.copy(setup), start, limits, pool
+        self._setup.cables, self._most_evaluations, self.evaluations = None, evaluations, 0
+        self._rng, self._numbers = np.random.default_rng(limits.seed), itertools.count()
+        self._packer = Packer(setup.space, reachable_area(setup.space), self._rng)
+        lost_eur = setup.values.eur_per_gwh * setup.estimate.wake_loss_gwh(start.turbines)
+        self._scale_eur = max(lost_eur, 1.0) / setup.space.count
+
+    def best(self, count: int) -> list[Candidate]:
+        first, *later = SCREENING.rounds
+        ranked = self._search([self._start], later[0])
+        fitted, tried = lines_to_try_first(self._setup.space), 0
+        while self._used < 1 / len(SCREENING.rounds) and tried < SCREENING.most_lattices * self._setup.space.count:
+            drawn = [fitted.pop(0) if fitted else self._new_lines(ranked) for _ in range(SCREENING.at_once)]
+            guide = ranked[0].layout.turbines if ranked else self._start.turbines
+            packed = [
+                (self._packer.pack(tried // 4 % 2 * self._is_crowded(ranked, tried), lines, guide), lines)
+                for lines in drawn
+            ]
+            ranked = _ranked(
+                ranked + self._search([Candidate(*found, lines=lines) for found, lines in packed if found], first)
+            )
+            tried += len(drawn)
+        self.counts = [tried, len(ranked)]
+        for number, trial in enumerate(later, 2):
+            kept: list[Scored] = []
+            while ranked and self._used < number / len(SCREENING.rounds):
+                now, ranked = ranked[: SCREENING.at_once], ranked[SCREENING.at_once :]
+                kept += self._search([each.layout for each in now], trial)
+            self.counts.append(len(kept))
+            ranked = _ranked(kept) + ranked[: max(count - len(kept), 0)]
+        self.ranked = ranked
+        return [each.layout for each in ranked[:count]] or [self._start]
+
+    @property
+    def _used(self) -> float:
+        if self._limits.stop.is_set():
+            return np.inf
+        return max(self._limits.elapsed / max(self._limits.seconds, 1e-9), self.evaluations / self._most_evaluations)
+
+    def _is_crowded(self, ranked: list[Scored], tried: int) -> bool:
+        """Few of the lattices so far had room for all the turbines."""
+        return len(ranked) < tried / 4
+
+    def _new_lines(self, ranked: list[Scored]) -> Lines:
+        lattices, rng = self._packer.lattices, self._rng
+        assert lattices is not None
+        if lattices.rule.is_grid and ranked and rng.random() < SCREENING.crossing_share:
+            parent = ranked[rng.integers(min(len(ranked), SCREENING.parents))].layout.lines
+            return lattices.roomy(rng, parent[rng.integers(2)])
+        return lattices.dense(rng) if rng.random() < 0.1 else lattices.roomy(rng)
+
+    def _search(self, starts: list[Candidate], trial: Trial) -> list[Scored]:
+        """Only the kernels run side by side, since Shapely's prepared shapes serve one thread at a time."""
+        setup, seed = self._setup, self._limits.seed
+        chosen = np.arange(len(self._start.substations) * setup.space.placement.builds_all)
+        chains = [Chain(setup, start, chosen, seed, 1, next(self._numbers)) for start in starts]
+        visits = -(-trial.visits * setup.space.count // SCREENING.batches)
+
+        def run(chain: Chain) -> None:
+            for temperature in np.geomspace(trial.hot, trial.cold, SCREENING.batches):
+                if self._used < 1:
+                    chain.run(visits, self._scale_eur * temperature, setup.site.typical_gap_m / 10)
+
+        list(self._pool.map(run, chains))
+        self.evaluations += sum(int(chain.variables.evaluations) for chain in chains)
+        return [Scored(chain.cost_eur, layout) for chain in chains if (layout := chain.layout())]
+
+
+def _ranked(scored: list[Scored]) -> list[Scored]:
+    return sorted(scored, key=lambda each: each.cost_eur)

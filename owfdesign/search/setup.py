@@ -1,7 +1,5 @@
 """What all chains of one layout search share: the areas, the tables, and what things are worth."""
 
-from owfdesign.search.lines import set_line_rules
-from owfdesign.energy.turbulence import EffectiveTurbulence
 import math
 from dataclasses import replace
 from typing import Any
@@ -14,8 +12,10 @@ from owfdesign.cables.problem import CableProblem
 from owfdesign.economics.marginal import MarginalValues
 from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.turbulence import EffectiveTurbulence
 from owfdesign.geometry.area_index import index_area
 from owfdesign.search.hooks import SharedState
+from owfdesign.search.lines import set_line_rules
 from owfdesign.search.terms import TERMS, Term
 from owfdesign.siting.first_layout import reachable_area
 from owfdesign.siting.space import LayoutSpace
@@ -29,7 +29,13 @@ BARRIER_MARGIN_M = 20.0
 class SearchSetup:
     """Without `cables` the search is for energy alone. Without `energy` the turbines stand still."""
 
-    def __init__(self, space: LayoutSpace, energy: EnergyModel | None, cables: CableProblem | None, turbulence: EffectiveTurbulence | None = None) -> None:
+    def __init__(
+        self,
+        space: LayoutSpace,
+        energy: EnergyModel | None,
+        cables: CableProblem | None,
+        turbulence: EffectiveTurbulence | None = None,
+    ) -> None:
         self.space, self.cables, self.turbulence, self.values = space, cables, turbulence, MarginalValues()
         self.site = site = SharedState.new()
         area, placement = reachable_area(space), space.placement

@@ -1,6 +1,5 @@
 """The structs of the layout search: what all chains share, and one chain's own variables."""
 
-from owfdesign.search.lines import MAX_ROWS, LineRules, LineState
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.tree.state import NODES, TreeRules, TreeState
 from owfdesign.compiled.struct import Struct, array
 from owfdesign.geometry.area_index import AreaIndex
+from owfdesign.search.lines import MAX_ROWS, LineRules, LineState
 
 
 class SiteRules(Struct):

@@ -66,7 +66,11 @@ def first_layout_with_lines(
 
 
 def _none_found(space: LayoutSpace, most_placed: int) -> NotFoundError:
-    keys = ["layout.count", "layout.min_spacing_diameters", *space.setbacks.keys_that_narrow(space.area or space.extent)]
+    keys = [
+        "layout.count",
+        "layout.min_spacing_diameters",
+        *space.setbacks.keys_that_narrow(space.area or space.extent),
+    ]
     keys += ["substations.clearance_m"] * bool(space.placement.count)
     beside = ", with its substations clear of turbines and obstacles" if space.placement.count else ""
     wider = "raise layout.max_move_m" if np.isfinite(space.tethers.reach_m).any() else "widen the site"
@@ -75,7 +79,8 @@ def _none_found(space: LayoutSpace, most_placed: int) -> NotFoundError:
         too_few = f". The best lines that were tried leave {most_placed} places" * (0 < most_placed < space.count)
         beside = f" on the lines of layout.pattern{beside}{too_few}"
     return NotFoundError(
-        f"no layout of {space.count} turbines {space.spacing_m:g} m apart{beside}. Lower one of {some(keys)}, or {wider}."
+        f"no layout of {space.count} turbines {space.spacing_m:g} m apart{beside}. "
+        f"Lower one of {some(keys)}, or {wider}."
     )
 
 
@@ -186,7 +191,9 @@ class Packer:
         places = scatter(area, TRIES_PER_TETHER, self._rng)
         if start is not None and turbine < len(start) and attempt % ATTEMPTS < ATTEMPTS / 2:
             spread_m = np.linspace(0, min(space.spacing_m, 2 * tethers.reach_m[turbine]), TRIES_PER_TETHER)
-            places = np.vstack([start[turbine] + self._rng.normal(size=(TRIES_PER_TETHER, 2)) * spread_m[:, None], places])
+            places = np.vstack(
+                [start[turbine] + self._rng.normal(size=(TRIES_PER_TETHER, 2)) * spread_m[:, None], places]
+            )
         places = nearest_inside(area, tethers.pull_in(places, turbine))
         places = self.lattices.settled(lines, places) if self.lattices else tethers.pull_in(places, turbine)
         return places[shapely.dwithin(area, shapely.points(places), 1e-3) & tethers.allow(places, turbine)]

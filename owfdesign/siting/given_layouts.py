@@ -57,5 +57,6 @@ def with_lines(space: LayoutSpace, turbines: Floats) -> tuple[Floats, Lines]:
         if not placement.is_searched or (placement.admits(turbines, stations) and rule.allows(lines, stations).all()):
             return stations, lines
     raise NotFoundError(
-        "no place for a substation on the lines of layout.pattern. Lower substations.clearance_m, or use placement fixed."
+        "no place for a substation on the lines of layout.pattern. Lower substations.clearance_m, "
+        "or use placement fixed."
     )

@@ -10,12 +10,20 @@ from owfdesign.arrays import Floats
 from owfdesign.geometry.areas import distances, edges
 from owfdesign.geometry.barrier import Barrier
 from owfdesign.siting.packing import nearest_inside, scatter
-from owfdesign.siting.pattern import LEAST_ANGLE_DEG, Lines, LineSet, PatternRule, angle_between_deg, snap
-from owfdesign.siting.pattern import across as across_of
+from owfdesign.siting.pattern import (
+    LEAST_ANGLE_DEG,
+    MOST_LINES,
+    Lines,
+    LineSet,
+    PatternRule,
+    across,
+    angle_between_deg,
+    snap,
+)
 
 # The best places are on the site's edge and in its corners, so most sets run along an edge and through two corners.
 ALONG_AN_EDGE, THROUGH_CORNERS = 0.6, 0.8
-MOST_PLACES, MOST_LINES = 20_000, 1000
+MOST_PLACES = 20_000
 OUTLINE_STEPS = 8  # for each spacing
 
 
@@ -54,7 +62,7 @@ class Lattices:
         if rng.random() > THROUGH_CORNERS / 2:
             point = point + rng.normal(size=2) * rng.choice([self.rule.tolerance_m, pitch_m])
         bearings = (bearing, (bearing + angle) % 180)[: self.rule.sets]
-        return tuple(LineSet.evenly(each, point @ across_of(each), pitch_m, self._box) for each in bearings)
+        return tuple(LineSet.evenly(each, float(point @ across(each)), pitch_m, self._box) for each in bearings)
 
     def places(self, lines: Lines, rng: np.random.Generator, packed: bool) -> Floats:
         """In order of preference: at random, or `packed` along the rim and then along the lines."""
@@ -87,23 +95,31 @@ class Lattices:
     def _draw(self, rng: np.random.Generator, bearing_deg: float | None, pitch_m: float) -> LineSet:
         """With at least that pitch."""
         bearing_deg, point = self._bearing_and_point(rng, bearing_deg)
-        offset_m, other_m = np.array([point, rng.choice(self._corners)]) @ across_of(bearing_deg)
+        offset_m, other_m = np.array([point, rng.choice(self._corners)]) @ across(bearing_deg)
         if rng.random() < THROUGH_CORNERS and (lanes := int(abs(other_m - offset_m) / pitch_m)):
             pitch_m = abs(other_m - offset_m) / lanes
         return LineSet.evenly(bearing_deg, offset_m, pitch_m, self._box)
 
 
 def stations_on_lines(
-    rule: PatternRule, lines: Lines, stations: Floats, turbines: Floats, waters: BaseGeometry, barrier: Barrier, gap_m: float
+    rule: PatternRule,
+    lines: Lines,
+    stations: Floats,
+    turbines: Floats,
+    waters: BaseGeometry,
+    barrier: Barrier,
+    gap_m: float,
 ) -> Floats:
-    """Each at the nearest allowed place that is `gap_m` from the turbines and those before it, or else at the nearest."""
+    """Each at the nearest allowed place `gap_m` from the turbines and those before it, or else at the nearest."""
     far_m = math.dist(*np.reshape(waters.bounds, (2, 2)))
     placed = stations.copy()
     for index, station in enumerate(stations):
         fallback = None
         for reach_m, count in ((0, 1), (2 * rule.least_gap_m, 200), (6 * rule.least_gap_m, 1000), (far_m, 5000)):
             # A sunflower's seeds fill a disc evenly.
-            seeds = reach_m * np.sqrt(np.arange(count) / count) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * np.arange(count))
+            seeds = (
+                reach_m * np.sqrt(np.arange(count) / count) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * np.arange(count))
+            )
             points = nearest_inside(waters, rule.snap(lines, station + np.column_stack([seeds.real, seeds.imag])))
             points = points[rule.allows(lines, points) & ~barrier.contains(points)]
             points = points[np.argsort(np.hypot(*(points - station).T))]

@@ -24,7 +24,9 @@ def fitted_lines(rule: PatternRule, points: Floats, slack_m: float = 0) -> list[
     fit = _Fit(rule, inner - centre, min(reach_m, rule.least_gap_m / 2))
     found = fit.grids() if rule.is_grid else [(rows,) for rows in fit.rows()]
     found.sort(key=lambda lines: -np.all([fit.holds(each) for each in lines], axis=0).sum())
-    moved = [tuple(LineSet(each.bearing_deg, each.offsets_m + centre @ each.across) for each in lines) for lines in found]
+    moved = [
+        tuple(LineSet(each.bearing_deg, each.offsets_m + centre @ each.across) for each in lines) for lines in found
+    ]
     return [rule.spanning(lines, points) for lines in moved]
 
 
@@ -50,13 +52,16 @@ class _Fit:
     def grids(self) -> list[Lines]:
         """The widest lanes first, which are the rows and columns that the eye sees."""
         given = self.rule.bearing_deg
-        # Lines through one point, and lines along and across the points' main axis, for too few points to have a rhythm.
+        # For too few points to have a rhythm, there are lines along and across their main axis.
         axis_deg = math.degrees(math.atan2(*np.linalg.svd(self.points, full_matrices=False)[2][0])) % 180
         plain = [self._through_first(bearing) for bearing in (axis_deg, (axis_deg + 90) % 180)]
         seconds = [self._refined(guess, turns=True) for guess in self._rhythms()]
         seconds = firsts = sorted(seconds, key=lambda each: -each.pitch_m) + plain
         if given is not None:
-            firsts = [*(self._refined(guess, turns=False) for guess in self._rhythms_along(given)), self._through_first(given)]
+            firsts = [
+                *(self._refined(guess, turns=False) for guess in self._rhythms_along(given)),
+                self._through_first(given),
+            ]
         return [
             (first, second)
             for first, second in itertools.product(firsts, seconds)
@@ -73,7 +78,9 @@ class _Fit:
         for bearing in bearings:
             offsets = np.sort(self.points @ across(bearing))
             widths = 2 * self.loose_m, max(self.gap_m - 2 * self.loose_m, 3 * self.loose_m)
-            in_line, near = ((np.searchsorted(offsets, offsets + width) - np.arange(len(offsets)) - 1).sum() for width in widths)
+            in_line, near = (
+                (np.searchsorted(offsets, offsets + width) - np.arange(len(offsets)) - 1).sum() for width in widths
+            )
             scores.append((in_line + 1) / (near + 2))
         return bearings[_peaks(np.array(scores), "wrap")].tolist()
 
@@ -97,7 +104,9 @@ class _Fit:
         size = 2 ** math.ceil(math.log2(2 * PADDING * self.radius_m / cell_m))
         density = np.zeros((size, size))
         np.add.at(density, tuple(np.round(self.points / cell_m).astype(int).T), 1)
-        waves = np.stack(np.meshgrid(np.fft.fftfreq(size, cell_m), np.fft.rfftfreq(size, cell_m), indexing="ij"), axis=-1)
+        waves = np.stack(
+            np.meshgrid(np.fft.fftfreq(size, cell_m), np.fft.rfftfreq(size, cell_m), indexing="ij"), axis=-1
+        )
         possible = np.linalg.norm(waves, axis=-1) <= 1 / self.gap_m + 1 / (size * cell_m)
         peaks = waves.reshape(-1, 2)[_peaks(np.abs(np.fft.rfft2(density)) * possible, ["wrap", "nearest"], GUESSES + 1)]
         return [self._in_phase(math.degrees(math.atan2(-y, x)) % 180, 1 / math.hypot(x, y)) for x, y in peaks if x or y]

@@ -15,6 +15,7 @@ from owfdesign.errors import some
 from owfdesign.geometry.areas import TOLERANCE_M, union
 
 LEAST_ANGLE_DEG, ANGLE_TOLERANCE_DEG = 30.0, 1e-7
+MOST_LINES = 1000  # across a site, where they are ours to choose
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +121,10 @@ class PatternRule:
         """With as many empty lines as there is room for, out to beyond the points."""
         if self.is_grid:
             return tuple(LineSet.evenly(each.bearing_deg, each.offsets_m[0], each.pitch_m, points) for each in lines)
-        (rows,), gap_m = lines, self.least_gap_m
-        first, last = (LineSet.evenly(rows.bearing_deg, rows.offsets_m[end], gap_m, points).offsets_m for end in (0, -1))
+        (rows,), gap_m = lines, max(self.least_gap_m, math.hypot(*np.ptp(points, axis=0)) / MOST_LINES)
+        first, last = (
+            LineSet.evenly(rows.bearing_deg, rows.offsets_m[end], gap_m, points).offsets_m for end in (0, -1)
+        )
         between = [
             np.linspace(start, end, max(int((end - start) / gap_m), 1), endpoint=False)
             for start, end in zip(rows.offsets_m, rows.offsets_m[1:], strict=False)

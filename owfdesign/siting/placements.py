@@ -1,11 +1,9 @@
 """The ways to place substations. Each is one class, and `PLACEMENTS` lists them by their name in a case."""
 
-from owfdesign.siting.packing import nearest_inside
 import math
-from owfdesign.siting.setbacks import Setbacks
-from functools import cached_property
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -17,6 +15,8 @@ from owfdesign.case import Case
 from owfdesign.geometry.areas import ON_THE_SPOT_M, TOLERANCE_M, distances, on_distinct_points, union
 from owfdesign.geometry.barrier import Barrier
 from owfdesign.siting.centres import cluster_centres, fuzzy_centres, keep_clear
+from owfdesign.siting.packing import nearest_inside
+from owfdesign.siting.setbacks import Setbacks
 
 # With no clearance set, a substation still needs room beside a turbine.
 LEAST_GAP_M = 2.0

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from owfdesign.siting.pattern import LEAST_ANGLE_DEG, PatternRule, across
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from owfdesign.errors import InfeasibleError, some
 from owfdesign.geometry.areas import TOLERANCE_M, distances
 from owfdesign.siting.packing import most_turbines
+from owfdesign.siting.pattern import LEAST_ANGLE_DEG, PatternRule, across
 from owfdesign.siting.setbacks import ARC_STEPS, CHORDS_CLEAR, SURELY_WITHIN
 from owfdesign.siting.space import LayoutSpace
 
@@ -41,7 +42,9 @@ def most_places(rule: PatternRule, area: BaseGeometry, spacing_m: float) -> int:
     hulls = [part.convex_hull for part in shapely.get_parts(area) if not part.is_empty]
     most = min(sum(bound(rule, hull, spacing_m) for hull in hulls), bound(rule, area.convex_hull, spacing_m))
     if rule.site is not None:
-        rim = area.intersection(rule.site.boundary.buffer(CHORDS_CLEAR * (rule.rim_m + TOLERANCE_M), quad_segs=ARC_STEPS))
+        rim = area.intersection(
+            rule.site.boundary.buffer(CHORDS_CLEAR * (rule.rim_m + TOLERANCE_M), quad_segs=ARC_STEPS)
+        )
         most += most_turbines(rim, spacing_m)
     return most
 

@@ -14,7 +14,7 @@ from owfdesign.case import Case
 from owfdesign.errors import some
 from owfdesign.geometry.areas import TOLERANCE_M, union
 
-# A buffer's arcs are chords, each up to 1.5 times a quarter turn over this. Widened by `CHORDS_CLEAR` they clear the arc.
+# A buffer's arcs are chords, each up to 1.5 times a quarter turn over this. `CHORDS_CLEAR` takes them outside it.
 ARC_STEPS = 24
 CHORDS_CLEAR = 1 / math.cos(0.75 * math.pi / 2 / ARC_STEPS)
 # GEOS smooths what it buffers by up to a hundredth of the distance.

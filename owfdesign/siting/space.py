@@ -1,7 +1,5 @@
 """Where turbines and substations may stand, and the check that they do."""
 
-from owfdesign.siting.pattern import Lines, PatternRule
-from owfdesign.siting.setbacks import Setbacks
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,7 +24,9 @@ from owfdesign.geometry.areas import (
     union,
 )
 from owfdesign.geometry.barrier import Barrier, cable_barrier
+from owfdesign.siting.pattern import Lines, PatternRule
 from owfdesign.siting.placements import Placement, placement_of
+from owfdesign.siting.setbacks import Setbacks
 from owfdesign.siting.tethers import Tethers
 
 

@@ -1,7 +1,5 @@
 """One layout of the pool in section 3.1 of Pérez-Rúa and Cutululis 2022: its exact cables, and their estimates."""
 
-from dataclasses import replace
-from owfdesign.workflow.consent import lines_in
 import time
 from typing import Any, get_args
 
@@ -34,7 +32,7 @@ def design_with_exact_cables(case: Case, settings: Settings) -> tuple[DesignReco
     assert run.template is not None
     problem = space.cable_problem(run.template, layout.turbines, layout.substations)
     solution = run.solve(problem, run.start_clock(settings.seconds), layout.network, rescue=False)
-    final, model = replace(layout, network=solution.network), Model(run, None)
+    final, model = Candidate(layout.turbines, layout.substations, solution.network), Model(run, None)
     model.cost(final)
     search = {key: getattr(searched, key) for key in ("evaluations", "search_seconds", "history")}
     return run.record(final, solution, model.farm, **search), _spread(case, layout) | _estimates(problem)

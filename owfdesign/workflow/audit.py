@@ -1,6 +1,5 @@
 """Recompute a design's figures from its case, and list the rules that it breaks."""
 
-from owfdesign.workflow.consent import examine, lines_in
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ from owfdesign.geometry.areas import ON_THE_SPOT_M
 from owfdesign.record import DesignRecord
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
+from owfdesign.workflow.consent import examine, lines_in
 from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.stored_network import network_of_record

@@ -38,7 +38,9 @@ def examine(
     loose = {"turbine": (turbines, np.flatnonzero(~space.placed))}
     if not space.placement.is_searched:
         loose["substation"] = built, np.arange(len(built))
-    excused = [text for kind, (points, numbers) in loose.items() for text in space.setbacks.faults(kind, points, numbers)]
+    excused = [
+        text for kind, (points, numbers) in loose.items() for text in space.setbacks.faults(kind, points, numbers)
+    ]
     if case.layout.locked and space.area is not None:
         unlocked = replace(space, tethers=Tethers.none(space.count), setbacks=Setbacks())
         excused += sorted(set(unlocked.turbine_faults(turbines)) - set(space.turbine_faults(turbines)))
@@ -47,7 +49,9 @@ def examine(
         found.faults += space.pattern_faults(turbines, built, lines)
         found.rules += [rule.describe()] * bool(has_structures)
         if len(lines) == rule.sets:
-            off = [text for kind, (points, numbers) in loose.items() for text in rule.faults(lines, kind, points, numbers)]
+            off = [
+                text for kind, (points, numbers) in loose.items() for text in rule.faults(lines, kind, points, numbers)
+            ]
             excused += off
             if has_structures or case.layout.count or rule.allows(lines, turbines).all():
                 found.fields["lines"] = [

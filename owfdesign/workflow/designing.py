@@ -5,8 +5,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from owfdesign.cables import Limits, Solution
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
@@ -15,7 +13,6 @@ from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.station_search import move_substations
-from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.routing import route_farm

@@ -1,9 +1,5 @@
 """Route the cables of a layout that is given."""
 
-from owfdesign.workflow.consent import refuse_what_cables_cannot_heed
-from owfdesign.siting.given_layouts import with_lines
-from owfdesign.siting.proofs import refuse_substation_without_room
-from owfdesign.siting.setbacks import Setbacks
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +14,11 @@ from owfdesign.errors import InputError, some
 from owfdesign.geometry.areas import distances
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
+from owfdesign.siting.given_layouts import with_lines
+from owfdesign.siting.proofs import refuse_substation_without_room
+from owfdesign.siting.setbacks import Setbacks
 from owfdesign.siting.space import LayoutSpace
+from owfdesign.workflow.consent import refuse_what_cables_cannot_heed
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings

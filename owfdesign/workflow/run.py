@@ -1,6 +1,5 @@
 """What `design` and `cables` have in common: the checks before the clock starts, the cable solver, and the record."""
 
-from owfdesign.workflow.consent import examine
 import math
 import threading
 from collections.abc import Callable
@@ -27,6 +26,7 @@ from owfdesign.record import DesignRecord, Progress
 from owfdesign.search.candidate import Candidate
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
+from owfdesign.workflow.consent import examine
 from owfdesign.workflow.settings import Settings
 
 if TYPE_CHECKING:

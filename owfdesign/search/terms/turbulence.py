@@ -73,19 +73,23 @@ class Excesses(Struct):
 
 
 @kernel
+def _list(table: TurbulenceTable, own: Excesses, east: float, north: float, kind: int) -> float:
+    if east**2 + north**2 >= (REACH_DIAMETERS * table.diameter_m[kind]) ** 2:
+        return 0.0
+    gap, slot = min(math.sqrt(east**2 + north**2) / table.diameter_m[kind], REACH_DIAMETERS - 1e-9), own.near
+    own.east[slot], own.north[slot], own.gap[slot], own.kind[slot], own.near = east, north, gap, kind, slot + 1
+    return table.most_taken[kind, int(gap * (GAP_STEPS / REACH_DIAMETERS))]
+
+
+@kernel
 def _list_near(table: TurbulenceTable, own: Excesses, tree: TreeState, turbine: int) -> float:
     """Returns the most that their wakes can take together."""
-    count, taken = 0, 0.0
-    for other in range(tree.turbines + table.others):
-        x, y, kind = tree.x[min(other, tree.turbines)], tree.y[min(other, tree.turbines)], 0
-        if (theirs := other - tree.turbines) >= 0:
-            x, y, kind = table.other[theirs, 0], table.other[theirs, 1], table.other_kind[theirs]
-        east, north = x - tree.x[turbine], y - tree.y[turbine]
-        if east**2 + north**2 < (REACH_DIAMETERS * table.diameter_m[kind]) ** 2 and other != turbine:
-            gap = min(math.sqrt(east**2 + north**2) / table.diameter_m[kind], REACH_DIAMETERS - 1e-9)
-            own.east[count], own.north[count], own.gap[count], own.kind[count] = east, north, gap, kind
-            count, taken = count + 1, taken + table.most_taken[kind, int(gap * (GAP_STEPS / REACH_DIAMETERS))]
-    own.near = count
+    x, y, taken, own.near = tree.x[turbine], tree.y[turbine], 0.0, 0
+    for other in range(tree.turbines):
+        if other != turbine:
+            taken += _list(table, own, tree.x[other] - x, tree.y[other] - y, 0)
+    for other in range(table.others):
+        taken += _list(table, own, table.other[other, 0] - x, table.other[other, 1] - y, table.other_kind[other])
     return taken
 
 
@@ -104,7 +108,9 @@ def _add_wake(table: TurbulenceTable, own: Excesses, caster: int) -> None:
         if own.gap[other] < own.gap[caster] or (own.gap[other] == own.gap[caster] and other < caster):
             off = own.bearing_deg[other] - bearing
             off += 360.0 if off < -180 else -360.0 if off > 180 else 0.0
-            start, end = (start, min(end, off - HALF_SECTOR_DEG)) if off >= 0 else (max(start, off + HALF_SECTOR_DEG), end)
+            start, end = (
+                (start, min(end, off - HALF_SECTOR_DEG)) if off >= 0 else (max(start, off + HALF_SECTOR_DEG), end)
+            )
     if start < end:
         first, last = _running_row(table, bearing + start), _running_row(table, bearing + end)
         steps = own.gap[caster] * (GAP_STEPS / REACH_DIAMETERS)
@@ -142,7 +148,10 @@ def _late_change(table: TurbulenceTable, own: Excesses, tree: TreeState) -> floa
         x, y = tree.x[turbine], tree.y[turbine]
         for index in range(tree.moves):
             node = tree.moved[index]
-            now, before = (tree.x[node] - x) ** 2 + (tree.y[node] - y) ** 2, (tree.old_x[node] - x) ** 2 + (tree.old_y[node] - y) ** 2
+            now, before = (
+                (tree.x[node] - x) ** 2 + (tree.y[node] - y) ** 2,
+                (tree.old_x[node] - x) ** 2 + (tree.old_y[node] - y) ** 2,
+            )
             if min(now, before) < reach:
                 ratio = _ratio(table, own, tree, turbine)
                 own.changed[own.changes], own.new_ratio[own.changes] = turbine, ratio
@@ -204,7 +213,9 @@ class TurbulencePenalty(Term):
         wakes = np.array([model.added_sigma(gaps, kind) for kind in range(kinds)]) / limit
         added = np.hypot(ambient ** (1 / exponent), wakes) ** exponent - ambient
         shared.added[: added.size] = added.ravel()
-        likeliest = (running[np.searchsorted(degrees, degrees + 2 * HALF_SECTOR_DEG, "right")] - running[:-1]).max(axis=0)
+        likeliest = (running[np.searchsorted(degrees, degrees + 2 * HALF_SECTOR_DEG, "right")] - running[:-1]).max(
+            axis=0
+        )
         shared.most_taken[:kinds] = (added * likeliest / (1 - ambient).clip(1e-30)).max(axis=2)
 
     def refresh(self, chain: Chain, shared: TurbulenceTable, own: Excesses) -> None:
@@ -218,13 +229,17 @@ class TurbulencePenalty(Term):
             own.correction[ours], own.ratio[ours] = exact / own.ratio[ours].clip(1e-9), exact
         own.summed = (own.ratio[ours] - 1).clip(0).sum()
 
-    def before_batch(self, chain: Chain, shared: TurbulenceTable, own: Excesses, temperature: float, leeway_m: float) -> None:
+    def before_batch(
+        self, chain: Chain, shared: TurbulenceTable, own: Excesses, temperature: float, leeway_m: float
+    ) -> None:
         if not shared.counts:
             return
         if not own.weight:
             own.weight = own.first_weight = temperature / FIRST_EXCESS
         excess = (own.ratio[: chain.tree.turbines] - 1).clip(0)
-        if excess.max() > MARGIN / 2 and own.weight * excess.sum() > THERMAL_PENALTIES * temperature * np.count_nonzero(excess):
+        if excess.max() > MARGIN / 2 and own.weight * excess.sum() > THERMAL_PENALTIES * temperature * np.count_nonzero(
+            excess
+        ):
             own.weight = min(own.weight * WEIGHT_RISE, HEAVIEST * own.first_weight)
 
     def ranking_eur(self, chain: Chain, shared: TurbulenceTable, own: Excesses) -> float:
