@@ -171,10 +171,11 @@ def move_lines(search: Search, temperature: float) -> None:
         chain.lines.origin_m[number] += step_m
     else:
         _shift_row(search, below(tree, chain.lines.rows), step_m)
-    if carried := _carry_structures(search):
-        carried = tree.moves == 0 or settle_group(search, temperature * exponential(tree))
-    else:
+    carried = _carry_structures(search)
+    if not carried:
         undo(tree, search.rules)
+    elif tree.moves > 0:
+        carried = settle_group(search, temperature * exponential(tree))
     if not carried:
         _copy_lines(chain.old_lines, chain.lines)
     step_m = chain.line_step_m[kind] * (TUNING.step_growth if carried else TUNING.step_decay)
