@@ -57,7 +57,7 @@ def import_command(
     power_unit: Annotated[str | None, typer.Option(help="W, kW or MW.")] = None,
     speed_column: Annotated[str | None, typer.Option(help="The column of the wind's speed.")] = None,
     direction_column: Annotated[str | None, typer.Option(help="The column of the wind's direction.")] = None,
-    speed_unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots or mph.")] = None,
+    speed_unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots, mph, or dm/s for tenths.")] = None,
     height_m: Annotated[float | None, typer.Option(help="The height that the wind is given for.")] = None,
     shear_exponent: Annotated[float | None, typer.Option(help="What takes the wind from there to the hub.")] = None,
     force: Force = False,

@@ -40,7 +40,7 @@ class FileOptions(Section):
     power_unit: Literal["W", "kW", "MW"] | None = Field(None, description="The unit of a turbine's power.")
     speed_column: Name | None = Field(None, description="The column of the wind's speed.")
     direction_column: Name | None = Field(None, description="The column of the wind's direction.")
-    speed_unit: Literal["m/s", "km/h", "knots", "mph"] | None = Field(None, description="The unit of the wind's speed.")
+    speed_unit: Literal["m/s", "km/h", "knots", "mph", "dm/s"] | None = Field(None, description="Of the wind's speed.")
     height_m: Annotated[float, Field(strict=True, ge=1, le=1000)] | None = Field(
         None, description="The height that the wind is given for."
     )

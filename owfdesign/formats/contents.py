@@ -14,6 +14,7 @@ YAML_SUFFIXES, GEOJSON_SUFFIXES = (".yaml", ".yml"), (".geojson", ".json")
 WASP_WIND_SUFFIXES = (".tab", ".lib", ".wrg", ".rsf")
 GRID_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".asc", ".xyz")
 UNREAD_SUFFIXES = (".dxf", ".dwg", ".gdb", ".gml", ".vrt", ".shx", ".dbf", ".prj", ".cpg", ".grib", ".grb", ".pdf")
+DEPTH_FILE_WORDS = {"depth", "depths", "bathymetry", "bathy", "soundings"}
 PLACE = "place"  # a boundary, positions or the like, and perhaps more
 
 
@@ -63,7 +64,7 @@ def holdings(source: Source) -> set[str]:
 
 
 def _table_holding(source: Source) -> str | None:
-    """By the last row that could be a header, since a title comes first. Coordinates prevail, but in a series."""
+    """By the last row that could be a header, since a title comes first. Coordinates prevail, but for a series."""
     from owfdesign.formats.tables.cable_types import has_cable_types
     from owfdesign.formats.tables.columns import has_coordinates
     from owfdesign.formats.tables.table_rows import top_rows
@@ -74,18 +75,17 @@ def _table_holding(source: Source) -> str | None:
     tests, found = {"wind": has_wind, "turbine": has_curves, CABLE_TYPES: has_cable_types}, None
     named = {"speed_column": "wind", "power_column": "turbine"}
     columns = {tuple(words(name)): key for option, key in named.items() if (name := source.answers.given.get(option))}
+    is_place = False
     for cells in top_rows(source):
         if not any(isinstance(cell, str) and cell[:1].isalpha() for cell in cells) and cells[:1] != [""]:
             continue
-        if has_coordinates(cells) and not (has_wind(cells) and TIME in roles_of(cells)):
-            return (
-                DEPTHS
-                if {"depth", "depths", "bathymetry", "bathy", "soundings"} & {*words(source.path.stem)}
-                else PLACE
-            )
+        if has_wind(cells) and TIME in roles_of(cells):  # whose title or rows often say where it was measured
+            return "wind"
+        if is_place := is_place or has_coordinates(cells):
+            continue
         by_name = next((columns[key] for cell in cells if (key := tuple(words(cell))) in columns), found)
         found = next((key for key, is_header in tests.items() if is_header(cells)), by_name)
-    return found
+    return (DEPTHS if DEPTH_FILE_WORDS & {*words(source.path.stem)} else PLACE) if is_place else found
 
 
 def _read_yaml(source: Source, draft: Draft, request: Request) -> None:

@@ -1,10 +1,13 @@
 """The picture of what `import` read: the site as a design's picture draws it, beside the wind and the turbine."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from owfdesign.case import Case, Turbine, Wind
+from owfdesign.formats.common.projection import parse_crs
 from owfdesign.geometry.areas import union
 from owfdesign.record import DesignRecord
 from owfdesign.report.picture import MARGIN, MUTED, RULE, layout_png
@@ -27,8 +30,8 @@ def import_png(case: Case, network: DesignRecord | None, defaults: dict[str, str
     def add_charts(figure: Figure) -> None:
         left = _widen(figure, CHART_INCHES + 3 * MARGIN) + MARGIN
         if case.wind:
-            _draw_rose(_chart(figure, left, 3.85, marked("Wind at the hub", "wind"), polar=True), case.wind)
-        _draw_curves(_chart(figure, left, 0.6, marked("Power and thrust", "turbine")), case.turbine)
+            _draw_rose(_chart(figure, left, 4.0, marked("Wind at the hub", "wind"), polar=True), case.wind)
+        _draw_curves(_chart(figure, left, 0.55, marked("Power and thrust", "turbine")), case.turbine)
 
     turbine = case.turbine
     figures = {
@@ -38,10 +41,16 @@ def import_png(case: Case, network: DesignRecord | None, defaults: dict[str, str
         ("Rotor", "turbine.diameter_m"): turbine.diameter_m and f"{turbine.diameter_m:g} m",
         ("Hub", "turbine.hub_height_m"): turbine.hub_height_m and f"{turbine.hub_height_m:g} m",
         ("Mean wind", "wind"): case.wind and f"{mean_speed_m_s(case.wind):.2f} m/s",
-        ("CRS", ""): case.site.crs and case.site.crs[:16],
+        ("CRS", ""): case.site.crs and _crs_label(case.site.crs),
     }
     rows = [(marked(*labels), str(value)) for labels, value in figures.items() if value]
     return layout_png(design, rows, add_charts if case.wind or turbine.power_mw else None)
+
+
+def _crs_label(crs: str) -> str:
+    """A PROJ string or WKT is too long for its row."""
+    code = parse_crs(crs).to_epsg()
+    return f"EPSG:{code}" if code else textwrap.shorten(parse_crs(crs).name, 24, placeholder="…")
 
 
 def mean_speed_m_s(wind: Wind) -> float:
@@ -77,8 +86,10 @@ def _chart(figure: Figure, left: float, bottom: float, title: str, polar: bool =
 def _draw_rose(axes: Axes, wind: Wind) -> None:
     directions, shares = sector_shares(wind)
     width = 0.9 * np.radians(min(45, 360 / len(directions)))
-    for band, colour in enumerate(BANDS.values()):
-        axes.bar(np.radians(directions), shares[:, band], width, shares[:, :band].sum(axis=1), color=colour)
+    for band, (label, colour) in enumerate(BANDS.items()):
+        inner = shares[:, :band].sum(axis=1)
+        axes.bar(np.radians(directions), shares[:, band], width, inner, color=colour, label=label)
+    axes.legend(frameon=False, fontsize=8, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.06), handlelength=1)
     axes.set(theta_offset=np.pi / 2, theta_direction=-1, yticklabels=[])
     axes.set_xticks(np.radians([0, 90, 180, 270]), ["N", "E", "S", "W"])
     axes.tick_params(pad=-2)

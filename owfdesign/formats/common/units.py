@@ -33,6 +33,7 @@ M_S_PER_UNIT = {
     r"(mph|mi(les?)? (per )?h(r|our)?)": MILE_M / 3600,
     r"(kph|kmh|(km|kilomet(er|re)s?) (per )?h(r|our)?)": 1 / 3.6,
     r"(ft|feet) (per )?s(ec|econd)?": FOOT_M,
+    r"dm (per )?s(ec|econd)?": 0.1,
     r"cm (per )?s(ec|econd)?": 0.01,
     r"(mps|ms|(m|met(er|re)s?) (per )?s(ec|econd)?)": 1.0,
 }

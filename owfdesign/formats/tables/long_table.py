@@ -39,6 +39,10 @@ class Columns:
                 values[index] = known[text]
         return np.where(np.isfinite(values), values, np.nan)
 
+    def rows(self, chosen: list[int]) -> "Columns":
+        cells = {column: [values[row] for row in chosen] for column, values in self.cells.items()}
+        return Columns([self.lines[row] for row in chosen], cells, self.top, self.source)
+
     def _number(self, text: str, column: int, line: int) -> float:
         if not (readings := number_readings(text.rstrip("°% "))):
             found = f"column {self.top.heading(column)!r} has {text[:40]!r}."

@@ -7,7 +7,7 @@ import numpy as np
 from owfdesign.arrays import Floats, Ints
 from owfdesign.errors import InputError
 from owfdesign.formats.common.draft import Draft
-from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.source import Source, give_option
 
 DEFAULT_TURBULENCE = 0.075
 FINE_DIRECTIONS = 360
@@ -93,6 +93,7 @@ def turbulence_curve(speeds: Floats, intensity: Floats) -> Keys | None:
 
 def check_mean_speed(mean_m_s: float, source: Source) -> None:
     if mean_m_s > HIGHEST_MEAN_M_S:
-        raise InputError(f"the wind averages {mean_m_s:.1f} m/s, a storm all year. State the unit of its speeds.")
+        remedy = give_option("speed_unit", "km/h" if mean_m_s < 45 else "dm/s")
+        raise InputError(f"the wind averages {mean_m_s:.1f} m/s, a storm all year. State its unit. {remedy}")
     if not USUAL_MEAN_M_S[0] <= mean_m_s <= USUAL_MEAN_M_S[1]:
         source.note(f"the wind averages {mean_m_s:.1f} m/s, and 7 to 12 is usual at sea. Check its unit.")

@@ -24,9 +24,10 @@ DIRECTION_NAMES = (
 # Statistics are often run together with a boom's letter, as in Spd80mNStd.
 DEVIATION_NAMES = r"\w*std\w*|m?[nsew]{0,2}sd|sigma|deviation|disp\w*"
 OTHER_NAMES = (
-    r"m?[nsewab]{0,2}(max|min)|m(ax|in)imum|gust|gst|waves?|swell|current|vertical|vert|rotor|nacelle|yaw|sound|"
+    r"m?[nsewab]{0,2}(max|min)|m(ax|in)imum|gust|gst|waves?|swell|current|vertical|vert|z wind|rotor|nacelle|yaw|sound|"
     r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer"
 )
+SHORT_HEADINGS = {"M(m/s)": SPEED, "D(deg)": DIRECTION, "De(k/m3)": AIR, "SD(m/s)": DEVIATION}  # Vortex
 
 
 def _has(names: str, text: str) -> bool:
@@ -37,13 +38,19 @@ def _has(names: str, text: str) -> bool:
 def role_of(heading: Any) -> str | None:
     if not re.search(r"[^\W\d]", str(heading)[:200]):
         return None
+    if "|" in str(heading):  # windPRO: the signal, what it measures, and its limits
+        return role_of(str(heading).split("|")[1])
+    if short := SHORT_HEADINGS.get(str(heading).replace(" ", "")):
+        return short
     text = " ".join(words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=W[SD])(?=[A-Z][a-z])", " ", str(heading)[:200])))
     bare = " ".join(words(re.sub(r"[(\[].*", "", str(heading)[:200])))
     text = re.sub(r"\b10 ?min\b", "", text)  # the length of a record, and no minimum
     is_speed, is_direction = _has(SPEED_NAMES, text), _has(DIRECTION_NAMES, text)
-    if re.fullmatch(r"(yy|yyyy|year|mm|mo|month|dd|day|hh|hr|hour|mn|minute)", bare) and bare != "dd":
+    if re.fullmatch(r"yy|yyyy(mmdd\w*)?|year|mm|mo|month|dy|day|hh(mm)?|hr|hour|mn|minute", bare):
         return TIME
-    if _has(r"date\w*|time\w*|datum|zeit\w*|tid|dato", bare) and not _has(r"of time|time share", text):
+    if _has(r"date\w*|time\w*|datum|(uhr)?zeit\w*|tid|dato|tijd|heure|fecha|hora", bare) and not _has(
+        r"of time|time share", text
+    ):
         return TIME
     if len(text.split()) > 12 or _has(OTHER_NAMES, text):
         return None
@@ -86,7 +93,7 @@ def roles_of(headings: list[Any]) -> list[str | None]:
 
 def height_of(heading: Any) -> float | None:
     """In metres, from `ws_100m`, `Speed 58.5 m`, `WS100` or `u100`. The 1 of `Speed 1` numbers a sensor."""
-    text = str(heading)[:200]
+    text = str(heading)[:200].partition("|")[0]
     if stated := re.search(r"(\d+(?:[.,]\d+)?)[ _]?(m(?![/a-z])|met(?:er|re)|ft|feet)", text):
         return float(stated[1].replace(",", ".")) * (FOOT_M if stated[2][0] == "f" else 1) or None
     bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]| ?min)", re.sub(r"[(\[].*", "", text))
@@ -97,4 +104,5 @@ def height_in_title(cells: list[Any]) -> float | None:
     """As in `Wind speed at 100 m` or `Height: 100 m`. A title with several heights settles nothing."""
     text = " ".join(str(cell)[:200] for cell in cells[:500])
     found = set(re.findall(r"(?i)(?:\bat|@|\bheight)[\s:=]*(\d{1,3}(?:\.\d+)?) ?m\b(?!/)", text))
+    found |= set(re.findall(r"Hub-Height=(\d{1,3})\b", text))  # Vortex
     return float(found.pop()) or None if len(found) == 1 else None

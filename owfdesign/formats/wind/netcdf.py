@@ -15,20 +15,21 @@ from owfdesign.formats.depths.netcdf import axis_role, axis_scale, in_degrees, s
 from owfdesign.formats.text.source import Source, errors_in
 from owfdesign.formats.wind.headings import EAST, NORTH, height_of, role_of
 from owfdesign.formats.wind.height import levels_for, measured_shear
+from owfdesign.formats.wind.place import note_distance
 from owfdesign.formats.wind.seasons import note_seasons, sample_of
 from owfdesign.formats.wind.series import from_components
 
 DIRECTION, SPEED, TIME, HEIGHT, SPEED_UP = "wind_direction", "wind_speed", "time", "height", "speed_up"
 # As PyWake, windkit, ERA5 and the New European Wind Atlas have them.
 OTHER_NAMES = {
-    DIRECTION: ("direction", "wd", "sector"),
-    SPEED: ("speed", "ws"),
+    DIRECTION: ("direction", "wd", "wdir", "sector"),
+    SPEED: ("speed", "ws", "wspeed", "wspd", "wsbin"),
     HEIGHT: ("z", "h"),
     TIME: ("valid_time",),
     "weibull_a": ("a", "weib_a"),
     "weibull_k": ("weib_k",),
     "sector_probability": ("sector_frequency", "wdfreq"),
-    "probability": ("p",),
+    "probability": ("p", "wsfreq"),
     "turbulence_intensity": ("ti",),
     "density": ("air_density", "rho"),
     SPEED_UP: ("speedup",),
@@ -37,7 +38,9 @@ OTHER_NAMES = {
     "wind_turbine": ("point", "i"),
 }
 ALIASES = {other: name for name, others in OTHER_NAMES.items() for other in (name, *others)}
+STANDARD_NAMES = {"wind_speed": SPEED, "wind_from_direction": DIRECTION, "air_density": "density"}
 MODELLED = {*OTHER_NAMES, "reference_height"} - {TIME, "wind_turbine"}
+SECTOR_EDGES = "sector_ceil"  # windkit's rows are whole sectors, and windIO's single directions
 Variables = dict[str, Any]
 
 
@@ -52,7 +55,7 @@ def netcdf_resource(source: Source, hub_height_m: float | None, farm: Floats | N
     with open_netcdf(source) as dataset, errors_in(source):
         names = _names(dataset)
         resource, window = _places(dataset, names, farm, projector, source)
-        pairs = {} if {SPEED, "weibull_a"} & set(names.values()) else _components(dataset)
+        pairs = {} if DIRECTION in names.values() and {SPEED, "weibull_a"} & {*names.values()} else _components(dataset)
         values = 0
 
         def read(variable: Any) -> Variables:
@@ -88,8 +91,10 @@ def _names(dataset: Any) -> dict[str, str]:
         del aliases["p"]
     names: dict[str, str] = {}
     ranks = {name: rank for rank, name in enumerate(aliases)}
-    for own in sorted(dataset.variables, key=lambda name: ranks.get(name.lower(), -1)):
-        name = aliases.get(own.lower(), own)
+    standard = {own: str(getattr(variable, "standard_name", "")) for own, variable in dataset.variables.items()}
+    sole = {name: meant for name, meant in STANDARD_NAMES.items() if [*standard.values()].count(name) == 1}
+    for own in sorted(dataset.variables, key=lambda name: ranks.get(name.lower(), len(ranks))):
+        name = aliases.get(own.lower()) or sole.get(standard[own], own)
         names[own] = own if name in names.values() else name
     return names
 
@@ -100,7 +105,10 @@ def _places(
     """x, y and their CRS, and the part of each dimension to read."""
     axes = {name: dataset[own] for own, name in names.items() if name in ("x", "y") and is_numeric(dataset[own])}
     if len(axes) < 2 or max(axis.size for axis in axes.values()) < 2:
-        return {}, {}
+        if len(axes) == 2 and axis_role(axes["x"]) == "longitude" and axes["x"].size == axes["y"].size == 1:
+            longitude, latitude = (read_variable(axes[name], source).item() for name in "xy")
+            note_distance(longitude, latitude, farm, projector, source)
+        return dict.fromkeys(("x", "y", "crs")), {}
     holder = max(dataset.variables.values(), key=lambda variable: variable.ndim)
     crs = source.crs or stated_crs(dataset, holder, source)
     crs = in_degrees(crs, source) if axis_role(axes["x"]) == "longitude" else crs

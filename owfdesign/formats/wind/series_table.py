@@ -21,6 +21,9 @@ from owfdesign.formats.wind.seasons import months_of, note_seasons, sample_of
 from owfdesign.formats.wind.series import binned, from_components, is_measured, mean_density
 
 MOST_REPEATED = 0.02  # of the times: a change of the clocks repeats an hour
+GAP_CODES, FASTEST_M_S = (99, 99.9, 99.99, 999, 999.9), 98
+MOST_HEIGHTS = 100
+MATCHED_RECORDS = 0.98  # two heights with other gaps have seen other weather
 MANY = 200  # records, from which their range tells their unit
 
 
@@ -47,16 +50,19 @@ class Plan(NamedTuple):
 def read_series_table(table: LongTable, hub_height_m: float | None, source: Source) -> Keys:
     top, plan = table.top, _plan(table.top, hub_height_m, source)
     data, own = table.columns(plan.columns), plan.levels[0]
+    data, stacked_shear = _at_one_height(data, plan, hub_height_m)
     _refuse_several_places(data, plan.places)
     scale = speed_scale(top.heading(own.columns[0]), "speed_unit", source)
     speeds, directions = _wind(data, own, scale)
     directions = _directions(data, plan.others[headings.DIRECTION]) if directions is None else directions
-    measured, shear = is_measured(speeds, directions), None
+    measured, shear = is_measured(speeds, directions), stacked_shear
     for other in plan.levels[1:]:
         lower = _wind(data, other, speed_scale(top.heading(other.columns[0]), "speed_unit", source))[0]
         if (both := measured & (lower >= 0)).any() and own.height_m and other.height_m:
             shear = measured_shear((own.height_m, other.height_m), (speeds[both].mean(), lower[both].mean()), source)
     height_m = own.height_m or _stated_height(data, plan.places)
+    if not (height_m or source.answers.get("height_m")) and top.header and "WVHT" in top.header.cells:
+        raise InputError(f"is a buoy's, whose wind is from far below a hub. {give_option('height_m', '4')}")
     factor = speed_up(height_m, hub_height_m, source, shear)
     keys = binned(speeds, directions, factor, _turbulence(data, plan.others, speeds / scale), source)
     if measured.sum() >= MANY:
@@ -118,9 +124,9 @@ def _plan(table: Table, hub_height_m: float | None, source: Source) -> Plan:
 def _wind(data: Columns, level: Level, scale: float) -> tuple[Floats, Floats | None]:
     """The speeds in m/s, with NaN for gaps, and the directions where the level has them."""
     values = [data.numbers(column) for column in level.columns]
-    values = [
-        np.where((np.abs(given) < 150) & ~np.isin(np.abs(given), (99, 99.9, 99.99)), given, np.nan) for given in values
-    ]
+    for given in values:
+        is_code = np.isin(np.abs(given), GAP_CODES) & (np.abs(given) * scale > FASTEST_M_S / 2)
+        given[is_code | (np.abs(given) * scale > FASTEST_M_S)] = np.nan
     speeds, directions = from_components(*values) if len(values) == 2 else (values[0], None)
     return speeds * scale, directions
 
@@ -176,10 +182,30 @@ def _is_drift(cells: list[object], heading: object) -> bool:
     return bool(re.match("la|lo", str(heading).lower())) and np.ptp(values) < 0.02
 
 
+def _height_column(data: Columns, places: list[int]) -> int | None:
+    return next((column for column in places if words(data.top.heading(column))[0] in ("height", "z")), None)
+
+
+def _at_one_height(data: Columns, plan: Plan, hub_height_m: float | None) -> tuple[Columns, float | None]:
+    """Of a table with a row for each time and height: the rows nearest to the hub, and the shear."""
+    if (column := _height_column(data, plan.places)) is None:
+        return data, None
+    heights = data.numbers(column)
+    if not (heights > 0).all() or not 1 < len(distinct := np.unique(heights).tolist()) <= MOST_HEIGHTS:
+        return data, None
+    levels, shear = levels_for(distinct, hub_height_m), None
+    if len(levels) > 1:
+        speeds = _wind(data, plan.levels[0], 1)[0]
+        own, other = (speeds[(heights == level) & (speeds >= 0)] for level in levels)
+        if min(len(own), len(other)) > MATCHED_RECORDS * max(len(own), len(other)):
+            shear = measured_shear((levels[0], levels[1]), (own.mean(), other.mean()), data.source)
+    data.source.note(f"of its {len(distinct)} heights, the records at {levels[0]:g} m are used.")
+    return data.rows(np.flatnonzero(heights == levels[0]).tolist()), shear
+
+
 def _stated_height(data: Columns, places: list[int]) -> float | None:
-    for column in places:
-        if words(data.top.heading(column))[0] in ("height", "z") and (height_m := data.numbers(column)[0]) > 0:
-            return float(height_m)
+    if (column := _height_column(data, places)) is not None and (height_m := data.numbers(column)[0]) > 0:
+        return float(height_m)
     return headings.height_in_title([cell for row in data.top.remarks for cell in row.cells])
 
 

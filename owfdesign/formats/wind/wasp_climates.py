@@ -6,16 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from owfdesign.errors import InputError
-from owfdesign.formats.common.projection import WGS84, Projector, transform
+from owfdesign.formats.common.projection import Projector
 from owfdesign.formats.common.request import Request
 from owfdesign.formats.text.source import Source
 from owfdesign.formats.wind.climate import Keys, check_mean_speed, sector_table_keys, weibull_keys
 from owfdesign.formats.wind.height import speed_up
+from owfdesign.formats.wind.place import note_distance
 from owfdesign.formats.wind.wasp_text import TITLE_WITHIN_LINES, Line, filled_lines, numbers_in, values_of
 
 MOST_SECTORS = 360
 ROUGHEST_SEA_M = 0.001  # WAsP gives water 0 or 0.0002 m
-NEAR_KM, KM_PER_DEGREE = 50, 111.2
 
 
 def read_tab(source: Source, projector: Projector, request: Request) -> Keys:
@@ -52,7 +52,7 @@ def read_tab(source: Source, projector: Projector, request: Request) -> Keys:
     table = table * (frequency / frequency.sum() / totals.clip(1e-30))[:, None]
     speeds = (edges[1:] + edges[:-1]) / 2
     check_mean_speed(float(table.sum(axis=0) @ speeds), source)
-    _note_distance(longitude, latitude, projector, request, source)
+    note_distance(longitude, latitude, request.around, projector, source)
     directions = (offset + np.arange(sectors) * 360 / sectors) % 360
     order, at_hub = np.argsort(directions), speeds * speed_up(height_m, request.hub_height_m, source)
     return sector_table_keys(directions[order], at_hub.round(9), table[order], source)
@@ -98,7 +98,7 @@ def read_lib(source: Source, projector: Projector, request: Request) -> Keys:
     )
     title = " ".join(line.text for line in lines[:start])
     if (place := re.search("<coordinates>(.*)</coordinates>", title)) and len(given := numbers_in(place[1]) or []) > 1:
-        _note_distance(given[0], given[1], projector, request, source)
+        note_distance(given[0], given[1], request.around, projector, source)
     scale = scale * speed_up(height_m, request.hub_height_m, source)
     return weibull_keys(np.arange(sectors) * 360 / sectors, frequency / frequency.sum(), scale, shape, source)
 
@@ -109,13 +109,3 @@ def _axis(line: Line, count: int, what: str, source: Source) -> np.ndarray:
         source.note(f"line {line.number} lists {len(values)} {what}, and the file has data for the first {count}.")
         return np.array(values[:count])
     return np.array(values_of(line, count, f"the {what}", source))
-
-
-def _note_distance(longitude: float, latitude: float, projector: Projector, request: Request, source: Source) -> None:
-    """Many files give 0, 0 for their place, or coordinates in metres."""
-    if not projector.crs or request.around is None or not 0 < abs(latitude) <= 90 or abs(longitude) > 360:
-        return
-    east, north = transform(request.around.mean(axis=0)[None], projector.crs, WGS84)[0]
-    across = ((longitude - east + 180) % 360 - 180) * np.cos(np.radians((latitude + north) / 2))
-    if (km := KM_PER_DEGREE * np.hypot(across, latitude - north)) > NEAR_KM:
-        source.note(f"its wind is for latitude {latitude:g}, longitude {longitude:g}, some {km:,.0f} km from the farm.")

@@ -54,7 +54,8 @@ def read_windio(document: Any, source: Source, draft: Draft, request: Request) -
     except InputError as error:
         raise located(error, source) from None
     if unread := [key for key in root.unread() if _bears_on(request, key, root)]:
-        source.note(f"not modelled: {some(unread, 40)}.")
+        names = [key.removeprefix("wind_resource.") if source.suffix in NETCDF_SUFFIXES else key for key in unread]
+        source.note(f"not modelled: {some(names, 40)}.")
 
 
 def parts_of(document: Any) -> set[str]:

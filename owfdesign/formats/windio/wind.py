@@ -11,7 +11,7 @@ from owfdesign.formats.text.source import FileError, Source
 from owfdesign.formats.wind import climate
 from owfdesign.formats.wind.climate import BY_SPEED, MAX_TABLE_CELLS, TURBULENCE, Keys
 from owfdesign.formats.wind.height import speed_up
-from owfdesign.formats.wind.netcdf import DIRECTION, HEIGHT, SPEED, SPEED_UP, TIME, netcdf_resource
+from owfdesign.formats.wind.netcdf import DIRECTION, HEIGHT, SECTOR_EDGES, SPEED, SPEED_UP, TIME, netcdf_resource
 from owfdesign.formats.wind.series import binned, mean_density
 from owfdesign.formats.windio.resource import PLACES, Resource, locate_places
 from owfdesign.formats.windio.varying_wind import varying_series, varying_table, varying_weibull
@@ -135,8 +135,12 @@ def _table(resource: Resource, factor: float) -> Keys:
     turbulence: Keys = {}
     if resource.node.get(TURBULENCE):
         turbulence = _turbulence(resource.spread(TURBULENCE, **lengths)[rows], table, speeds * factor, resource.source)
-    directions, table = climate.evenly_spaced(directions, table, resource.source)
     order = np.argsort(speeds)
+    if resource.node.get(SECTOR_EDGES):
+        return turbulence | climate.sector_table_keys(
+            directions, speeds[order] * factor, table[:, order], resource.source
+        )
+    directions, table = climate.evenly_spaced(directions, table, resource.source)
     return turbulence | climate.table_keys(directions, speeds[order] * factor, table[:, order])
 
 
