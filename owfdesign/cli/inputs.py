@@ -50,7 +50,7 @@ def import_command(
     where: Annotated[
         list[str] | None, typer.Option(help="The features to read, or all.", metavar="ATTRIBUTE=VALUE")
     ] = None,
-    buffer_m: Annotated[float | None, typer.Option(help="The distance to keep from exclusions and obstacles.")] = None,
+    buffer_m: Annotated[float | None, typer.Option(help="To keep from exclusions, obstacles and corridors.")] = None,
     table: Annotated[int | None, typer.Option(help="Which of a .wtg file's tables, from 0.", min=0)] = None,
     power_column: Annotated[str | None, typer.Option(help="The column of the turbine's power.")] = None,
     ct_column: Annotated[str | None, typer.Option(help="The column of the turbine's thrust.")] = None,

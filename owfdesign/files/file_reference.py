@@ -32,7 +32,7 @@ class FileOptions(Section):
     layer: Any = Field(None, description="The layer of a map, or a list of them.")
     where: Any = Field(None, description="The features to read, as attribute: value, a value alone, or all.")
     buffer_m: Annotated[float, Field(strict=True, ge=0.1, le=WIDEST_BUFFER_M)] | None = Field(
-        None, description="The distance to keep from each exclusion or obstacle."
+        None, description="The distance to keep from each exclusion, obstacle or corridor."
     )
     table: Index | None = Field(None, description="Which of a .wtg file's tables, from 0.")
     power_column: Name | None = Field(None, description="The column of a turbine's power.")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from owfdesign.errors import InputError
 from owfdesign.files.defaults import default_turbine
 from owfdesign.files.file_reference import without_finer_turbulence
-from owfdesign.files.surroundings import note_free_corridors, without_our_farm
+from owfdesign.files.surroundings import without_our_farm
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.neighbours import unused_name
 from owfdesign.formats.common.request import (
@@ -24,6 +24,7 @@ from owfdesign.formats.common.request import (
 )
 from owfdesign.formats.contents import PLACE, YAML_SUFFIXES, holdings, read_contents
 from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.words import words
 
 ADDED_UP = (EXCLUSIONS, OBSTACLES, CORRIDORS, NEIGHBOURS)
 # Each needs those before it: the wind is wanted at hub height, and is cropped like the depths. None is a place.
@@ -53,7 +54,8 @@ class Input(NamedTuple):
 
     @property
     def turn(self) -> tuple[Any, ...]:
-        return ORDER.index(self.key), "turbine" not in self.holds, self.source.suffix not in YAML_SUFFIXES
+        are_cables = bool({"cable", "cables", "network"} & {*words(self.source.path.stem)})  # which need their nodes
+        return ORDER.index(self.key), are_cables, "turbine" not in self.holds, self.source.suffix not in YAML_SUFFIXES
 
 
 @dataclass
@@ -73,7 +75,6 @@ class Gathering:
                 self.draft = found
             else:
                 self._merge(found, item)
-            note_free_corridors(found.get(CORRIDORS) or [] if not found.is_complete else [], item.source)
         self.apply_settings(inputs[0].source)
 
     def apply_settings(self, source: Source, draft: Draft | None = None) -> None:
@@ -115,6 +116,7 @@ class Gathering:
             self.layout,
             self.farm if item.key is None else None,
             None if item.key else stand_in,
+            [*(draft.get(TURBINES) or []), *(draft.get(SUBSTATIONS) or [])],
         )
         return read_contents(source, draft.projector, request, None if item.key else turbine)
 
@@ -138,10 +140,12 @@ class Gathering:
             elif draft.get(key) is None:
                 self._take(key, found)
             taken.append(key)
-        if not set(taken) - {"name", "site.crs"} or (
+        if not (found.links or set(taken) - {"name", "site.crs"}) or (
             item.key and item.key not in taken and item.key not in ADDED_UP[:2]
         ):
             raise source.error(f"gives {f'no {item.key}' if item.key else 'the case nothing'}. {SAY_WHAT_IT_IS}")
+        if draft.links and found.links:
+            source.note("its cables are not used, since another file gives a network.")
         draft.links = draft.links or found.links
 
     def _claim(self, key: str, item: Input) -> None:

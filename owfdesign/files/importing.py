@@ -17,6 +17,7 @@ from owfdesign.files.defaults import add_plant_defaults, default_boundary, defau
 from owfdesign.files.file_reference import SOURCE_OPTIONS, FileOptions
 from owfdesign.files.gathering import Gathering, Input
 from owfdesign.files.imported_design import design_of
+from owfdesign.files.surroundings import note_free_corridors
 from owfdesign.formats.common.draft import Draft, Link
 from owfdesign.formats.common.network import towards_substations
 from owfdesign.formats.common.projection import Projector, suits_a_case
@@ -50,6 +51,13 @@ class Imported:
         return case_text(self.case, f"Imported from {names} by owfdesign.", self.defaults, self.notes)
 
 
+class _AllFiles(Source):
+    """For notes about the case as a whole."""
+
+    def note(self, message: str) -> None:
+        self.notes.append(message)
+
+
 def import_file(
     *paths: str | Path,
     named: Mapping[str, Sequence[str | Path]] | None = None,
@@ -75,13 +83,19 @@ def import_file(
     if not keys:
         raise InputError("no file is named. Give one or more to import.")
     answers, notes = chosen.answers(are_shared=len(keys) > 1), list[str]()
-    inputs = [Input.of(_source(path, key, chosen, projector, answers, notes), key) for path, key in keys]
+    inputs = [Input.of(_source(path, chosen, projector, answers, notes), key) for path, key in keys]
+    inputs = [
+        item if item.key in (None, BOUNDARY) else item._replace(source=_unselected(item.source)) for item in inputs
+    ]
     first = next((item.source for item in inputs if item.key in (None, BOUNDARY)), inputs[0].source)
-    gathering = Gathering(Draft({}, projector), settings or {}, layout, chosen.farm)
+    # An entry of a list can be changed only once the list is whole.
+    of_entries = {key: value for key, value in (settings or {}).items() if any(map(str.isdecimal, key.split(".")))}
+    of_sections = {key: value for key, value in (settings or {}).items() if key not in of_entries}
+    gathering = Gathering(Draft({}, projector), of_sections, layout, chosen.farm)
     try:
         gathering.read(inputs)
         _refuse_idle(answers)
-        case, design = _completed(gathering, first)
+        case, design = _completed(gathering, of_entries, _AllFiles(first.path, notes=notes, answers=answers))
     except FileError:
         raise
     except InputError as error:
@@ -91,19 +105,20 @@ def import_file(
     return Imported(tuple(item.source.path for item in inputs), case, design, gathering.draft.defaults, told)
 
 
-def _source(
-    path: Path, key: str | None, chosen: FileOptions, projector: Projector, answers: Answers, notes: list[str]
-) -> Source:
+def _source(path: Path, chosen: FileOptions, projector: Projector, answers: Answers, notes: list[str]) -> Source:
     source = Source(
         path, notes=notes, answers=answers, crs_if_none=chosen.crs, **chosen.model_dump(include=SOURCE_OPTIONS)
     )
     if projector.crs or source.suffix in (*MAP_SUFFIXES, *GEOTIFF_SUFFIXES, *NETCDF_SUFFIXES):  # which state their own
         source = replace(source, crs=None)
-    if key not in (None, BOUNDARY) and answers.are_shared:  # every wreck counts, whichever lease is chosen
-        source = replace(
-            source, answers=replace(answers, given={k: v for k, v in answers.given.items() if k != "where"})
-        )
     return source
+
+
+def _unselected(source: Source) -> Source:
+    """Every wreck counts, whichever lease is chosen."""
+    if not (answers := source.answers).are_shared:
+        return source
+    return replace(source, answers=replace(answers, given={k: v for k, v in answers.given.items() if k != "where"}))
 
 
 def _refuse_idle(answers: Answers) -> None:
@@ -112,10 +127,10 @@ def _refuse_idle(answers: Answers) -> None:
         raise InputError(f"--{name.replace('_', '-')} {cause}. Correct or remove it.")
 
 
-def _completed(gathering: Gathering, source: Source) -> tuple[Case, DesignRecord | None]:
+def _completed(gathering: Gathering, of_entries: Mapping[str, Any], source: Source) -> tuple[Case, DesignRecord | None]:
     draft = gathering.draft
     draft.adopt_crs()
-    draft.set("name", draft.get("name") or source.path.stem)
+    draft.set("name", draft.get("name") or _chosen_name(source) or source.path.stem)
     network = _network(draft, source)
     if not draft.is_complete:
         if not (draft.get(BOUNDARY) or draft.get(TURBINES)) and gathering.givers.keys() & {
@@ -134,10 +149,20 @@ def _completed(gathering: Gathering, source: Source) -> tuple[Case, DesignRecord
             f"--set {unused[0]} has no use, since the case has no {unused[0].partition('.')[0]}. Remove it."
         )
     case = Case.from_dict(draft.data)
+    case = case.replace(of_entries) if of_entries else case
+    if not draft.is_complete:
+        note_free_corridors(case.to_dict().get("site", {}).get("corridors", []), source)
     design = design_of(case, network, draft.figures) if network else None
     if design:
         _note_overloads(case, design, source)
     return case, design
+
+
+def _chosen_name(source: Source) -> str | None:
+    """The one lease that `where` asks for."""
+    where = source.answers.given.get("where")
+    values = [value for given in where.values() for value in np.ravel(given)] if isinstance(where, dict) else []
+    return str(values[0]) if len(values) == 1 and len(str(values[0])) > 3 else None
 
 
 def _network(draft: Draft, source: Source) -> list[Link]:

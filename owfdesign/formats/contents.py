@@ -2,9 +2,19 @@
 
 from typing import Any
 
+from owfdesign.formats.common.area_kinds import HINTS
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.projection import Projector
-from owfdesign.formats.common.request import CABLE_TYPES, DEPTHS, Request
+from owfdesign.formats.common.request import (
+    BOUNDARY,
+    CABLE_TYPES,
+    CORRIDORS,
+    DEPTHS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    Request,
+)
 from owfdesign.formats.gis.staging import MAP_SUFFIXES
 from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, Source, errors_in
 from owfdesign.formats.text.words import words
@@ -50,6 +60,8 @@ def holdings(source: Source) -> set[str]:
 
         document = read_yaml(source)
         return {"turbine"} if is_floris_turbine(document) else parts_of(document) or {PLACE}
+    if source.suffix == ".shp" and (key := _named_for(source)):
+        return {key}
     if source.suffix in (*MAP_SUFFIXES, *GEOJSON_SUFFIXES, *UNREAD_SUFFIXES):
         return {PLACE}
     if source.suffix in NETCDF_SUFFIXES and b"ncols" not in source.read_bytes(200, first=200).lower():
@@ -61,6 +73,17 @@ def holdings(source: Source) -> set[str]:
     if source.suffix in WASP_WIND_SUFFIXES[1:] or source.suffix == ".wtg":
         return {"turbine" if source.suffix == ".wtg" else "wind"}
     return {_table_holding(source) or ("wind" if source.suffix == ".tab" else PLACE)}
+
+
+def _named_for(source: Source) -> str | None:
+    """A Shapefile has one kind of shape, and a name such as wrecks or pipelines tells which."""
+    from owfdesign.formats.gis.layers import named_kind
+
+    key = named_kind(source.path.stem)
+    if key not in (EXCLUSIONS, OBSTACLES, CORRIDORS, NEIGHBOURS) or HINTS[BOUNDARY] & {*words(source.path.stem)}:
+        return None
+    source.note(f"by its name, it was read for {key}.")
+    return key
 
 
 def _table_holding(source: Source) -> str | None:

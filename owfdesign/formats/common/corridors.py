@@ -47,4 +47,7 @@ def add_corridor(name: str, line: Floats, attributes: Mapping[str, Any], draft: 
                 source.note(
                     f"the corridors' {key} is their {attribute}" + (f", times {scale:g}." if scale != 1 else ".")
                 )
+    if (buffer_m := source.answers.get("buffer_m")) and buffer_m > corridor.get("setback_m", 0):
+        corridor["setback_m"] = buffer_m
+        source.note(f"structures keep buffer_m, {buffer_m:g} m, from its corridors.")
     draft.set(CORRIDORS, [*others, corridor])

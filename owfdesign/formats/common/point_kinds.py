@@ -16,9 +16,20 @@ SUBSTATION_WORDS = SURE_SUBSTATION_WORDS | {
     *("station", "platform", "subestacion", "onderstation", "transformerstation"),
 }
 TURBINE_WORDS = {"turbine", "turbines", "windturbine", "wtg", "wtgs", "wt", "wea", "owt", "eolienne", "aerogenerador"}
-OTHER_WORDS = {
-    *("mast", "metmast", "buoy", "lidar", "flidar", "wreck", "wrecks", "shipwreck", "shipwrecks", "uxo", "boulder"),
-    *("boulders", "wellhead", "wellheads", "borehole", "landfall", "obstacle", "exclusion", "obstruction"),
+HAZARD_WORDS = {
+    *("wreck", "wrecks", "shipwreck", "shipwrecks", "uxo", "boulder", "boulders", "wellhead", "wellheads"),
+    *("obstruction", "obstructions"),
+}
+OTHER_WORDS = HAZARD_WORDS | {
+    "mast",
+    "metmast",
+    "buoy",
+    "lidar",
+    "flidar",
+    "borehole",
+    "landfall",
+    "obstacle",
+    "exclusion",
 }
 FILLERS = {"offshore", "wind", "generator", "electrical", "electric", "service", "high", "voltage", "ac", "dc", "main"}
 KIND_WORDS = {"kind", "role", "type", "typ", "category", "class", "layer", "structure", "asset", "facility", "feature"}

@@ -1,6 +1,6 @@
 """What a reader is asked for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +25,7 @@ class Request:
     farm: int | None = None
     # On import, it stands in for a missing turbine, or just its rating, before the wind and cables that depend on it.
     default_turbine: Callable[[Draft, bool], None] | None = None
+    nodes: Sequence[Any] = ()  # on import, the turbines and substations of the files before, for a map of cables alone
 
     def number(self, key: str) -> float | None:
         """A size that the case gives. A faulty one is left for the case's validation to name."""

@@ -95,7 +95,7 @@ def _area(part: Part, kind: str, source: Source) -> shapely.Polygon:
     what = "point" if part.shape == "Point" else "line"
     raise InputError(
         f"{part.title} is a {what}, which covers no area and so cannot be one of {kind}. Give it the property "
-        f"radius_m, the distance to keep from it, or one distance for all: {give_option('buffer_m', '50')}"
+        f"radius_m, the distance to keep from it, or set one for all. {give_option('buffer_m', '50')}"
     )
 
 

@@ -77,7 +77,8 @@ def _chosen_by(source: Source) -> list[str]:
 def _read_farm(parts: list[Part], source: Source, draft: Draft, request: Request) -> list[str]:
     """Returns the properties that told turbines from substations."""
     nodes, headings = _nodes(parts, request, source)
-    links = _links(parts, nodes)
+    ends = _positions([*nodes[TURBINES], *nodes[SUBSTATIONS]])
+    links = _links(parts, ends if len(ends) else np.reshape(request.nodes, (-1, 2)))
     taken = {id(part) for part in (*nodes[TURBINES], *nodes[SUBSTATIONS])} | links.keys()
     unused = add_areas([part for part in parts if id(part) not in taken], draft, request, source)
     _add_points(nodes, draft, source)
@@ -118,9 +119,9 @@ def _add_points(nodes: dict[str, list[Part]], draft: Draft, source: Source) -> N
         draft.set_points(key.split(".")[0], _positions(group), names if distinct else None)
 
 
-def _links(parts: list[Part], nodes: dict[str, list[Part]]) -> dict[int, Link]:
+def _links(parts: list[Part], ends: Floats) -> dict[int, Link]:
     """The lines that are the farm's own cables, by the id of their part."""
-    ends, links = _positions([*nodes[TURBINES], *nodes[SUBSTATIONS]]), {}
+    links = {}
     for part in parts:
         route = part.rings[0]
         if (

@@ -7,7 +7,7 @@ from owfdesign.case.validation import did_you_mean
 from owfdesign.errors import InputError, some
 from owfdesign.formats.common.area_kinds import hinted_kind
 from owfdesign.formats.common.corridors import CORRIDOR_WORDS
-from owfdesign.formats.common.point_kinds import is_other_object, point_kind
+from owfdesign.formats.common.point_kinds import HAZARD_WORDS, is_other_object, point_kind
 from owfdesign.formats.common.request import (
     BOUNDARY,
     CORRIDORS,
@@ -45,18 +45,24 @@ class Listed(NamedTuple):
 
     @property
     def kind(self) -> str | None:
-        """The key that its name tells."""
-        parts = set(words(self.name))
-        if parts & NEIGHBOUR_WORDS:
-            return NEIGHBOURS
-        if (area := hinted_kind([self.name])) and (area != BOUNDARY or "Point" not in self.shape):
-            return area
-        if parts & CORRIDOR_WORDS or parts & {"cable", "cables"}:
-            return CORRIDORS if parts & CORRIDOR_WORDS else CABLES
-        return OTHER_OBJECTS if is_other_object(self.name) else point_kind(self.name)
+        return named_kind(self.name, "Point" in self.shape)
 
     def may_hold(self, key: str) -> bool:
         return self.shape.startswith(("Unknown", "GeometryCollection")) or SHAPES_FOR.get(key, "") in self.shape
+
+
+def named_kind(name: str, are_points: bool = False) -> str | None:
+    """The key that the name of a layer or Shapefile tells."""
+    parts = set(words(name))
+    if parts & NEIGHBOUR_WORDS:
+        return NEIGHBOURS
+    if (area := hinted_kind([name])) and (area != BOUNDARY or not are_points):
+        return area
+    if parts & HAZARD_WORDS:
+        return OBSTACLES
+    if parts & CORRIDOR_WORDS or parts & {"cable", "cables"}:
+        return CORRIDORS if parts & CORRIDOR_WORDS else CABLES
+    return OTHER_OBJECTS if is_other_object(name) else point_kind(name)
 
 
 def choose_layers(layers: list[Listed], request: Request, source: Source) -> tuple[list[Listed], bool]:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from owfdesign.errors import InputError, some
-from owfdesign.formats.common.area_kinds import radii_per_value
+from owfdesign.formats.common.area_kinds import hinted_kind, radii_per_value
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.grids import lattice_over
 from owfdesign.formats.common.projection import parse_crs, transform
@@ -160,7 +160,7 @@ def _near_the_farm(
     shapes[leaving] = shapely.intersection(shapes[leaving], box)
     near &= ~shapely.is_empty(shapes)
     if not near.all() or leaving.any():
-        counts = f"{(~near).sum():,} of {len(near):,} features, and parts of {(leaving & near).sum():,}"
+        counts = f"{(~near).sum():,} of {len(near):,} features are left out, and {(leaving & near).sum():,} cut short"
         source.note(f"what lies over {reach_m / 1e3:g} km from the farm is not used: {counts}.")
     return rows[near], shapes[near]
 
@@ -172,10 +172,11 @@ def _parts(
     if len(rows) > MAX_CHOSEN:
         raise InputError(f"has over the limit of {MAX_CHOSEN:,} features in use. Crop it, or choose some with where.")
     parts, prefix = [], group.layer.name if is_one_of_several else "features"
+    is_hazard = group.layer.kind == OBSTACLES and not hinted_kind([group.layer.name])  # such as wrecks
     for row, shape in zip(rows.tolist(), shapes, strict=True):
         properties = {name.strip().lower(): _plain(column[row]) for name, column in group.attributes.items()}
         if is_labelled and not properties.get("layer"):
-            properties["layer"] = group.layer.name
+            properties["layer"] = group.layer.name + " (obstacles)" * is_hazard
         for single in _singles(shape):
             rings = shapely.get_rings(single) if single.geom_type == "Polygon" else [single]
             if len(rings) > MAX_HOLES + 1:

@@ -28,6 +28,11 @@ COEFFICIENT_WORDS = {"coefficient", "coefficients", "coeff", "coef"}
 NEWTONS_PER_UNIT = {"n": 1.0, "kn": 1e3, "mn": 1e6}
 # The peaks that a turbine of 0.1 to 40 MW can have in each unit. They do not overlap.
 PEAKS = {"MW": (1.2, 40), "kW": (100, 40_000), "W": (1e5, 4e7)}
+SIZES = {  # the label, the unit and the possible values
+    "diameter_m": ("(?:rotor[ _]?)?diameter", "m", 20, 400),
+    "hub_height_m": ("hub[ _]?height", "m", 20, 300),
+    "air_density_kg_m3": ("density", "kg/m(?:\\^?3|³)", 0.8, 1.6),
+}
 
 
 def curve_of(heading: Any) -> str | None:
@@ -78,11 +83,28 @@ def read_curve_table(source: Source, draft: Draft, request: Request) -> None:
         source.note("its negative power, which the turbine draws at rest, is taken as 0.")
     if thrust is None and "turbine.ct" not in request.beside:
         raise InputError("has no thrust curve, which the wakes need. Add a column Ct, or give ct beside the file.")
+    sizes = _sizes_in_title(table, source)
+    request = replace(request, beside={f"turbine.{key}": value for key, value in sizes.items()} | dict(request.beside))
     ct = 0 * speeds if thrust is None else _coefficients(values[2], speeds, str(table.heading(thrust)), request, source)
-    set_turbine(TurbineData(speeds, power_mw.clip(0), ct), draft, request)
-    if not request.number("turbine.air_density_kg_m3"):
+    set_turbine(TurbineData(speeds, power_mw.clip(0), ct, **sizes), draft, request)
+    if not (request.number("turbine.air_density_kg_m3") or "air_density_kg_m3" in sizes):
         source.note(f"the curves were taken to be for air of {STANDARD_AIR_KG_M3} kg/m3.")
     table.note_unused(used, source)
+
+
+def _sizes_in_title(table: Table, source: Source) -> dict[str, Any]:
+    """Data sheets give them above the curves, as in `Rotor diameter (m); 164`. A choice of several settles nothing."""
+    lines, sizes = [" | ".join(map(str, row.cells[:20])).lower()[:400] for row in table.remarks], {}
+    for key, (label, unit, low, high) in SIZES.items():
+        pattern = (
+            rf"{label}[ |:=(\[]*(?:{unit})?[ |:=)\]]*(\d+(?:[.,]\d+)?)[ |]*(?:{unit})?[ |]*(?:$|[,;|] *[a-z]{{3}}|\))"
+        )
+        found = {float(text.replace(",", ".")) for line in lines for text in re.findall(pattern, line)}
+        if len(found) == 1 and low <= min(found) <= high:
+            sizes[key] = found.pop()
+    if sizes:
+        source.note(f"its title gives {', '.join(f'{key} {value:g}' for key, value in sizes.items())}.")
+    return sizes
 
 
 def _without_idle_rows(table: Table, columns: list[int], source: Source) -> Table:

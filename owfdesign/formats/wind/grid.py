@@ -64,7 +64,7 @@ def farm_in_grid(places: Places, farm: Floats, projector: Projector, source: Sou
         if wanted.min() > axis[-1] + cell or wanted.max() < axis[0] - cell:
             raise InputError(
                 f"its wind lies beside the farm: its {name} runs from {axis[0]:.8g} to {axis[-1]:.8g}, and the farm's "
-                f"from {wanted.min():.8g} to {wanted.max():.8g}. If its CRS is another: {give_option('crs', 'CODE')}"
+                f"from {wanted.min():.8g} to {wanted.max():.8g}. Is its CRS another? {give_option('crs', 'CODE')}"
             )
     return outline, to_grid
 

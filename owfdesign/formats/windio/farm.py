@@ -22,7 +22,7 @@ def choose_farm(node: Node, number: int | None, source: Source) -> Node:
         raise node.error(f"there is no farm {number}: the file has {len(farms)}. They count from 0.")
     if len(farms) > 1 and number is None:
         labels = [f"{index} ({_farm_name(farm):.70})" for index, farm in enumerate(farms)]
-        source.note(f"of its wind farms {some(labels)}, ours is 0. To choose another: {give_option('farm', '1')}")
+        source.note(f"of its wind farms {some(labels)}, ours is 0. Is another meant? {give_option('farm', '1')}")
     return farms[number or 0] if farms else Node(None, node.key)
 
 

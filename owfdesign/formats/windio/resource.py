@@ -174,7 +174,9 @@ class Resource:
         place = float(np.interp(self.hub_height_m, heights[order], np.arange(len(order))))
         if place % 1:
             levels = " and ".join(f"{heights[order[index]]:g}" for index in (int(place), int(place) + 1))
-            self.source.note(f"the wind is interpolated at the hub's {self.hub_height_m:g} m, linearly between {levels} m.")
+            self.source.note(
+                f"the wind is interpolated at the hub's {self.hub_height_m:g} m, linearly between {levels} m."
+            )
         below, above = (values.take(order[int(index)], axis) for index in (np.floor(place), np.ceil(place)))
         change = (above - below + 180) % 360 - 180 if name == DIRECTION else above - below
         return below + place % 1 * change
