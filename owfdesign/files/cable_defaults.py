@@ -9,21 +9,25 @@ import shapely
 from owfdesign.case import Cables
 from owfdesign.case.catalogue import LUNDBERG, catalogue, lundberg_eur_per_m
 from owfdesign.formats.common.draft import Draft, Link
-from owfdesign.formats.common.network import loads_of
+from owfdesign.formats.common.network import FoundNetwork, loads_of
 from owfdesign.formats.text.source import Source
 from owfdesign.geometry.areas import TOLERANCE_M
 
 PRICE_SOURCE = "Lundberg's curve, without installation"
 
 
-def add_cable_defaults(draft: Draft, network: Sequence[Link], source: Source) -> None:
-    power_mw, loads = draft.get("turbine.rated_power_mw"), loads_of(network)
+def add_cable_defaults(draft: Draft, network: FoundNetwork | None, source: Source) -> None:
+    cables = network.cables if network else []
+    power_mw, loads = draft.get("turbine.rated_power_mw"), loads_of(cables)
     if draft.get("cables.types") is None:
         _add_catalogue(draft, power_mw, max(loads.values(), default=1))
     else:
-        _complete_types(draft, power_mw, [(link.type, loads[link.first]) for link in network])
+        _complete_types(draft, power_mw, [(link.type, loads[link.first]) for link in cables])
     if network:
-        _relax_rules(draft, network, source)
+        _relax_rules(draft, network.links, source)
+    if network and network.ties:
+        caveat = " A new network gets ties only where cables.failures makes them pay." * (network.topology == "loops")
+        draft.default("cables.topology", network.topology, f"as the file's own network is.{caveat}")
 
 
 def _current_a(power_mw: float, voltage_kv: float) -> float:

@@ -122,6 +122,7 @@ class Gathering:
 
     def _merge(self, found: Draft, item: Input) -> None:
         draft, source, taken = self.draft, item.source, []
+        has_own_file = item.key is None and "turbine" in self.givers and self.givers["turbine"].key is not None
         if item.key == NEIGHBOURS:
             found.set(NEIGHBOURS, without_our_farm(found.get(NEIGHBOURS) or [], draft, source))
         for key in _keys_of(found, item):
@@ -130,7 +131,7 @@ class Gathering:
                     own = draft.get(key) or []
                     named = {**entry, "name": unused_name(entry["name"], own)} if isinstance(entry, dict) else entry
                     draft.set(key, [*own, named])
-            elif key == "turbine" and "turbine" not in item.holds:  # a default, or that of a file before
+            elif key == "turbine" and ("turbine" not in item.holds or has_own_file):  # a default, or a file's before
                 if key not in self.givers and "turbine" not in draft.defaults:
                     self._take(key, found)
                 continue

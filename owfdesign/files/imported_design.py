@@ -1,51 +1,116 @@
 """Turn the cables found in a file into a design."""
 
-from collections.abc import Sequence
+import math
 from typing import Any
 
 import numpy as np
 
-from owfdesign.case import Cables, CableType, Case
+from owfdesign.case import Case
+from owfdesign.case.crs_checks import typical_spacing_m
 from owfdesign.case.fields import required
 from owfdesign.case.validation import explain_errors
-from owfdesign.formats.common.draft import Link
-from owfdesign.formats.common.network import loads_of
-from owfdesign.geometry.areas import polyline_length
+from owfdesign.errors import InputError, some
+from owfdesign.formats.common.draft import Draft, Link
+from owfdesign.formats.common.network import FoundNetwork, towards_substations
+from owfdesign.formats.common.request import CABLE_TYPES, SUBSTATIONS, TURBINES
+from owfdesign.formats.text.source import Source
 from owfdesign.record import DesignRecord
 
+# A turbine's cable mostly goes to one of its nearest neighbours.
+LONGEST_TYPICAL_LINK_SPACINGS, FEWEST_LINKS_TO_TELL = 2.5, 15
+# What an export says of the turbines' places and the way ashore, which holds whatever became of the array cables.
+APART_FROM_THE_ARRAY = ("lines", "export_routes")
 
-def design_of(case: Case, ordered: Sequence[Link], stated: dict[str, Any]) -> DesignRecord:
+
+def network_of(draft: Draft, source: Source) -> FoundNetwork | None:
+    if not draft.links:
+        return None
+    turbines, stations = (len(draft.get(key) or []) for key in (TURBINES, SUBSTATIONS))
+    try:
+        network = towards_substations(draft.links, turbines, stations, _sizes(draft.get(CABLE_TYPES)))
+        _refuse_misnumbered(network.links, draft)
+    except InputError as error:
+        source.note(f"its network is not used: {error}")
+        return None
+    if network.unused:
+        pairs = some([f"{link.first}-{link.second}" for link in network.unused])
+        source.note(f"the cable {pairs} repeats another, or joins two substations, and is not used.")
+    if opened := [f"{tie.first}-{tie.second}" for tie in network.ties if not tie.is_tie]:
+        source.note(f"it does not say where its rings are open, so the cable {some(opened)} was taken for a tie.")
+    return network
+
+
+def _sizes(types: Any) -> dict[str | None, float]:
+    """Only their order counts."""
+    kinds = [kind for kind in types if isinstance(kind, dict)] if isinstance(types, list) else []
+    for key in ("max_turbines", "rated_current_a"):
+        if kinds and all(isinstance(kind.get(key), int | float) for kind in kinds):
+            return {str(kind.get("name")): kind[key] for kind in kinds}
+    return {}
+
+
+def _refuse_misnumbered(links: list[Link], draft: Draft) -> None:
+    """Edges that were numbered for the turbines in another order still make a tree, but a wild one."""
+    points = np.array(draft.get(TURBINES) or [])
+    pairs = np.array([link[:2] for link in links if link.second < len(points) and not link.route])
+    if len(pairs) >= FEWEST_LINKS_TO_TELL and not draft.is_complete and (spacing_m := typical_spacing_m(points)):
+        length_m = np.median(np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T))
+        if length_m > LONGEST_TYPICAL_LINK_SPACINGS * spacing_m:
+            raise InputError(
+                f"its edges do not match its coordinates. They are typically {length_m:,.0f} m long, among turbines "
+                f"{spacing_m:,.0f} m apart. Number them in the order of the layout."
+            )
+
+
+def design_of(case: Case, network: FoundNetwork, stated: dict[str, Any], source: Source) -> DesignRecord:
     """The design with these cables. The `stated` figures are kept if they are still those of this network."""
-    rules, substations = (
-        required(case.cables, "cables", "a network"),
-        required(case.substations, "substations", "a network"),
-    )
-    turbines, stations = case.layout.positions or (), substations.positions or ()
-    nodes, loads, power = [*turbines, *stations], loads_of(ordered), case.turbine.rated_power_mw
-    cables: list[dict[str, Any]] = []
-    for link in sorted(ordered, key=lambda link: link.first):
-        route, load = link.route or [list(nodes[link.first]), list(nodes[link.second])], loads[link.first]
-        kind = next((kind for kind in rules.types if kind.name == link.type), None) or _cheapest(rules, load, power)
-        length = polyline_length(np.array(route))
-        cost = length * (rules.supply_eur_per_m(kind, power) + rules.installation_eur_per_m)
-        ends = {"from": link.first, "to": link.second}
-        cables.append({**ends, "load": load, "type": kind.name, "route": route, "length_m": length, "cost_eur": cost})
-    figures = {f"cable_{key}": sum(cable[key] for cable in cables) for key in ("length_m", "cost_eur")}
+    substations = required(case.substations, "substations", "a network")
+    fields = _priced(case, sorted(network.cables, key=lambda link: link.first), network.ties, source)
     unchanged = all(
-        isinstance(stated.get(k), float) and np.isclose(stated[k], v, rtol=1e-9) for k, v in figures.items()
+        isinstance(stated.get(key), float) and math.isclose(stated[key], fields[key], rel_tol=1e-9)
+        for key in ("cable_length_m", "cable_cost_eur")
     )
     with explain_errors(DesignRecord):
         return DesignRecord.model_validate(
-            (stated if unchanged else {})
-            | figures
-            | {"turbines": turbines, "substations": stations, "cables": cables, "case": case}
+            {key: value for key, value in stated.items() if unchanged or key in APART_FROM_THE_ARRAY}
+            | fields
+            | {"turbines": case.layout.positions, "substations": substations.positions, "case": case}
             | {"turbine_names": case.layout.names, "substation_names": substations.names}
         )
 
 
-def _cheapest(rules: Cables, load: int, power_mw: float) -> CableType:
-    """The cheapest type that carries the load, or else the largest."""
-    return min(
-        rules.types,
-        key=lambda kind: (max(load - rules.capacity(kind, power_mw), 0), rules.supply_eur_per_m(kind, power_mw)),
+def _priced(case: Case, cables: list[Link], ties: list[Link], source: Source) -> dict[str, Any]:
+    """As a run would price them. A link of no known type gets the cheapest that carries its load."""
+    from owfdesign.cables import CableProblem, Network, Tie
+    from owfdesign.cables.laid import LaidNetwork
+
+    def bends(link: Link) -> np.ndarray:
+        return np.reshape((link.route or [])[1:-1], (-1, 2)).astype(float)
+
+    stations = case.substations.positions if case.substations else None
+    problem = CableProblem.from_case(case, case.layout.positions or (), stations or ())
+    network = Network(
+        np.array([link.second for link in cables]),
+        {link.first: bends(link) for link in cables if len(bends(link))},
+        ties=tuple(Tie(link.first, link.second, bends(link)) for link in ties),
     )
+    links, names, cheapest = [*cables, *ties], problem.prices.names, LaidNetwork(problem, network).types
+    types = [names.index(link.type) if link.type in names else own for link, own in zip(links, cheapest, strict=True)]
+    laid = LaidNetwork(problem, network, np.array(types))
+    if unknown := list(dict.fromkeys(link.type for link in links if link.type and link.type not in names)):
+        source.note(f"the case has no cable type {some(unknown)}, so those cables got the cheapest that serves.")
+    if overloaded := np.flatnonzero(laid.loads > problem.prices.type_capacity[laid.types]).tolist():
+        source.note(f"the cable from turbine {some(overloaded)} carries more than its type allows.")
+    rows = [
+        {
+            "from": link.first, "to": link.second, "type": names[types[index]], "route": laid.route(index).tolist(),
+            "length_m": laid.lengths_m[index], "cost_eur": laid.investment_eur[index],
+        }
+        for index, link in enumerate(links)
+    ]  # fmt: skip
+    return {
+        "cables": [row | {"load": load} for row, load in zip(rows, laid.loads[laid.cables].tolist(), strict=False)],
+        "ties": rows[laid.ties],
+        "cable_length_m": laid.lengths_m.sum(),
+        "cable_cost_eur": laid.investment_eur.sum(),
+    }

@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 
 from owfdesign.case import Case
-from owfdesign.case.crs_checks import typical_spacing_m
 from owfdesign.case.validation import explain_errors
-from owfdesign.errors import InputError, some
+from owfdesign.errors import InputError
 from owfdesign.files.cable_defaults import add_cable_defaults
 from owfdesign.files.case_text import case_text
 from owfdesign.files.defaults import add_plant_defaults, default_boundary, default_turbine
 from owfdesign.files.file_reference import SOURCE_OPTIONS, FileOptions
 from owfdesign.files.gathering import Gathering, Input
-from owfdesign.files.imported_design import design_of
+from owfdesign.files.imported_design import design_of, network_of
 from owfdesign.files.surroundings import note_free_corridors
-from owfdesign.formats.common.draft import Draft, Link
-from owfdesign.formats.common.network import towards_substations
+from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.projection import Projector, suits_a_case
 from owfdesign.formats.common.request import BOUNDARY, CABLE_TYPES, TURBINES
 from owfdesign.formats.gis.staging import MAP_SUFFIXES, main_file
@@ -29,15 +27,12 @@ from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, FileError, Source
 from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
 from owfdesign.record import DesignRecord
 
-# A turbine's cable mostly goes to one of its nearest neighbours.
-LONGEST_TYPICAL_LINK_SPACINGS, FEWEST_LINKS_TO_TELL = 2.5, 15
-
 
 @dataclass(frozen=True)
 class Imported:
     paths: tuple[Path, ...]
     case: Case
-    design: DesignRecord | None  # the network in the files, where they have one that is a tree
+    design: DesignRecord | None  # the network in the files, where they have a whole one
     defaults: dict[str, str]  # the reason for each key that the files did not give
     notes: tuple[str, ...]  # what was assumed, and what is not modelled
 
@@ -131,7 +126,7 @@ def _completed(gathering: Gathering, of_entries: Mapping[str, Any], source: Sour
     draft = gathering.draft
     draft.adopt_crs()
     draft.set("name", draft.get("name") or _chosen_name(source) or source.path.stem)
-    network = _network(draft, source)
+    network = network_of(draft, source)
     if not draft.is_complete:
         if not (draft.get(BOUNDARY) or draft.get(TURBINES)) and gathering.givers.keys() & {
             "turbine",
@@ -152,10 +147,7 @@ def _completed(gathering: Gathering, of_entries: Mapping[str, Any], source: Sour
     case = case.replace(of_entries) if of_entries else case
     if not draft.is_complete:
         note_free_corridors(case.to_dict().get("site", {}).get("corridors", []), source)
-    design = design_of(case, network, draft.figures) if network else None
-    if design:
-        _note_overloads(case, design, source)
-    return case, design
+    return case, design_of(case, network, draft.figures, source) if network else None
 
 
 def _chosen_name(source: Source) -> str | None:
@@ -163,35 +155,3 @@ def _chosen_name(source: Source) -> str | None:
     where = source.answers.given.get("where")
     values = [value for given in where.values() for value in np.ravel(given)] if isinstance(where, dict) else []
     return str(values[0]) if len(values) == 1 and len(str(values[0])) > 3 else None
-
-
-def _network(draft: Draft, source: Source) -> list[Link]:
-    if not draft.links:
-        return []
-    turbines, stations = (len(draft.get(f"{key}.positions") or []) for key in ("layout", "substations"))
-    try:
-        return _refuse_misnumbered(towards_substations(draft.links, turbines, stations), draft)
-    except InputError as error:
-        source.note(f"its network is not used: {error}")
-        return []
-
-
-def _refuse_misnumbered(network: list[Link], draft: Draft) -> list[Link]:
-    """Edges that were numbered for the turbines in another order still make a tree, but a wild one."""
-    points = np.array(draft.get(TURBINES) or [])
-    pairs = np.array([link[:2] for link in network if link.second < len(points) and not link.route])
-    if len(pairs) >= FEWEST_LINKS_TO_TELL and not draft.is_complete and (spacing_m := typical_spacing_m(points)):
-        length_m = np.median(np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T))
-        if length_m > LONGEST_TYPICAL_LINK_SPACINGS * spacing_m:
-            raise InputError(
-                f"its edges do not match its coordinates. They are typically {length_m:,.0f} m long, among turbines "
-                f"{spacing_m:,.0f} m apart. Number them in the order of the layout."
-            )
-    return network
-
-
-def _note_overloads(case: Case, design: DesignRecord, source: Source) -> None:
-    if rules := case.cables:
-        capacity = {kind.name: rules.capacity(kind, case.turbine.rated_power_mw) for kind in rules.types}
-        if overloaded := [cable.source for cable in design.cables if cable.load > capacity[cable.type]]:
-            source.note(f"the cable from turbine {some(overloaded)} carries more than its type allows.")

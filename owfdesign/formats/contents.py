@@ -93,6 +93,7 @@ def _table_holding(source: Source) -> str | None:
     from owfdesign.formats.tables.table_rows import top_rows
     from owfdesign.formats.turbines.curve_table import has_curves
     from owfdesign.formats.wind.headings import TIME, roles_of
+    from owfdesign.formats.wind.rose_table import is_matrix_header
     from owfdesign.formats.wind.wind_table import has_wind
 
     tests, found = {"wind": has_wind, "turbine": has_curves, CABLE_TYPES: has_cable_types}, None
@@ -104,7 +105,7 @@ def _table_holding(source: Source) -> str | None:
             continue
         if has_wind(cells) and TIME in roles_of(cells):  # whose title or rows often say where it was measured
             return "wind"
-        if is_place := is_place or has_coordinates(cells):
+        if is_place := is_place or (has_coordinates(cells) and not is_matrix_header(cells)):  # which has N and E
             continue
         by_name = next((columns[key] for cell in cells if (key := tuple(words(cell))) in columns), found)
         found = next((key for key, is_header in tests.items() if is_header(cells)), by_name)

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from input_files import CABLE_CASE, box, changed, collection, feature, system, write, write_case
 from report.sample_designs import full
+from wind_files import wtg_text
 
 from owfdesign.case import Case
 from owfdesign.errors import InputError
@@ -85,6 +86,15 @@ TEXTS = {
     "xyz": ("a.xyz", as_depth, XYZ),
     "esri": ("a.asc", as_depth, ESRI),
     "series": ("a.csv", as_series, "hour,power_mw\n0,1.5\n1,7\n"),
+    "wtg": ("a.wtg", import_file, wtg_text()),
+    "curves": ("a.csv", import_file, "Hub height,110\nv,P (kW),Ct\n4,200,0.8\n12,8000,0.6\n25,8000,0.1\n"),
+    "tab": ("a.tab", import_file, "Mast\n54 6 100\n2 1 0\n40 60\n5 300 200\n10 400 500\n15 300 300\n"),
+    "lib": ("a.lib", import_file, "Atlas\n1 2 2\n0\n50 150\n40 60\n8 9\n2 2\n9 10\n2 2\n"),
+    "wrg": ("a.wrg", import_file, "".join(f"{x} {y} 0 90 9 2 0 1 1000 9{x} 200\n" for x in (0, 9) for y in (0, 900))),
+    "rose": ("a.csv", import_file, "Direction,Frequency,A,k\n0,0.4,9,2\n180,0.6,10,2\n"),
+    "matrix": ("a.csv", import_file, "Speed,0,90,180,270\n0-5,1,2,3,4\n5-9,3,4,5,6\n"),
+    "mast": ("a.csv", import_file, "time,z,ws,wd,ti\n2020-01-01 00:00,80,8,10,0.1\n2020-01-01 00:00,99,8.2,9,0.1\n"),
+    "catalogue": ("a.csv", import_file, "Name,Voltage (kV),Current (A),Cost (EUR/m)\na,66,480,200\nb,66,700,300\n"),
 }
 
 
@@ -130,7 +140,7 @@ def test_any_slip_of_the_keyboard(name, edits, tmp_path):
     assert ends_well(read, write(tmp_path / file, text))
 
 
-@pytest.mark.parametrize("file", ["a.csv", "a.xlsx", "a.yaml", "a.geojson"])
+@pytest.mark.parametrize("file", ["a.csv", "a.xlsx", "a.yaml", "a.geojson", "a.zip", "a.kml"])
 @many
 @given(start=st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"x,y\n"]), content=st.binary(max_size=60))
 def test_any_bytes(file, start, content, tmp_path):

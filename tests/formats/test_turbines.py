@@ -62,7 +62,9 @@ def test_a_wtg_stops_at_its_cut_out(tmp_path):
 def test_keys_beside_the_file_override_it(tmp_path):
     write(tmp_path / "t.wtg", wtg_text(heights=(105, 140)))
     assert load_case(write_case(tmp_path, {"turbine": {"file": "t.wtg"}})).turbine.hub_height_m == 105
-    assert load_case(write_case(tmp_path, {"turbine": {"file": "t.wtg", "hub_height_m": 99}})).turbine.hub_height_m == 99
+    assert (
+        load_case(write_case(tmp_path, {"turbine": {"file": "t.wtg", "hub_height_m": 99}})).turbine.hub_height_m == 99
+    )
     with pytest.raises(InputError, match=r"turbine\.speed_unit: has no use"):
         load_case(write_case(tmp_path, {"turbine": {"file": "t.wtg", "speed_unit": "knots"}}))
 

@@ -1,18 +1,30 @@
 """WAsP's files and NetCDF, against windkit's reading and writing."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import windkit
 import xarray as xr
 from input_files import box, projected, write
-from wind_files import FREQUENCY, SCALE, SHAPE, assert_same_means, components, imported, mean_direction, noted, records, table_means
+from wind_files import (
+    FREQUENCY,
+    SCALE,
+    SHAPE,
+    assert_same_means,
+    components,
+    imported,
+    mean_direction,
+    noted,
+    records,
+    table_means,
+)
 
 from owfdesign.errors import InputError
 from owfdesign.files.importing import import_file
 from owfdesign.report.import_picture import mean_speed_m_s
 
 SPEED, DIRECTION = records()
-TIMES = np.datetime64("2019-01-01", "ns") + np.arange(len(SPEED)) * np.timedelta64(263, "m")
+TIMES = pd.date_range("2019-01-01", periods=len(SPEED), freq="263min")
 X, Y = 340_000 + 2000.0 * np.arange(4), 5_985_000 + 2000.0 * np.arange(3)
 SITE = {"site.crs": "EPSG:32632", "site.boundary": [box(X[0], Y[0], X[-1], Y[-1])[:4]]}
 pytestmark = pytest.mark.filterwarnings("ignore:::windkit")

@@ -5,7 +5,17 @@ from datetime import datetime, timedelta
 import numpy as np
 import openpyxl
 import pytest
-from wind_files import FREQUENCY, SCALE, SHAPE, assert_same_means, components, imported, mean_direction, noted, records, table_means
+from wind_files import (
+    FREQUENCY,
+    SCALE,
+    SHAPE,
+    assert_same_means,
+    components,
+    imported,
+    noted,
+    records,
+    table_means,
+)
 
 from owfdesign.errors import InputError
 from owfdesign.files.importing import import_file
@@ -28,12 +38,15 @@ def series(header, row, decimal=".", count=None):
 PLAIN = series("time,ws,wd", "{t},{s},{d}")
 SERIES = {
     "plain": PLAIN,
-    "German": series("Mast;;\n;;\nDatum;Uhrzeit;Windgeschwindigkeit;Windrichtung", "{t:%d·%m·%Y;%H:%M};{s};{d}\n;;", ","),
+    "German": series(
+        "Mast;;\n;;\nDatum;Uhrzeit;Windgeschwindigkeit;Windrichtung", "{t:%d·%m·%Y;%H:%M};{s};{d}\n;;", ","
+    ),
     "American dates": series("Date\tSpeed (m/s)\tDirection", "{t:%m/%d/%Y %I:%M %p}\t{s}\t{d}"),
     "u and v": series("valid_time,u120,v120,latitude,longitude", "{t},{u},{v},54,6.5"),
     "blowing to": series("Time,Speed,Direction to", "{t:%d %b %Y %H:%M},{s},{to}"),
     "Open-Meteo": series(
-        "latitude,longitude\n54,6.5\n\ntime,wind_speed_120m (km/h),wind_direction_120m (°)", "{t:%Y-%m-%dT%H:%M},{kmh},{d}"
+        "latitude,longitude\n54,6.5\n\ntime,wind_speed_120m (km/h),wind_direction_120m (°)",
+        "{t:%Y-%m-%dT%H:%M},{kmh},{d}",
     ),
     "WIND Toolkit": series(
         "SiteID,1,Longitude,-71.1,Latitude,41.1\nYear,Month,Day,wind speed at 120m (m/s),wind direction at 120m (deg)",
@@ -50,7 +63,7 @@ SERIES = {
     ),
     "lidar": series("Time\t120m Wind Speed (m/s)\t120m Z-wind (m/s)\t120m Wind Direction", "{t}\t{s}\t0.1\t{d}"),
     "a row for each height": series("time,height,wind_speed,wind_direction", "{t},80,{low},0\n{t},120,{s},{d}"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SERIES)
@@ -65,7 +78,7 @@ def test_a_series_gives_pywakes_energy_for_the_same_records(tmp_path):
 
     case, turbines = imported(tmp_path, "mast.csv", PLAIN).case, np.array([[0, 0], [700.0, 400], [1400, 800]])
     model = EnergyModel.from_case(case)
-    running = (SPEED >= case.turbine.wind_speed_m_s[0]) & (SPEED <= case.turbine.wind_speed_m_s[-1])
+    running = (case.turbine.wind_speed_m_s[0] <= SPEED) & (case.turbine.wind_speed_m_s[-1] >= SPEED)
     power_w = model.wind_farm_model(*turbines.T, wd=DIRECTION[running], ws=SPEED[running], time=True).Power
     ours = model.production(turbines).energy_gwh(3).sum()
     assert ours == pytest.approx(float(power_w.sum()) / len(SPEED) * 8760 / 1e9, rel=0.004)
@@ -102,7 +115,9 @@ def test_turbulence_and_density_are_read(tmp_path):
 
 
 def test_gaps_are_left_out_and_counted(tmp_path):
-    gaps = "".join(f"2020-01-01 0{hour}:00,{cells}\n" for hour, cells in enumerate(["99,5", "-999,5", "8,999", ",", "NaN,1"]))
+    gaps = "".join(
+        f"2020-01-01 0{hour}:00,{cells}\n" for hour, cells in enumerate(["99,5", "-999,5", "8,999", ",", "NaN,1"])
+    )
     result = imported(tmp_path, "mast.csv", PLAIN + gaps)
     assert result.case.wind == imported(tmp_path, "mast.csv", PLAIN).case.wind
     assert noted(result, "5 records of the wind series are gaps")

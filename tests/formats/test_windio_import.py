@@ -122,9 +122,9 @@ def test_default_rules_admit_the_files_own_network(imported):
 
 def test_what_is_not_modelled_is_named(imported):
     extras = {"site.roads": [1], "attributes.analysis.blockage_model.name": "Rathmann"}
-    result = imported(extras | {f"{ARRAY}.edges": [[0, 3], [1, 0], [2, 1], [2, 3]]})
+    result = imported(extras | {f"{ARRAY}.edges": [[0, 3], [1, 0]]})
     assert result.design is None
-    assert all(word in " ".join(result.notes) for word in ("site.roads", "blockage_model", "closes a ring"))
+    assert all(word in " ".join(result.notes) for word in ("site.roads", "blockage_model", "turbine 2 has no path"))
 
 
 def test_circles_err_on_the_safe_side(imported):

@@ -3,25 +3,51 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from owfdesign.case.fields import Point
-from owfdesign.record import Cable, DesignRecord
+from owfdesign.record import Cable, DesignRecord, Tie
 
 ToDegrees = Callable[[Sequence[Point]], list[list[float]]]
 
 
-def cable_length_m(cable: Cable) -> float:
-    if cable.length_m is not None:
-        return cable.length_m
-    return sum(math.dist(start, end) for start, end in pairwise(cable.route))
+def cable_length_m(cable: Cable | Tie) -> float:
+    return _length_m(cable.route) if cable.length_m is None else cable.length_m
+
+
+def _length_m(route: Sequence[Point]) -> float:
+    return sum(math.dist(start, end) for start, end in pairwise(route))
+
+
+class ScheduledLink(NamedTuple):
+    kind: str  # cable, tie or export
+    route: Sequence[Point]
+    figures: dict[str, Any]
+
+
+def link_schedule(design: DesignRecord) -> list[ScheduledLink]:
+    """The array's cables, its ties, and the export routes."""
+    names, schedule = design.node_names, []
+    for kind, links in (("cable", design.cables), ("tie", design.ties)):
+        for link in links:
+            figures = {"from_name": names[link.source], "to_name": names[link.target], "load": 0}
+            figures |= link.model_dump(mode="json", exclude={"route"}, exclude_none=True)
+            schedule.append(ScheduledLink(kind, link.route, figures | {"length_m": cable_length_m(link)}))
+    for station, (route, load) in enumerate(zip(design.export_routes or (), turbines_collected(design), strict=False)):
+        if route:
+            node = len(design.turbines) + station
+            figures = {"from_name": names[node], "to_name": "landfall", "from": node, "load": load}
+            schedule.append(ScheduledLink("export", route, figures | {"length_m": _length_m(route)}))
+    return schedule
 
 
 def cable_type_names(design: DesignRecord) -> list[str]:
     """The case's types in its order, then any others that the cables name, the most lightly loaded first."""
     listed = [kind.name for kind in design.case.cables.types] if design.case and design.case.cables else []
     used = [cable.type for cable in sorted(design.cables, key=lambda cable: cable.load)]
+    used += [tie.type for tie in design.ties]
     return list(dict.fromkeys([*listed, *used]))
 
 

@@ -17,6 +17,10 @@ class Link(NamedTuple):
     second: int
     type: str | None = None
     route: list[list[float]] | None = None
+    is_tie: bool = False  # the file says that it is normally open
+
+    def turned(self) -> "Link":
+        return self._replace(first=self.second, second=self.first, route=self.route and self.route[::-1])
 
 
 @dataclass

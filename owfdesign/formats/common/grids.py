@@ -20,7 +20,7 @@ def to_grid_crs(
     if crs is None and np.abs(x).max() <= 360 and np.abs(y).max() <= 90 and np.abs(farm).max() > 1000:
         source.note("it names no CRS, and by their size its x and y were read as degrees of WGS84.")
         crs = WGS84
-    if crs is None or crs == case_crs:
+    if crs is None or crs == case_crs or (case_crs and parse_crs(crs) == parse_crs(case_crs)):
         return None
     is_geographic = parse_crs(crs).is_geographic
     if case_crs is None:

@@ -1,37 +1,72 @@
-"""The cables found in a file, as a tree."""
+"""The cables found in a file, as a tree and its ties."""
 
-from collections.abc import Sequence
+import heapq
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from owfdesign.errors import InputError, some
 from owfdesign.formats.common.draft import Link
 
 
-def towards_substations(links: Sequence[Link], turbines: int, stations: int) -> list[Link]:
-    """Each turbine's cable, from it towards its substation. A cable comes after the one that it feeds."""
+class FoundNetwork(NamedTuple):
+    cables: list[Link]  # each turbine's, from it towards its substation, and after the one that it feeds
+    ties: list[Link]  # each from a turbine
+    unused: list[Link]  # repeats, and those that reach no turbine
+
+    @property
+    def links(self) -> list[Link]:
+        return [*self.cables, *self.ties]
+
+    @property
+    def topology(self) -> str:
+        at_node = Counter(node for link in self.links for node in link[:2])
+        return (
+            "tree" if not self.ties else "rings" if all(at_node[link.first] == 2 for link in self.cables) else "loops"
+        )
+
+
+def towards_substations(
+    links: Sequence[Link], turbines: int, stations: int, sizes: Mapping[str | None, float] | None = None
+) -> FoundNetwork:
+    """A ring whose tie the file does not mark is opened at its smallest cable, as near to its middle as can be."""
+    if any(max(link.first, link.second) >= turbines + stations for link in links):
+        raise InputError("a cable ends at a node that the farm lacks. Check the numbering.")
+    kept, unused = _without_idle(links, turbines)
     around: list[list[tuple[int, Link]]] = [[] for _ in range(turbines + stations)]
-    for index, link in enumerate(links):
-        if max(link.first, link.second) >= len(around):
-            raise InputError("a cable ends at a node that the farm lacks. Check the numbering.")
-        turned = Link(link.second, link.first, link.type, link.route and link.route[::-1])
+    for index, link in enumerate(kept):
         around[link.second].append((index, link))
-        around[link.first].append((index, turned))
-    frontier, reached, used, ordered = list(range(turbines, len(around))), set(range(turbines, len(around))), set(), []
-    for node in frontier:
+        around[link.first].append((index, link.turned()))
+    waiting: list[tuple[bool, float, int, int, Link]] = []
+    reached, cables = set(range(turbines, turbines + stations)), {}
+
+    def go_on_from(node: int, depth: int) -> None:
         for index, link in around[node]:
-            if index in used:
-                continue
-            if link.first in reached:
-                raise InputError(
-                    f"the cable between nodes {link.first} and {link.second} closes a ring or joins two substations, "
-                    "and only trees are modelled. Remove it."
-                )
-            used.add(index)
+            heapq.heappush(waiting, (link.is_tie, -(sizes or {}).get(link.type, 0), depth, index, link))
+
+    for station in sorted(reached):
+        go_on_from(station, 0)
+    while waiting:
+        *_, depth, index, link = heapq.heappop(waiting)
+        if link.first not in reached:
             reached.add(link.first)
-            frontier.append(link.first)
-            ordered.append(link)
+            cables[index] = link
+            go_on_from(link.first, int(depth) + 1)
     if stranded := [turbine for turbine in range(turbines) if turbine not in reached]:
         raise InputError(f"turbine {some(stranded)} has no path to a substation. Add the missing cables.")
-    return ordered
+    ties = [link if link.first < turbines else link.turned() for index, link in enumerate(kept) if index not in cables]
+    return FoundNetwork(list(cables.values()), ties, unused)
+
+
+def _without_idle(links: Sequence[Link], turbines: int) -> tuple[list[Link], list[Link]]:
+    """Some files list each cable from both ends."""
+    kept, unused, seen = list[Link](), list[Link](), set()
+    for link in links:
+        course = str((link if link.first < link.second else link.turned())._replace(type=None))
+        is_idle = course in seen or link.first == link.second or min(link.first, link.second) >= turbines
+        (unused if is_idle else kept).append(link)
+        seen.add(course)
+    return kept, unused
 
 
 def loads_of(ordered: Sequence[Link]) -> dict[int, int]:

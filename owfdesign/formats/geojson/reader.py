@@ -33,8 +33,10 @@ from owfdesign.formats.geojson.parts import (
 from owfdesign.formats.geojson.surroundings import MAX_PROPERTIES, take_corridors, take_neighbours
 from owfdesign.formats.text.json_file import read_json
 from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.words import words
 from owfdesign.geometry.areas import distances
 
+TIE_KINDS = (["tie"], ["normally", "open"])
 SNAP_M = 2  # from the end of a line to the turbine or substation that it serves
 
 
@@ -134,7 +136,9 @@ def _links(parts: list[Part], ends: Floats) -> dict[int, Link]:
         gaps = distances(route[[0, -1]], ends)
         if gaps.min(axis=1).max() <= SNAP_M:
             first, second = gaps.argmin(axis=1).tolist()
-            links[id(part)] = Link(first, second, route=np.vstack([ends[first], route[1:-1], ends[second]]).tolist())
+            snapped = np.vstack([ends[first], route[1:-1], ends[second]]).tolist()
+            is_tie = any(words(kind) in TIE_KINDS for kind in part.kinds)
+            links[id(part)] = Link(first, second, part.text("type") or None, snapped, is_tie)
     return links
 
 

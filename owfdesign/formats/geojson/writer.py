@@ -10,7 +10,7 @@ import shapely
 from owfdesign.case import Site
 from owfdesign.formats.common.derived import (
     ToDegrees,
-    cable_length_m,
+    link_schedule,
     turbine_figures,
     turbines_collected,
     wgs84_projection,
@@ -53,13 +53,11 @@ def _areas(site: Site, to_degrees: ToDegrees) -> Iterator[Feature]:
 
 
 def _cables(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:
-    names = design.node_names
-    for cable in design.cables:
-        properties = {"kind": "cable", "from_name": names[cable.source], "to_name": names[cable.target]}
-        stated = cable.model_dump(mode="json", exclude={"route"}, exclude_none=True)
-        yield _feature(
-            "LineString", to_degrees(cable.route), **properties | stated | {"length_m": cable_length_m(cable)}
-        )
+    crs = str(design.case.site.crs if design.case else None)
+    for kind, route, figures in link_schedule(design):
+        # An export route is long enough to bow in degrees.
+        line = densified([np.array(route)], crs, WGS84, MAX_ADDED_POINTS)[0].tolist() if kind == "export" else route
+        yield _feature("LineString", to_degrees(line), **figures | {"kind": kind})
 
 
 def _nodes(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:

@@ -21,6 +21,8 @@ COLOURS = {
     "exclusion": ("ffaea194", "60ffffff"),
     "obstacle": ("ff626d75", "a0a2acb3"),
     "cable": ("ff128ae0", "00000000"),
+    "tie": ("ff7fc4f5", "00000000"),
+    "export": ("ff3b2fc4", "00000000"),
     "turbine": ("ffffffff", "00000000"),
     "substation": ("ff3fd2ff", "00000000"),
     "other": ("ffb54b6a", "30b54b6a"),

@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from owfdesign.formats.common.derived import cable_length_m, turbine_figures, wgs84_projection
+from owfdesign.formats.common.derived import link_schedule, turbine_figures, wgs84_projection
 from owfdesign.record import DesignRecord
 
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads UTF-8 as the local code page
-CABLES_HEADER = f"{BYTE_ORDER_MARK}from,to,from_name,to_name,type,load,length_m,bends"
-OPTIONAL_CABLE_FIGURES = ("cost_eur", "current_a", "loading_percent", "loss_kw")
+CABLE_LABELS = ("from", "to", "from_name", "to_name", "type", "load")
+CABLES_HEADER = f"{BYTE_ORDER_MARK}{','.join(CABLE_LABELS)},length_m,bends"
+OPTIONAL_CABLE_FIGURES = ("cost_eur", "current_a", "loading_percent", "loss_kw", "fault_loss_gwh")
 # In many locales a spreadsheet also starts a cell after a semicolon, tab or line break.
 FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
@@ -27,21 +29,18 @@ def turbines_csv(design: DesignRecord) -> str:
 
 
 def cables_csv(design: DesignRecord) -> str:
-    cables, names = design.cables, design.node_names
-    columns: dict[str, Sequence[object]] = {
-        "from": [cable.source for cable in cables],
-        "to": [cable.target for cable in cables],
-        "from_name": [names[cable.source] for cable in cables],
-        "to_name": [names[cable.target] for cable in cables],
-        "type": [cable.type for cable in cables],
-        "load": [cable.load for cable in cables],
-        "length_m": _rounded([cable_length_m(cable) for cable in cables], 3),
-        "bends": [len(cable.route) - 2 for cable in cables],
-    }
+    schedule = link_schedule(design)
+
+    def column(key: str) -> list[Any]:
+        return [link.figures.get(key) for link in schedule]
+
+    columns: dict[str, Sequence[object]] = {key: column(key) for key in CABLE_LABELS}
+    columns |= {"length_m": _rounded(column("length_m"), 3), "bends": [len(link.route) - 2 for link in schedule]}
     for key in OPTIONAL_CABLE_FIGURES:
-        values = [getattr(cable, key) for cable in cables]
-        if any(value is not None for value in values):
-            columns[key] = _rounded(values, 3)
+        if any(value is not None for value in column(key)):
+            columns[key] = _rounded(column(key), 6 if key.endswith("_gwh") else 3)
+    if len(schedule) > len(design.cables):
+        columns["kind"] = [link.kind for link in schedule]
     return csv_text(columns)
 
 

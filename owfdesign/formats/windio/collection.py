@@ -116,8 +116,9 @@ def _edge_ends(edges: Node, draft: Draft) -> list[tuple[int, int]]:
         if all(a in number and b in number for a, b in ends):
             pairs = [(number[a], number[b]) for a, b in ends]
             try:
-                towards_substations([Link(*pair) for pair in pairs], len(turbines), len(stations))
-                invalid = False
+                invalid = bool(
+                    towards_substations([Link(*pair) for pair in pairs], len(turbines), len(stations)).unused
+                )
             except InputError:
                 invalid = True
             readings.append((invalid, sum(math.dist(nodes[a], nodes[b]) for a, b in pairs), pairs))

@@ -4,6 +4,7 @@ import math
 import re
 from typing import Any
 
+from owfdesign.arrays import Floats
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.node import Node
 from owfdesign.formats.common.request import NEIGHBOURS
@@ -32,17 +33,26 @@ def apply_supplement(supplement: dict[str, Any], draft: Draft, source: Source) -
     _restore_neighbours(supplement.get(NEIGHBOURS), farms, draft)
     draft.figures = supplement.get("design", {})
     nodes = _positions(draft, "layout") + _positions(draft, "substations")
-    for index, link in enumerate(draft.links):
-        if (given := supplement.get("routes", {}).get(str(link.first))) is None:
-            continue
-        route = Node(given, f"routes.{link.first}").array()
-        fits = route.ndim == 2 and route.shape[1] == 2 and max(link.first, link.second) < len(nodes)
-        if fits and all(math.dist(route[i], nodes[n]) <= TOLERANCE_M for i, n in ((0, link.first), (-1, link.second))):
-            draft.links[index] = link._replace(route=route.tolist())
-        else:
-            source.note(
-                f"the bent route from turbine {link.first} no longer meets its ends, so that cable is straight."
-            )
+    ties = [tie.value for tie in Node(supplement.get("ties"), "ties").items() if len(tie.items()) == 3]
+    for index, link in reversed(list(enumerate(draft.links))):  # the ties are the last edges
+        given = supplement.get("routes", {}).get(str(link.first))
+        if tie := next((tie for tie in ties if tie[:2] == [link.first, link.second]), None):
+            ties.remove(tie)
+            link, given = link._replace(is_tie=True), tie[2]
+        if given is not None:
+            route = Node(given, f"routes.{link.first}").array()
+            if max(link[:2]) < len(nodes) and _joins(route, nodes[link.first], nodes[link.second]):
+                link = link._replace(route=route.tolist())
+            elif len(route) > 2:
+                source.note(
+                    f"the bent route from turbine {link.first} no longer meets its ends, so that cable is straight."
+                )
+        draft.links[index] = link
+
+
+def _joins(route: Floats, start: list[float], end: list[float]) -> bool:
+    is_line = route.ndim == 2 and route.shape[1] == 2
+    return is_line and max(math.dist(route[0], start), math.dist(route[-1], end)) <= TOLERANCE_M
 
 
 def _restore_neighbours(rules: Any, farms: list[dict[str, Any]], draft: Draft) -> None:

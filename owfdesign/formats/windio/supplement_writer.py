@@ -14,15 +14,17 @@ from owfdesign.geometry.areas import TOLERANCE_M
 from owfdesign.record import DesignRecord
 
 PREFIX = "#owfdesign: "
-HEADLINE_FIGURES = {
-    "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
-    "cable_length_m", "cable_cost_eur", "loss_cost_eur", "site_cost_eur",
+KEPT_FIGURES = {
+    "aep_gwh", "net_aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh", "cable_length_m", "cable_cost_eur",
+    "loss_cost_eur", "site_cost_eur", "failure_loss_gwh", "export_routes", "lines",
 }  # fmt: skip
+# The keys of a layout and of the substations that say where to search, or that windIO itself holds.
+SEARCH_KEYS = {"count", "positions", "sites", "names", "placement", "cost_eur", "clearance_m"}
 Keys = dict[str, Any]
 
 
 def supplement_comment(design: DesignRecord, site_is_held: bool, turbine_is_held: bool) -> str:
-    supplement = {
+    supplement: Keys = {
         "case": _case_keys(design, design.case, site_is_held, turbine_is_held) if design.case else {},
         **(
             {"neighbours": _neighbour_rules(design.case)}
@@ -30,8 +32,10 @@ def supplement_comment(design: DesignRecord, site_is_held: bool, turbine_is_held
             else {}
         ),
         "routes": {str(cable.source): cable.route for cable in design.cables if len(cable.route) > 2},
-        "design": design.model_dump(mode="json", include=HEADLINE_FIGURES, exclude_none=True),
+        "design": design.model_dump(mode="json", include=KEPT_FIGURES, exclude_none=True),
     }
+    if design.ties:
+        supplement["ties"] = [[tie.source, tie.target, tie.route] for tie in design.ties]
     return "".join(f"{PREFIX}{line}\n" for line in readable_json(supplement).splitlines())
 
 
@@ -42,6 +46,10 @@ def _stated(section: Section | None) -> Keys | None:
     return dict.fromkeys(type(section).model_fields) | section.model_dump(
         mode="json", exclude_unset=True, exclude_none=True
     )
+
+
+def _rules_of(section: Section) -> Keys:
+    return {key: value for key, value in (_stated(section) or {}).items() if key not in SEARCH_KEYS}
 
 
 def _beyond_windio(turbine: Turbine) -> Keys:
@@ -62,7 +70,8 @@ def _neighbour_rules(case: Case) -> Keys:
 
 
 def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_held: bool) -> Keys:
-    keys = {name: _stated(getattr(case, name)) for name in ("site", "turbine", "wind", "wake", "cables", "economics")}
+    apart = ("format", "name", "objective", "layout", "substations", "neighbours")
+    keys = {name: _stated(getattr(case, name)) for name in Case.model_fields if name not in apart}
     if site_is_held:
         del keys["wind"]
         if case.wind and (case.wind.turbulence_by_speed or case.wind.grid):  # windIO has one turbulence, and we two
@@ -80,7 +89,7 @@ def _case_keys(design: DesignRecord, case: Case, site_is_held: bool, turbine_is_
         keys["cables"] = (keys["cables"] or {}) | {"cut_limits": _cut_limits_by_turbine(design, case)}
     return {
         "objective": case.objective,
-        "layout": {"count": None, "min_spacing_diameters": case.layout.min_spacing_diameters},
+        "layout": {"count": None} | _rules_of(case.layout),
         "substations": _built_substations(design, case.substations) if case.substations else None,
         **keys,
         **({"neighbours": case.to_dict()["neighbours"]} if case.neighbours and not site_is_held else {}),
@@ -102,7 +111,7 @@ def _cut_limits_by_turbine(design: DesignRecord, case: Case) -> list[Keys]:
 
 
 def _built_substations(design: DesignRecord, rules: Substations) -> Keys:
-    keys: Keys = {"placement": "fixed", "names": design.substation_names, "balance": rules.balance}
+    keys: Keys = {"placement": "fixed", "names": design.substation_names} | _rules_of(rules)
     # To the centroid rule the clearance is only a threshold, whereas a fixed substation must keep it.
     least = rules.clearance_m - TOLERANCE_M
     if least > 0 and all(math.dist(a, b) >= least for a in design.substations for b in design.turbines):

@@ -33,6 +33,8 @@ def windio_yaml(design: DesignRecord) -> str:
         document["attributes"], remarks = wake_attributes(case.wake or Wake(), case.wind, case.turbine)
     else:
         schema, document, remarks = "wind_farm", farm, []
+    if design.ties:
+        remarks = [*remarks, f"The last {len(design.ties)} edge(s) are ties, which are normally open."]
     supplement = supplement_comment(design, site_is_held="site" in document, turbine_is_held="turbines" in farm)
     header = HEADER.format(schema=schema) + "".join(f"# {remark}\n" for remark in remarks)
     return header + plain_yaml(document) + supplement
@@ -95,7 +97,7 @@ def _collection_array(design: DesignRecord) -> Node:
             capacity[kind.name] = cables.capacity(kind, power)
             cost[kind.name] = cables.supply_eur_per_m(kind, power) + cables.installation_eur_per_m
     return {
-        "edges": [[cable.source, cable.target, names.index(cable.type)] for cable in design.cables],
+        "edges": [[cable.source, cable.target, names.index(cable.type)] for cable in design.links],
         "cables": {
             "cable_type": names,
             "cross_section": [None] * len(names),  # windIO requires the list, and a case does not state them

@@ -1,0 +1,94 @@
+"""One case from several files, and the real ones that are at hand."""
+
+import numpy as np
+import pytest
+import shapely
+from input_files import system, write
+from map_files import EAST, LEASE, NORTH, at, write_map, write_raster
+from support import reference_file
+from wind_files import noted, records, table_means, wtg_text
+
+from owfdesign.errors import InputError
+from owfdesign.files.case_file import load_case
+from owfdesign.files.importing import import_file
+from owfdesign.geometry.areas import union
+from owfdesign.report.import_picture import import_png, mean_speed_m_s
+
+
+@pytest.fixture
+def files(tmp_path):
+    nodes = [(1000, 4000), (2000, 4000), (3000, 4000)]
+    return {
+        "mast": write(tmp_path / "m.csv", "ws_100m,wd\n" + "".join(f"{s},{d}\n" for s, d in np.transpose(records()))),
+        "depths": write_raster(tmp_path / "d.tif", np.full((99, 99), -25.0), EAST - 500, NORTH + 9000, 100),
+        "cables": write_map(tmp_path / "cables.shp", [at(shapely.LineString(nodes[i : i + 2])) for i in (0, 1)]),
+        "wrecks": write_map(tmp_path / "wrecks.shp", [at(shapely.Point(500, 500))], radius_m=[50]),
+        "pipelines": write_map(tmp_path / "pipelines.shp", [at(shapely.LineString([(0, 900), (9000, 900)]))]),
+        "lease": write_map(tmp_path / "lease.kml", [LEASE], "EPSG:4326"),
+        "turbines": write_map(tmp_path / "turbines.shp", [at(shapely.Point(node)) for node in nodes[:2]]),
+        "substation": write_map(tmp_path / "substation.shp", [at(shapely.Point(nodes[2]))]),
+        "turbine": write(tmp_path / "t.wtg", wtg_text(heights=[140])),
+        "catalogue": write(tmp_path / "c.csv", "Name,Max turbines,Cost (EUR/m)\na,5,400\n"),
+    }
+
+
+def test_each_file_is_read_for_what_it_holds_in_any_order(files, tmp_path):
+    result = import_file(*files.values(), settings={"site.corridors.0.setback_m": 500})
+    case = result.case
+    assert union(case.site.boundary).area == pytest.approx(LEASE.area)
+    assert table_means(case.wind)[0] == pytest.approx(records()[0].mean() * 1.4**0.1, abs=0.02)
+    assert (np.unique(case.site.water_depth_m.depth_m), len(case.site.obstacles)) == ([25], 1)
+    assert (case.site.corridors[0].setback_m, case.economics.model) == (500, "unit-costs")
+    assert result.design.cable_cost_eur == pytest.approx(2000 * 400)
+    assert load_case(write(tmp_path / "case.yaml", result.to_yaml())) == case
+    again = import_file(*reversed(files.values()), settings={"site.corridors.0.setback_m": 500, "name": case.name})
+    assert again.case == case
+    assert import_png(case, result.design, result.defaults).startswith(b"\x89PNG")
+
+
+def test_a_file_for_one_key_prevails_over_a_whole_plant(files, tmp_path):
+    result = import_file(write(tmp_path / "plant.yaml", system()), files["turbine"], files["mast"])
+    assert (result.case.turbine.diameter_m, result.case.wind.weibull_k) == (164, None)
+    assert noted(result, "its turbine is not used")
+
+
+def test_what_clashes_or_has_no_use_is_refused(files, tmp_path):
+    with pytest.raises(InputError, match=r"both give a boundary.*--exclusions"):
+        import_file(files["lease"], write_map(tmp_path / "reef.shp", [at(shapely.box(0, 0, 900, 900))]))
+    with pytest.raises(InputError, match="both give a turbine"):
+        import_file(files["turbine"], write(tmp_path / "other.wtg", wtg_text()))
+    with pytest.raises(InputError, match="--height-m has no use"):
+        import_file(files["lease"], height_m=100)
+
+
+@pytest.mark.parametrize(
+    ("name", "rating_mw"), [("IEA_Reference_15MW_240.csv", 15), ("iea_15MW.yaml", 15), ("NEG-Micon-2750.wtg", 2.75)]
+)
+def test_real_turbines(name, rating_mw):
+    assert import_file(reference_file(f"real-files/{name}")).case.turbine.rated_power_mw == rating_mw
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["hkn_nl_2023_wind.csv", "wind_rose.csv", "hornsrev2.lib", "winds100.tab", "wrg_example.wrg", "weibull_grid.nc"],
+)
+def test_real_winds(name):
+    result = import_file(reference_file(f"real-files/{name}"))
+    assert "wind" not in result.defaults
+    assert 6 < mean_speed_m_s(result.case.wind) < 12
+
+
+def test_real_leases_and_farms():
+    leases, plant = (
+        reference_file(f"real-files/{name}")
+        for name in ("Wind_Lease_Outlines_2_2023.shp", "iea-2200-22/wind_energy_system.yaml")
+    )
+    with pytest.raises(InputError, match=r"34 polygons.*OCS-A 0517"):
+        import_file(leases)
+    acres = union(import_file(leases, where="OCS-A 0482").case.site.boundary).area / 4046.856
+    assert acres == pytest.approx(70_098, rel=2e-3)  # as the file states it
+    with pytest.raises(InputError, match=r"bathymetry\.nc: there is no such file"):
+        import_file(plant)
+    result = import_file(plant, settings={"site.water_depth_m": 30})
+    assert len(result.case.neighbours) == 2
+    assert noted(result, "edges do not match its coordinates")

@@ -1,0 +1,38 @@
+import pytest
+from input_files import write, write_case
+
+from owfdesign.errors import InputError
+from owfdesign.files.case_file import load_case
+
+
+def cables(folder, text, **keys):
+    write(folder / "cables.csv", text)
+    return load_case(write_case(folder, {"cables": {"types": "cables.csv", **keys}})).cables
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,rated_current_a,cost_eur_per_m,resistance_ohm_per_km,capacitance_uf_per_km\n240mm2,480,350.5,0.098,0.2",
+        "Offer\nCross section (mm²);Ampacity (A);Price (€/m);R (Ω/km);C (µF/km)\n240;480;350,5;0,098;0,2",
+        "Type\tCurrent\tCost\tResistance\tCapacitance\n\tkA\tkEUR/km\tohm/m\tnF/km\n240mm2\t0.48\t350.5\t0.000098\t200",
+    ],
+    ids=["keys", "symbols", "other units"],
+)
+def test_units_are_converted(text, tmp_path):
+    (kind,) = cables(tmp_path, text, voltage_kv=66).types
+    assert (kind.name, kind.rated_current_a, kind.cost_eur_per_m) == ("240mm2", 480, 350.5)
+    assert (kind.resistance_ohm_per_km, kind.capacitance_uf_per_km) == (0.098, 0.2)
+
+
+def test_a_capacity_in_mw_is_counted_in_whole_turbines(tmp_path):
+    assert cables(tmp_path, "Name,Capacity (MW),Cost (EUR/m)\na,39,300").types[0].max_turbines == 4
+    with pytest.raises(InputError, match="'Capacity' names no unit"):
+        cables(tmp_path, "Name,Capacity,Cost (EUR/m)\na,39,300")
+
+
+def test_one_of_several_voltages_must_be_chosen(tmp_path):
+    text = "Name,Voltage (kV),Current (A),Cost (EUR/m)\na,33,480,200\nb,66,480,300"
+    assert [kind.name for kind in cables(tmp_path, text, voltage_kv=66).types] == ["b"]
+    with pytest.raises(InputError, match="33, 66 kV"):
+        cables(tmp_path, text)
