@@ -75,6 +75,11 @@ class CableProblem:
         fixed = self.placement.model_copy(update={"placement": "fixed", "cost_eur": None})
         return replace(self, substations=self.substations[chosen], placement=fixed)
 
+    def cables_alone(self) -> Self:
+        """With free substations and no export routes, so that a bound on its objective is one on this one's cables."""
+        free = self.placement.model_copy(update={"cost_eur": None})
+        return replace(self, placement=free, landfall=None, valuation=self.valuation.with_free_substations())
+
     def with_turbines(self, built: Ints) -> Self:
         """The problem that is left once the turbine sites are chosen."""
         changes = {key: value for rule in CABLE_RULES for key, value in rule.for_turbines(self, built).items()}

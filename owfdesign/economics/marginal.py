@@ -31,6 +31,10 @@ class StationCosts:
     export_cables: Floats
     export_eur_per_m: float
 
+    @classmethod
+    def free(cls, turbines: int) -> "StationCosts":
+        return cls(np.zeros(turbines + 1), np.sign(np.arange(turbines + 1.0)), 0)
+
 
 def _savings(plant: Plant, model: CostModel, objective: str) -> Callable[..., float] | None:
     """What changes to the plant gain, or None if the model does not price cables."""
@@ -76,7 +80,7 @@ def station_costs(plant: Plant, model: CostModel, rated_power_mw: float, export_
     """
     loads, saving = np.arange(len(plant.water_depth_m) + 1), _savings(plant, model, "npv")
     if saving is None:
-        return StationCosts(0.0 * loads, np.sign(loads).astype(float), 0)
+        return StationCosts.free(len(plant.water_depth_m))
 
     def cost(load: int, km: float) -> float:
         more = {"substation_mw": load * rated_power_mw, "export_km": km, "export_crossing_eur": 0}
@@ -87,5 +91,5 @@ def station_costs(plant: Plant, model: CostModel, rated_power_mw: float, export_
     eur = np.array([cost(load, export_km) for load in loads.tolist()])
     per_km = np.array([cost(load, export_km + 1) for load in loads.tolist()]) - eur
     if per_km[1] < 1:
-        return StationCosts(eur.round(), np.sign(loads).astype(float), 0)
+        return replace(StationCosts.free(len(plant.water_depth_m)), eur=eur.round())
     return StationCosts(eur.round(), (per_km / per_km[1]).round(4), float(per_km[1]) / 1e3)

@@ -48,6 +48,11 @@ class Valuation:
         other.stations = self.stations
         return other
 
+    def with_free_substations(self) -> "Valuation":
+        other = Valuation(self.case, self._model, self.values)
+        other.stations = StationCosts.free(self.case.layout.turbine_count)
+        return other
+
     @cached_property
     def marginal(self) -> MarginalValues:
         if self.values or not (self._model and self.case.economics):
@@ -58,10 +63,10 @@ class Valuation:
 
     @cached_property
     def stations(self) -> StationCosts:
-        case, loads = self.case, np.arange(self.case.layout.turbine_count + 1)
+        case = self.case
         several = case.substations and max(case.substations.most_built, len(case.substations.positions or ())) > 1
         if not (case.economics and (several or case.economics.landfall) and self._model):
-            return StationCosts(0.0 * loads, np.sign(loads).astype(float), 0)
+            return StationCosts.free(case.layout.turbine_count)
         export_km = 0 if case.economics.landfall else case.economics.distance_to_shore_km
         return station_costs(typical_plant(case), self._model, case.turbine.rated_power_mw, export_km)
 

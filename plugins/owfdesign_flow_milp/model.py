@@ -85,4 +85,4 @@ class FlowModel:
         return Network(network.parents, network.bends, curtailed if curtailed.any() else None), self.link[built]
 
     def _cost(self, load: np.ndarray) -> np.ndarray:
-        return self._links.cost_eur(self.link, load)
+        return self._links.cost_eur(self.link, load, self._tail)

@@ -59,11 +59,16 @@ class Builder:
             if rule.rows in kinds:
                 rule.add_rows(problem, self)
 
-    def add_conflicts(self, link: np.ndarray, pairs: np.ndarray) -> None:
-        """Pérez-Rúa et al. 2020: a variable for each link (20), of which two in conflict exclude each other (19)."""
+    def add_conflicts(self, link: np.ndarray, pairs: np.ndarray, doubled: bool = False) -> None:
+        """Pérez-Rúa et al. 2020: a variable for each link (20), of which two in conflict exclude each other (19).
+
+        If a link may be `doubled`, it can hold a tie beside a cable, as a ring of one turbine needs.
+        """
         present, row = np.unique(link, return_inverse=True)
-        laid = self.add_variables(np.zeros(len(present)), start=np.bincount(row, self.start_values()[self.used]))
-        self.add_rows(len(present), (row, self.used, 1), (np.arange(len(present)), laid, -1), low=0, high=0)
+        started = np.minimum(np.bincount(row, self.start_values()[self.used]), 1)
+        laid, each = self.add_variables(np.zeros(len(present)), start=started), np.arange(len(present))
+        for counted in (self.load > 0, self.load == 0) if doubled else (1,):
+            self.add_rows(len(each), (row, self.used, counted), (each, laid, -1), low=-1 * doubled, high=0)
         pairs = np.unique(np.sort(pairs[np.isin(pairs, present).all(axis=1)]), axis=0)
         self.add_rows(len(pairs), (np.arange(len(pairs))[:, None], laid[np.searchsorted(present, pairs)], 1), high=1)
 

@@ -1,7 +1,8 @@
 """Rounded extended capacity cuts (Uchoa et al. 2008), which close most of the gap that (21) leaves.
 
 For a set S of turbines, the loads that leave less those that enter are |S|. Multiplied by any r and rounded,
-`sum(ceil(r k) y leaving) - sum(floor(r k) y entering) >= ceil(r |S|)`.
+`sum(ceil(r k) y leaving) - sum(floor(r k) y entering) >= ceil(r |S|)`. And each ring that S needs enters and
+leaves it, so at least `2 ceil(|S| / largest ring)` links cross its edge.
 """
 
 from dataclasses import dataclass
@@ -51,7 +52,7 @@ class Cuts:
         """`duals @ matrix(arcs)`, without the matrix, which is dense over all arcs."""
         cuts, duals = self[duals != 0], duals[duals != 0]
         inside, prices = cuts.inside.astype(float), np.zeros(len(arcs))
-        for load in range(1, self.leaving.shape[1]):
+        for load in range(self.leaving.shape[1]):
             leaving, entering = (
                 (inside.T * duals * side[:, load]) @ (1 - inside) for side in (cuts.leaving, cuts.entering)
             )
@@ -74,6 +75,8 @@ def violated_cuts(problem: CableProblem, arcs: Arcs, values: np.ndarray, rng: np
     ).T
     scaled = np.outer(top, np.arange(capacity + 1))
     up, down = -(-scaled // bottom[:, None]), scaled // bottom[:, None]
+    if problem.keeps_rings:
+        up, down = np.vstack([up, np.ones(capacity + 1, int)]), np.vstack([down, np.full(capacity + 1, -1)])
     inside, pull, seeds = np.eye(count, nodes, dtype=bool), strength.copy(), np.arange(count)
     factors = np.zeros((count, capacity + 1), np.int16)
     best = Cuts(inside.copy(), factors, factors.copy(), np.zeros(count))
@@ -81,6 +84,8 @@ def violated_cuts(problem: CableProblem, arcs: Arcs, values: np.ndarray, rng: np
     for size in range(1, min(count, 4 * capacity + 1) + 1):
         tail_in, head_in = inside[:, arcs.tail], inside[:, arcs.head]
         least = -(-size * top // bottom)
+        if problem.keeps_rings:
+            least = np.append(least, 2 * -(-size // problem.largest_ring))
         violation = least - ((tail_in & ~head_in) @ by_load) @ up.T + ((head_in & ~tail_in) @ by_load) @ down.T
         # Small sets and multipliers give sparser rows, which the solver handles better.
         score = np.where(violation > LEAST_VIOLATION, violation / np.sqrt(up[:, -1] * (4 + size)), 0)

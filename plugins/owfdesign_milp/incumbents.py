@@ -12,13 +12,14 @@ POOL_SIZE = 8
 
 
 class Incumbents:
-    """Costs and bounds here include the substation sites."""
+    """The `pool` is ranked by the whole objective. `cost` and the bounds have the part of it that the model has."""
 
     def __init__(self, problem: CableProblem, limits: Limits) -> None:
         self.problem, self._limits, self._lock = problem, limits, threading.RLock()
         self.pool: list[tuple[float, Network]] = []
         self.bound = self.candidate_bound = -math.inf
         self.cable_bound = 0.0  # one that is known for the cables alone
+        self._modelled_eur = math.inf
         self._rounds: list[Round] = []
 
     @property
@@ -27,6 +28,10 @@ class Incumbents:
 
     @property
     def cost(self) -> float:
+        return self._modelled_eur
+
+    @property
+    def total(self) -> float:
         return self.pool[0][0] if self.pool else math.inf
 
     @property
@@ -39,7 +44,7 @@ class Incumbents:
         kept: Network | None = network
         faults = broken_rules(self.problem, network)
         if faults:
-            bendable = self.problem.allows_bends and not faults[0].startswith("tree")
+            bendable = (self.problem.allows_bends or network.exports) and not faults[0].startswith("tree")
             kept = untangle(self.problem, network, self._limits.seed) if bendable else None
         if kept is None or (faults and broken_rules(self.problem, kept)):
             return None
@@ -47,6 +52,8 @@ class Incumbents:
         with self._lock:
             others = [entry for entry in self.pool if entry[0] != cost]
             self.pool = sorted([*others, (cost, kept)], key=lambda entry: entry[0])[:POOL_SIZE]
+            if self.best is kept:
+                self._modelled_eur = cost if self.problem.plant_costs_vary else self.problem.cable_objective_eur(kept)
         return kept
 
     def raise_bound(self, bound: float) -> None:
@@ -76,5 +83,7 @@ class Incumbents:
 
     def _for_cables(self, bound: float) -> float | None:
         """What a bound on the cables and sites says of the cables alone: another network may have the dearest sites."""
+        if "export_cables" in self.problem.rules:
+            return None
         dearest = np.sort(self.problem.site_cost_eur)[::-1][: self.problem.max_substations].sum()
         return float(bound - dearest) if dearest < bound < math.inf else None

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from owfdesign.cables import CableProblem, Drawn, Network
+from owfdesign.cables import CableProblem, Drawn, Network, Tie
 
 STRAIGHT = np.empty((0, 2))
 
@@ -50,36 +50,57 @@ class Links:
         self._numbers = {_key(*pair, detours.get(link, STRAIGHT)): link for pair, link in self._between.items()}
         self._conflicts: set[tuple[int, int]] = set()
 
-    def cost_eur(self, link: np.ndarray, load: np.ndarray) -> np.ndarray:
+    def cost_eur(
+        self, link: np.ndarray, load: np.ndarray, tail: np.ndarray | None = None, rating: np.ndarray | None = None
+    ) -> np.ndarray:
         """No route between the link's ends costs less at that load, and the link's own costs about that."""
         problem, ends, length_m = self.problem, self.ends[link], self.length_m[link]
-        cost = problem.prices.objective_eur(length_m, load, problem.risers_m[ends].sum(axis=1))
+        prices, risers_m = problem.prices, problem.risers_m[ends].sum(axis=1)
+        if tail is not None:
+            ends = np.column_stack([tail, ends.sum(axis=1) - tail])
+        if rating is None:
+            cost = prices.objective_eur(length_m, load, risers_m)
+        else:
+            kinds = prices.cheapest_type(*np.indices((problem.capacity + 1,) * 2).reshape(2, -1))
+            kind = kinds.reshape(problem.capacity + 1, -1)[load, np.minimum(rating, problem.capacity)]
+            cost = prices.link_eur(length_m, load, kind, risers_m)
         return cost + sum(rule.least_link_eur(problem, ends, length_m, load) for rule in problem.all_rules)
 
+    def ties_of(self, network: Network) -> tuple[Tie, ...]:
+        """Those that the model has. Without the ties of `loops`, a network is still a valid tree."""
+        return network.ties if self.problem.keeps_rings else ()
+
     def shortest_of(self, network: Network) -> np.ndarray:
-        """For each of a network's cables, the first link between its ends, whatever its route."""
-        pairs = np.sort(np.column_stack([network.turbines, network.parents[network.turbines]])).tolist()
+        """For each of a network's cables and ties, the first link between its ends, whatever its route."""
         own = self.of(network)
-        return np.array([self._between.get((start, end), link) for (start, end), link in zip(pairs, own, strict=True)])
+        return np.array([self._between.get(tuple(self.ends[link].tolist()), link) for link in own])
 
     def of(self, network: Network) -> np.ndarray:
-        """The link of each of a network's cables. Routes that are new become links."""
-        cables = []
-        for turbine in network.turbines.tolist():
-            parent, bends = int(network.parents[turbine]), network.bends.get(turbine, STRAIGHT)
-            cables.append((turbine, parent, bends) if turbine < parent else (parent, turbine, bends[::-1]))
+        """The link of each of a network's cables, and then of its ties. Routes that are new become links."""
+        drawn = [(at, int(network.parents[at]), network.bends.get(at, STRAIGHT)) for at in network.turbines.tolist()]
+        drawn += [(tie.source, tie.target, tie.bends) for tie in self.ties_of(network)]
+        cables = [(start, end, bends) if start < end else (end, start, bends[::-1]) for start, end, bends in drawn]
         with self._lock:
-            self._append([cable for cable in cables if _key(*cable) not in self._numbers])
+            self._append(list({_key(*each): each for each in cables if _key(*each) not in self._numbers}.values()))
             return np.array([self._numbers[_key(*cable)] for cable in cables])
 
-    def network(self, turbines: np.ndarray, chosen: np.ndarray) -> Network:
+    def network(self, turbines: np.ndarray, chosen: np.ndarray, ties: Iterable[int] = ()) -> Network:
         parents, bends = np.full(len(self.problem.turbines), -1), {}
         parents[turbines] = self.ends[chosen].sum(axis=1) - turbines
         for turbine, link in zip(turbines.tolist(), chosen, strict=True):
             if self.bent[link]:
-                points = shapely.get_coordinates(self.routes[link])[1:-1]
-                bends[turbine] = points if turbine == self.ends[link, 0] else points[::-1]
-        return Network(parents, bends)
+                bends[turbine] = self._bends(link)[:: 1 if turbine == self.ends[link, 0] else -1]
+        return Network(parents, bends, ties=tuple(Tie(*self.ends[link].tolist(), self._bends(link)) for link in ties))  # type: ignore[call-arg, misc]
+
+    def in_way_of_exports(self, chosen: np.ndarray, network: Network) -> np.ndarray:
+        """Those of the links that are in conflict with the network's export routes."""
+        points, ours = self.problem.points, Drawn(self.ends[chosen], self.routes[chosen])
+        lines = [shapely.LineString([points[start], *bends, points[-1]]) for start, bends in network.exports.items()]
+        exports = Drawn(np.array([(start, len(points) - 1) for start in network.exports]), np.array(lines))
+        return chosen[np.vstack([rule.conflicts(self.problem, ours, exports) for rule in self.problem.all_rules])[:, 0]]
+
+    def _bends(self, link: int) -> np.ndarray:
+        return shapely.get_coordinates(self.routes[link])[1:-1]
 
     def crossing(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Pairs of links, one from each set, that are in conflict and that no small bend is likely to part."""

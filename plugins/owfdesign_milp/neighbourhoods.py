@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from owfdesign.cables import Limits, Network, anneal_networks
+from owfdesign.cables import CableProblem, Limits, Network, anneal_networks
 from owfdesign_milp.arcs import Arcs
 from owfdesign_milp.backend import Backend
 from owfdesign_milp.cuts import Cuts
@@ -25,8 +25,8 @@ def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Li
     if limits.jobs > 1 and incumbents.best and len(incumbents.problem.turbines) <= SMALL_FARM:
         limits.stop.wait(min(HEAD_START_S, limits.remaining / 4))
     while True:
-        before, began, best = incumbents.cost, limits.elapsed, incumbents.best
-        if best is None or rounds.relaxation is None or annealing_ahead_s <= 0:
+        before, began, best = incumbents.total, limits.elapsed, incumbents.best
+        if best is None or rounds.relaxation is None or annealing_ahead_s <= 0 or misses_faults(incumbents.problem):
             stage, part = "annealing", limits.part(limits.remaining, seed=int(rng.integers(2**31)), jobs=1)
             for network in anneal_networks(incumbents.problem, part, best if rng.random() < 0.6 else None, runs=1):
                 incumbents.offer(network)
@@ -39,15 +39,25 @@ def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Li
             )
             size = min(size * (1.08 if verdict.finished else 0.8), len(free))
             annealing_ahead_s -= limits.elapsed - began
-        if incumbents.cost < before * (1 - 1e-7):
+        if incumbents.total < before * (1 - 1e-7):
             incumbents.record(stage)
         yield
+
+
+def misses_faults(problem: CableProblem) -> bool:
+    """Where ties save a part of what faults lose, the model counts none of it. It then gives a bound, and the
+    annealing the network.
+    """
+    return any(rule.is_priced_in_part(problem) for rule in problem.all_rules if rule.name == "failures")
 
 
 def _neighbouring_feeders(rounds: Rounds, network: Network, size: float, rng: np.random.Generator) -> np.ndarray:
     """A mask over the nodes: the feeders nearest a random turbine, unused sites, and the substations."""
     heads, gaps = network.feeder_heads, rounds.links.gap_m[rng.choice(network.turbines)]
-    free = heads < 0
+    free, heads = heads < 0, heads.copy()
+    for tie in rounds.links.ties_of(network):  # the two arms of a ring go together
+        if tie.target < len(heads):
+            heads[heads == heads[tie.target]] = heads[tie.source]
     for turbine in np.argsort(gaps[: len(heads)] * rng.uniform(0.7, 1.3, len(heads))):
         if free[network.turbines].sum() < size:
             free |= heads == heads[turbine]

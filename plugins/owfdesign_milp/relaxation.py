@@ -84,10 +84,10 @@ class _Master:
         duals, cut_duals = np.split(np.array(solution.row_dual) * self._unit, [self._rows])
         self._idle = np.where(cut_duals == 0, self._idle + 1, 0)
         self._reduced = arcs.cost - (duals @ self._columns)[: len(arcs)] - self._cuts.priced(cut_duals, arcs)
-        # Each turbine has one arc at most, so its cheapest is all that the arcs outside could still gain.
-        gain = np.zeros(len(self._problem.turbines))
-        np.minimum.at(gain, arcs.tail, self._reduced)
-        return Relaxation(self.objective + gain.sum(), self._reduced - gain[arcs.tail], self._cuts[cut_duals != 0])
+        # Each turbine has one cable and one tie at most, so their cheapest are all that the arcs outside could gain.
+        gain, slot = np.zeros(2 * len(self._problem.turbines)), 2 * arcs.tail + (arcs.load == 0)
+        np.minimum.at(gain, slot, self._reduced)
+        return Relaxation(self.objective + gain.sum(), self._reduced - gain[slot], self._cuts[cut_duals != 0])
 
     def add_arcs(self) -> bool:
         promising = np.setdiff1d(np.flatnonzero(self._reduced < -1e-5 * self._unit), self._taken)

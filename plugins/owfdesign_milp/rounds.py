@@ -33,7 +33,7 @@ class Rounds:
         self.arcs = Arcs.along(links, np.arange(len(links.ends)))
         self.relaxation: Relaxation | None = None
         self.is_exact = not links.problem.bends_can_pay and all(
-            rule.rows != "cautious" for rule in links.problem.all_rules
+            rule.rows != "cautious" and not rule.is_priced_in_part(links.problem) for rule in links.problem.all_rules
         )
         self.proved_infeasible = False
 

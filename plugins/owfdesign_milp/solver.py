@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from owfdesign.cables import ALL_RULES, CableProblem, Limits, Network, Solution, SubstationChoice, anneal_networks
 from owfdesign.errors import InputError
+from owfdesign_milp.arcs import states
 from owfdesign_milp.backend import POLL_S, Backend
 from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
-from owfdesign_milp.neighbourhoods import improve
+from owfdesign_milp.neighbourhoods import improve, misses_faults
 from owfdesign_milp.rounds import Rounds
 
 # The relaxation holds a matrix over all its arcs. Beyond this many, it keeps to each turbine's nearest neighbours.
@@ -45,7 +46,7 @@ class MilpSolver:
                 _find_a_start(incumbents, limits)
             if problem.chooses_substations and options["heuristic"]:
                 self._solve_best_choice(incumbents, limits)
-            if problem.site_cost_eur.any():
+            if problem.plant_costs_vary:
                 self._bound_cables_alone(incumbents, limits)
             neighbours = _affordable_neighbours(problem, limits)
             if neighbours is None:
@@ -61,13 +62,15 @@ class MilpSolver:
                     improve(rounds, incumbents, backend, inner, seed) for seed, backend in enumerate(backends[1:])
                 ]
             _run(tracks, incumbents, limits, inner)
+            if options["heuristic"] and misses_faults(problem) and not incumbents.is_closed:
+                for network in anneal_networks(problem, limits.part(limits.remaining), incumbents.best):
+                    incumbents.offer(network)
             return incumbents.solution(_failure(problem, rounds))
 
     def _bound_cables_alone(self, incumbents: Incumbents, limits: Limits) -> None:
-        """A bound leaves out the sites' costs, so it must hold for the networks of dear sites too."""
-        problem = incumbents.problem
-        free_sites = replace(problem, placement=problem.placement.model_copy(update={"cost_eur": None}))
-        solution = self.solve(free_sites, limits.part(limits.remaining / 3), incumbents.best)
+        """A bound leaves out what substations and export cables cost, so it must hold where those are dear too."""
+        start = incumbents.best and replace(incumbents.best, exports={})
+        solution = self.solve(incumbents.problem.cables_alone(), limits.part(limits.remaining / 3), start)
         if solution.bound_scope != "candidate links":
             incumbents.cable_bound = solution.lower_bound_eur or 0
 
@@ -98,7 +101,7 @@ def _find_a_start(incumbents: Incumbents, limits: Limits) -> None:
 def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
     """How many neighbours of each turbine the model can take in, or None if it cannot take in enough to matter."""
     arcs = min(MOST_ARCS, ARCS_PER_SECOND * limits.remaining)
-    neighbours = int(arcs / (len(problem.turbines) * problem.capacity)) - len(problem.substations)
+    neighbours = int(arcs / (len(problem.turbines) * len(states(problem)))) - len(problem.substations)
     return neighbours if neighbours >= min(8, len(problem.turbines)) else None
 
 
@@ -114,7 +117,7 @@ def _main_track(rounds: Rounds, incumbents: Incumbents, backend: Backend, candid
         while incumbents.best is None and next(networks, StopIteration) is not StopIteration:
             yield  # a network comes before a tighter bound
         yield from rounds.by_reduced_cost(backend, relaxed=True)
-    if candidates == "reduced-cost":
+    if candidates == "reduced-cost" and not (incumbents.best and misses_faults(incumbents.problem)):
         yield from rounds.by_reduced_cost(backend)
 
 

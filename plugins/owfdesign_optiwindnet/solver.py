@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from owfdesign.cables import CableProblem, Limits, Network, Solution, broken_rules, untangle
+from owfdesign.cables import CableProblem, Limits, Network, Solution, Tie, broken_rules, untangle
 from owfdesign.errors import InputError, some
 
 try:
@@ -25,7 +25,7 @@ HGS_S = 2.0
 class OptiWindNetSolver:
     """DTU's OptiWindNet. It minimises length, and the network is priced afterwards."""
 
-    rules = frozenset({"max_feeders", "balance", "crossings", "clearance_m", "obstacles"})
+    rules = frozenset({"max_feeders", "balance", "crossings", "clearance_m", "obstacles", "rings"})
     bound_holds_under: frozenset[str] = frozenset()
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution:
@@ -61,12 +61,14 @@ class OptiWindNetSolver:
 def _route(problem: CableProblem, limits: Limits, router: str, found: list[Network]) -> None:
     limited = {"max_feeders": problem.max_feeders, "balance": problem.max_collected()}
     feeders, loads = (limit if rule in problem.rules and router != "ew" else None for rule, limit in limited.items())
+    # Its rings take no limit on a substation's load, which the check of its network then decides.
+    topology = {"topology": "ringed"} if problem.keeps_rings else {"max_substation_loads": loads}
     obstacles = [part.exterior for part in shapely.get_parts(problem.barrier.area) if not part.is_empty]
     border = shapely.geometrycollections([*obstacles, shapely.multipoints(problem.nodes)]).convex_hull.buffer(500, 1)
     outlines = [shapely.get_coordinates(ring)[:-1] for ring in (border, *obstacles)]
     farm = WindFarmNetwork(
         cables=problem.capacity, turbinesC=problem.turbines, substationsC=problem.substations,
-        constraints=NetworkConstraints(max_substation_feeders=feeders, max_substation_loads=loads),
+        constraints=NetworkConstraints(max_substation_feeders=feeders, **topology),
         **({"borderC": outlines[0], "obstacleC_": outlines[1:]} if obstacles else {}),
     )  # fmt: skip
     farm.optimize(
@@ -79,18 +81,35 @@ def _route(problem: CableProblem, limits: Limits, router: str, found: list[Netwo
 
 
 def _network(graph: Any, problem: CableProblem) -> Network:
-    """Its substations count up from -R to -1, and its bends are extra nodes at the places of others."""
+    """Its substations count up from -R to -1, its bends are extra nodes at the places of others, and a ring is open
+    where the load is 0.
+    """
     import networkx as nx
 
     count, stations = len(problem.turbines), len(problem.substations)
-    onward = {node: nearer for root in range(-stations, 0) for nearer, node in nx.bfs_edges(graph, root)}
-    parents = np.zeros(count, int)
-    bends: dict[int, np.ndarray] = {}
+    opened = graph.edge_subgraph(edge for edge, data in graph.edges.items() if data["load"] == 0)
+    live = nx.restricted_view(graph, [], list(opened.edges))
+    onward = {node: nearer for root in range(-stations, 0) for nearer, node in nx.bfs_edges(live, root)}
+
+    def number(node: int) -> int:
+        return node if node >= 0 else count + stations + node
+
+    def points(nodes: list[int]) -> np.ndarray:
+        return np.reshape([graph.graph["VertexC"][graph.graph["fnT"][node]] for node in nodes], (-1, 2))
+
+    parents, bends, ties = np.zeros(count, int), {}, []
     for turbine in range(count):
-        node, points = onward[turbine], []
-        while node >= count:
-            points.append(graph.graph["VertexC"][graph.graph["fnT"][node]])
-            node = onward[node]
-        parents[turbine] = node if node >= 0 else count + stations + node
-        bends |= {turbine: np.array(points)} if points else {}
-    return Network(parents, bends)
+        way = [onward[turbine]]
+        while way[-1] >= count:
+            way.append(onward[way[-1]])
+        parents[turbine] = number(way[-1])
+        bends |= {turbine: points(way[:-1])} if len(way) > 1 else {}
+    for part in nx.connected_components(opened):
+        ends = sorted((node for node in part if node < count), reverse=True)
+        for start in (end for end in ends if end >= 0):
+            way = min((nx.shortest_path(opened, start, end) for end in ends if end != start), key=len)
+            ties += [Tie(start, number(way[-1]), points(way[1:-1]))] * (way[-1] < start)
+    if problem.keeps_rings:  # it gives a ring of one turbine a single cable
+        fed = {*parents.tolist(), *(end for tie in ties for end in (tie.source, tie.target))}
+        ties += [Tie(turbine, int(parents[turbine])) for turbine in range(count) if turbine not in fed]
+    return Network(parents, bends, ties=tuple(ties))

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from owfdesign.cables import RULES, Network, Solution, broken_rules
+from owfdesign.cables import ALL_RULES, RULES, Network, Solution, broken_rules
 from owfdesign.cables.conformance import check_solver, farms
 from owfdesign.cables.conformance.brute_force import cheapest_straight_network
 from owfdesign.cables.registry import load_solver
@@ -36,7 +36,7 @@ def test_the_bundled_solvers_conform(name):
     assert verdicts(solver, "fail", seconds=0.3, grace_seconds=60) == {}
 
 
-@pytest.mark.parametrize("rule", sorted(RULES))
+@pytest.mark.parametrize("rule", sorted(ALL_RULES))
 def test_each_rules_farm_has_that_rule_and_a_solution(rule):
     problem = farms.farm_for(rule, set())
     assert problem.rules == {rule} | farms.NEEDS.get(rule, set())

@@ -1,15 +1,18 @@
 """The cheapest network of straight cables, by trying them all."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from owfdesign.arrays import Ints
 from owfdesign.cables.check import broken_rules
-from owfdesign.cables.network import UNUSED, Network
+from owfdesign.cables.network import UNUSED, Network, Tie
 from owfdesign.cables.problem import CableProblem
 from owfdesign.geometry.areas import distances
 
 
 def cheapest_straight_network(problem: CableProblem) -> Network | None:
-    """For six turbines or so, with substation sites that cost nothing."""
+    """For six turbines or so. It tries the ties of rings, and no others."""
     count, nodes = len(problem.turbines), len(problem.nodes)
     parents = np.indices((nodes + 1,) * count).reshape(count, -1).T - 1
     parents = parents[(parents != UNUSED).sum(axis=1) == problem.turbine_count]
@@ -24,5 +27,29 @@ def cheapest_straight_network(problem: CableProblem) -> Network | None:
     forests = ((at >= count) == built).all(axis=1) & (loads <= problem.capacity).all(axis=1)
     parents, loads = parents[forests], loads[forests]
     lengths = distances(problem.turbines, problem.nodes)[np.arange(count), parents] * (parents != UNUSED)
-    ranked = (Network(parents[row]) for row in problem.prices.objective_eur(lengths, loads).sum(axis=1).argsort())
-    return next((network for network in ranked if not broken_rules(problem, network)), None)
+    floors = problem.prices.objective_eur(lengths, loads).sum(axis=1)  # every other cost adds to these
+    least, cheapest = np.inf, None
+    for row in floors.argsort():
+        if floors[row] >= least:
+            break
+        for ties in _ring_ties(problem, parents[row]) if problem.keeps_rings else [()]:
+            network = problem.as_start(Network(parents[row], ties=ties))
+            if (cost := problem.objective_eur(network)) < least and not broken_rules(problem, network):
+                least, cheapest = cost, network
+    return cheapest
+
+
+def _ring_ties(problem: CableProblem, parents: Ints) -> Iterator[tuple[Tie, ...]]:
+    """Each way to join the ends of strings to each other or to a substation."""
+    count = len(parents)
+    children = np.bincount(parents[parents != UNUSED], minlength=count)[:count]
+
+    def closing(ends: list[int]) -> Iterator[tuple[Tie, ...]]:
+        if not ends:
+            yield ()
+            return
+        for other in [*ends[1:], *range(count, len(problem.nodes))]:
+            yield from ((Tie(ends[0], other), *rest) for rest in closing([end for end in ends[1:] if end != other]))
+
+    if children.max() < 2:
+        yield from closing(np.flatnonzero((children == 0) & (parents != UNUSED)).tolist())

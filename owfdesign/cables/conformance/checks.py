@@ -175,7 +175,7 @@ def _compare_with_brute_force(problem: CableProblem, solution: Solution, gap: fl
     bound, known = solution.lower_bound_eur, f"a network of {least:,.0f} EUR exists"
     if solution.bound_scope == "candidate links":  # a claim about links that only the solver knows
         return
-    if bound is not None and bound > least * (1 + ROUNDING):
+    if bound is not None and bound > problem.cable_objective_eur(best) * (1 + ROUNDING):
         raise _Broken(f"It claims a bound of {bound:,.0f} EUR for {solution.bound_scope}, and {known}.")
     if solution.status == "optimal" and cost * (1 - gap) > least * (1 + ROUNDING):
         raise _Broken(f"It calls {cost:,.0f} EUR optimal, and {known}.")
