@@ -55,7 +55,10 @@ class ProgressBar:
     def improved(self, best: record.Progress) -> None:
         text = f"best AEP {best.aep_gwh:,.1f} GWh"
         if best.irr_percent is not None:
-            text = f"best IRR {best.irr_percent:.3f}%{' before cables' * (best.cable_cost_eur is None)}, {text[5:]}"
+            npv = "" if best.npv_eur is None else f", NPV {best.npv_eur / 1e6:,.1f} M"
+            text = (
+                f"best IRR {best.irr_percent:.3f}%{npv}{' before cables' * (best.cable_cost_eur is None)}, {text[5:]}"
+            )
         self._show(f"{best.seconds:5.0f} s  {text}", best=text)
 
     def _show(self, line: str, **fields: str) -> None:

@@ -23,6 +23,7 @@ def convergence_charts(design: DesignRecord) -> list[Chart]:
 
 
 def _search_chart(design: DesignRecord, field: str, name: str, unit: str, factor: float) -> Chart | None:
+    unit = unit.replace("EUR", design.currency)
     stride = 1 + len(design.history) // MOST_SAMPLES
     samples = []
     for step in [*design.history[:-1:stride], *design.history[-1:]]:
@@ -39,11 +40,11 @@ def _solver_chart(design: DesignRecord) -> Chart | None:
     series = []
     for field, name, colour in (("objective_eur", "Network", BLUE), ("bound_eur", "Lower bound", AMBER)):
         samples = [
-            Sample(number, value / 1e6, [step.stage, f"{name}: {value / 1e6:,.3f} MEUR"])
+            Sample(number, value / 1e6, [step.stage, f"{name}: {value / 1e6:,.3f} M{design.currency}"])
             for number, step in enumerate(design.solver_rounds)
             if (value := getattr(step, field)) is not None
         ]
         series.append(Series(name, colour, samples))
     if not any(len(each.samples) > 1 for each in series):
         return None
-    return Chart("Cable solver", "Round", "Objective (MEUR)", series, whole_x=True)
+    return Chart("Cable solver", "Round", f"Objective (M{design.currency})", series, whole_x=True)

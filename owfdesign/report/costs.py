@@ -4,10 +4,15 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from owfdesign.record import DesignRecord
-from owfdesign.report.charts import BLUE, GREEN, RED, Chart, Sample, Series
+from owfdesign.report.charts import AMBER, BLUE, GREEN, RED, Chart, Sample, Series
 from owfdesign.report.summary import euros
 
 OTHER_COSTS = {"devex": "Development", "opex_per_year": "Operation, each year", "abex": "Decommissioning"}
+
+FACTORS = {
+    "price": ("Price", GREEN, "line"), "aep": ("AEP", BLUE, "dots"), "capex": ("CAPEX", RED, "line"),
+    "discount_rate": ("Discount rate", AMBER, "line"),
+}  # fmt: skip
 
 
 class Breakdown(NamedTuple):
@@ -38,11 +43,15 @@ def _label(key: str) -> str:
 def _cable_costs(design: DesignRecord) -> list[tuple[str, float]]:
     parts = {"Investment": design.cable_cost_eur}
     if design.cable_cost_eur and (installation := design.installation_cost_eur):
-        parts = {"Investment: supply": design.cable_cost_eur - installation, "Investment: installation": installation}
+        parts = {
+            "Investment: supply and fees": design.cable_cost_eur - installation,
+            "Investment: installation": installation,
+        }
     if design.active_loss_cost_eur is None:
         parts["Losses"] = design.loss_cost_eur
     else:
         parts |= {"Active losses": design.active_loss_cost_eur, "Reactive losses": design.reactive_loss_cost_eur}
+    parts["Faults"] = design.failure_cost_eur or None
     parts["Curtailment"] = design.curtailment_cost_eur or None
     return [(label, amount) for label, amount in parts.items() if amount is not None]
 
@@ -52,7 +61,11 @@ def cash_flow_chart(design: DesignRecord) -> Chart | None:
         return None
     yearly, running = [], []
     for year, (flow, total) in enumerate(zip(flows, accumulate(flows), strict=True)):
-        tip = [f"Year {year}", f"Cash flow: {euros(flow)}", f"Cumulative: {euros(total)}"]
+        tip = [
+            f"Year {year}",
+            f"Cash flow: {euros(flow, design.currency)}",
+            f"Cumulative: {euros(total, design.currency)}",
+        ]
         yearly.append(Sample(year, flow / 1e6, tip))
         running.append(Sample(year, total / 1e6, tip))
     series = [
@@ -60,4 +73,18 @@ def cash_flow_chart(design: DesignRecord) -> Chart | None:
         Series("Net income", GREEN, [sample for sample in yearly if sample.y >= 0], "bars"),
         Series("Cumulative", BLUE, running, "line"),
     ]
-    return Chart("Cash flow, not discounted", "Year", "MEUR", series, whole_x=True)
+    return Chart("Cash flow, not discounted", "Year", f"M{design.currency}", series, whole_x=True)
+
+
+def sensitivity_chart(design: DesignRecord) -> Chart | None:
+    """The AEP is drawn as dots, since it mostly lies on the price's line."""
+    series = []
+    for factor, curve in (design.npv_sensitivity or {}).items():
+        name, colour, style = FACTORS.get(factor, (factor, BLUE, "line"))
+        samples = [
+            Sample(100 * change, npv / 1e6, [f"{name} {change:+.0%}", f"NPV: {euros(npv, design.currency)}"])
+            for change, npv in curve
+        ]
+        series.append(Series(name, colour, samples, style))
+    title = "How the NPV moves, with the design as it is"
+    return Chart(title, "Relative change (%)", f"NPV (M{design.currency})", series) if series else None

@@ -14,7 +14,8 @@ from markupsafe import Markup
 from owfdesign.formats.common.derived import cable_length_m
 from owfdesign.record import DesignRecord
 from owfdesign.report.convergence import convergence_charts
-from owfdesign.report.costs import cash_flow_chart, cost_breakdowns
+from owfdesign.report.costs import cash_flow_chart, cost_breakdowns, sensitivity_chart
+from owfdesign.report.energy import waterfall, worst_faults
 from owfdesign.report.power_flow import power_flow_charts
 from owfdesign.report.site_map import site_map
 from owfdesign.report.summary import design_title, euros, headline_rows, summary_rows
@@ -39,6 +40,9 @@ def design_context(design: DesignRecord) -> dict[str, Any]:
         "convergence": convergence_charts(design),
         "breakdowns": cost_breakdowns(design),
         "cash_flow": cash_flow_chart(design),
+        "waterfall": waterfall(design),
+        "sensitivity": sensitivity_chart(design),
+        "faults": worst_faults(design),
         "power_flow_charts": power_flow_charts(design),
     }
 

@@ -16,13 +16,24 @@ from matplotlib.patches import Polygon
 
 from owfdesign.case import Site
 from owfdesign.formats.common.derived import turbines_collected
+from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
-from owfdesign.report.scene import DEPTH_COLOURS, Frame, cable_groups, depth_raster, round_step, site_of, symbol_scale
+from owfdesign.report.scene import (
+    DEPTH_COLOURS,
+    EXPORT_COLOUR,
+    Frame,
+    cable_groups,
+    depth_raster,
+    round_step,
+    site_of,
+    symbol_scale,
+)
 from owfdesign.report.summary import counted, design_title, headline_rows
 
 INK, MUTED, SEA, RULE = "#17283b", "#62707f", "#f6f9fb", "#d5dde5"
 MAP_HEIGHT, PANEL_WIDTH, MARGIN, TITLE_HEIGHT, ROW_HEIGHT = 6.2, 2.9, 0.3, 0.6, 0.27  # inches
 MOST_TYPES_LISTED = 9
+TIE_DASHES = (0, (2.5, 2.0))
 AREA_STYLES: dict[str, dict] = {
     "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1},
     "Exclusion": {"facecolor": "#ffffffb0", "edgecolor": "#94a1ae", "linewidth": 0.8, "hatch": "////"},
@@ -118,14 +129,24 @@ def _draw_areas(axes: Axes, site: Site) -> Legend:
 def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
     legend: Legend = []
     for group in cable_groups(design):
-        routes = [cable.route for cable in design.cables if cable.type == group.name]
         width = 1.3 * group.weight
-        lines = LineCollection(routes, colors=group.colour, linewidths=width * symbol_scale(design), zorder=2)
-        axes.add_collection(lines)
+        for links, style in ((design.cables, "solid"), (design.ties, TIE_DASHES)):
+            routes, drawn = [link.route for link in links if link.type == group.name], width * symbol_scale(design)
+            axes.add_collection(
+                LineCollection(routes, colors=group.colour, linewidths=drawn, linestyles=[style], zorder=2)
+            )
         label = f"Cable {_shortened(group.name, 14)}, {group.length_m / 1e3:,.1f} km"
         legend.append((Line2D([], [], color=group.colour, linewidth=width), label))
     if (unlisted := len(legend) - MOST_TYPES_LISTED) > 0:
         legend[MOST_TYPES_LISTED:] = [(Line2D([], [], linestyle=""), f"and {counted(unlisted, 'more type')}")]
+    if design.ties:
+        legend.append(
+            (Line2D([], [], color=MUTED, linestyle=TIE_DASHES), f"{counted(len(design.ties), 'tie')}, normally open")
+        )
+    if exports := [np.array(route) for route in design.export_routes or () if route]:
+        axes.add_collection(LineCollection(exports, colors=EXPORT_COLOUR, linewidths=2.6, zorder=1.9))
+        label = f"Export route, {sum(map(polyline_length, exports)) / 1e3:,.1f} km"
+        legend.append((Line2D([], [], color=EXPORT_COLOUR, linewidth=2.6), label))
     return legend
 
 

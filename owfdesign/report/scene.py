@@ -9,9 +9,10 @@ import numpy as np
 from owfdesign.arrays import Floats
 from owfdesign.case import DepthGrid, Site
 from owfdesign.formats.common.derived import cable_length_m
-from owfdesign.record import DesignRecord
+from owfdesign.record import Cable, DesignRecord, Tie
 
 CABLE_COLOURS = ("#12917f", "#e08a12", "#c22f4e", "#6a4bb5", "#2b6fd0", "#6d8a1d", "#8a5a36", "#d457b4", "#4d5866")
+EXPORT_COLOUR = "#17283b"
 DEPTH_COLOURS = ("#f1f8fc", "#a3c6e2")  # shallow and deep
 LEAST_SPAN_M = 1000
 RASTER_CELLS = 300
@@ -31,7 +32,7 @@ class Frame:
         """With a margin, and widened until width over height lies between the two `aspects`."""
         site = site_of(design)
         # Exclusions and obstacles can reach far beyond the farm, so they do not count.
-        outlines = [*site.boundary, *(cable.route for cable in design.cables)]
+        outlines = [*site.boundary, *(cable.route for cable in design.links)]
         points = np.array([*design.turbines, *design.substations, *(point for line in outlines for point in line)])
         spans = np.maximum(np.ptp(points, axis=0), LEAST_SPAN_M)
         width, height = (spans + 0.12 * spans.max()).tolist()
@@ -50,7 +51,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class CableGroup:
-    """The cables of one type. `weight` is a relative line width, from 1 to 2."""
+    """The cables and ties of one type. `weight` is a relative line width, from 1 to 2."""
 
     name: str
     colour: str
@@ -67,7 +68,7 @@ def site_of(design: DesignRecord) -> Site:
 
 def cable_groups(design: DesignRecord) -> list[CableGroup]:
     """The types in use, the most lightly loaded first."""
-    by_load = sorted(design.cables, key=lambda cable: cable.load)
+    by_load: list[Cable | Tie] = [*sorted(design.cables, key=lambda cable: cable.load), *design.ties]
     names = list(dict.fromkeys(cable.type for cable in by_load))
     groups = []
     for rank, name in enumerate(names):
@@ -80,7 +81,7 @@ def cable_groups(design: DesignRecord) -> list[CableGroup]:
             count=len(cables),
             length_m=sum(map(cable_length_m, cables)),
             cost_eur=sum(costs) if len(costs) == len(cables) else None,
-            max_load=cables[-1].load,
+            max_load=max(getattr(cable, "load", 0) for cable in cables),
         )
         groups.append(group)
     return groups

@@ -4,15 +4,25 @@ import base64
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.case.fields import Point
 from owfdesign.formats.common.derived import cable_length_m, turbine_figures, turbines_collected
-from owfdesign.record import Cable, DesignRecord
-from owfdesign.report.scene import DEPTH_COLOURS, CableGroup, Frame, cable_groups, depth_raster, site_of, symbol_scale
+from owfdesign.geometry.areas import polyline_length
+from owfdesign.record import Cable, DesignRecord, Tie
+from owfdesign.report.scene import (
+    DEPTH_COLOURS,
+    EXPORT_COLOUR,
+    CableGroup,
+    Frame,
+    cable_groups,
+    depth_raster,
+    site_of,
+    symbol_scale,
+)
 from owfdesign.report.summary import counted
 
 ENERGY_COLOURS = ("#cfe3f5", "#0d2440")  # least and most
@@ -21,6 +31,13 @@ FIGURE_TEXTS = {
     "water_depth_m": "Depth: {:,.1f} m",
     "voltage_pu": "Voltage: {:.4f} pu",
     "curtailed_mw": "Curtailed: {:,.2f} MW",
+}
+CABLE_TEXTS = {
+    "cost_eur": "Cost: {:,.0f} {}",
+    "current_a": "Current: {:,.0f} A",
+    "loading_percent": "Loading: {:.1f}%",
+    "loss_kw": "Loss: {:,.1f} kW",
+    "fault_loss_gwh": "A fault loses {:,.1f} GWh",
 }
 
 
@@ -34,6 +51,18 @@ class Route(NamedTuple):
     points: str
     group: CableGroup
     tip: list[str]
+    is_tie: bool
+
+
+class ExportRoute(NamedTuple):
+    points: str
+    substation: str
+    bends: int
+    length_m: float
+
+    @property
+    def tip(self) -> list[str]:
+        return [f"{self.substation} → landfall", f"Export route: {self.length_m / 1e3:,.2f} km"]
 
 
 class Ramp(NamedTuple):
@@ -56,6 +85,8 @@ class SiteMap:
     substations: list[Marker]
     groups: list[CableGroup]
     ramps: list[Ramp]
+    exports: list[ExportRoute]
+    export_colour: ClassVar[str] = EXPORT_COLOUR
 
 
 def site_map(design: DesignRecord) -> SiteMap:
@@ -73,7 +104,15 @@ def site_map(design: DesignRecord) -> SiteMap:
         symbol_scale=symbol_scale(design),
         areas={kind: [_svg_points(ring, frame) for ring in rings] for kind, rings in areas.items() if rings},
         depth_image=None if depth is None else _image_uri(depth),
-        routes=[Route(_svg_points(c.route, frame), groups[c.type], _cable_tip(c, names)) for c in design.cables],
+        routes=[
+            Route(_svg_points(link.route, frame), groups[link.type], _cable_tip(link, design), isinstance(link, Tie))
+            for link in design.links
+        ],
+        exports=[
+            ExportRoute(_svg_points(route, frame), name, len(route) - 2, polyline_length(np.array(route)))
+            for name, route in zip(names[len(design.turbines) :], design.export_routes or (), strict=False)
+            if route
+        ],
         turbines=_turbines(design, frame),
         substations=_substations(design, frame),
         groups=list(groups.values()),
@@ -129,18 +168,13 @@ def _substations(design: DesignRecord, frame: Frame) -> list[Marker]:
     return markers
 
 
-def _cable_tip(cable: Cable, names: list[str]) -> list[str]:
-    bends = f", with {counted(len(cable.route) - 2, 'bend')}" if len(cable.route) > 2 else ""
-    optional = {
-        "Cost: {:,.0f} EUR": cable.cost_eur,
-        "Current: {:,.0f} A": cable.current_a,
-        "Loading: {:.1f}%": cable.loading_percent,
-        "Loss: {:,.1f} kW": cable.loss_kw,
-    }
+def _cable_tip(link: Cable | Tie, design: DesignRecord) -> list[str]:
+    bends, names = f", with {counted(len(link.route) - 2, 'bend')}" if len(link.route) > 2 else "", design.node_names
+    figures = {field: value for field in CABLE_TEXTS if (value := getattr(link, field, None)) is not None}
     return [
-        f"{names[cable.source]} → {names[cable.target]}",
-        f"Type: {cable.type}",
-        f"Load: {counted(cable.load, 'turbine')}",
-        f"Length: {cable_length_m(cable):,.0f} m{bends}",
-        *(text.format(value) for text, value in optional.items() if value is not None),
+        f"{names[link.source]} → {names[link.target]}",
+        f"Type: {link.type}",
+        f"Load: {counted(link.load, 'turbine')}" if isinstance(link, Cable) else "Tie, normally open",
+        f"Length: {cable_length_m(link):,.0f} m{bends}",
+        *(CABLE_TEXTS[field].format(value, design.currency) for field, value in figures.items()),
     ]

@@ -1,6 +1,9 @@
 """A design's headline figures in words, for the terminal, the picture and the page."""
 
+import numpy as np
+
 from owfdesign.formats.common.derived import cable_length_m, turbines_collected
+from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
 
 Row = tuple[str, str]
@@ -10,8 +13,8 @@ def design_title(design: DesignRecord) -> str:
     return design.case.name if design.case else "Design"
 
 
-def euros(amount: float) -> str:
-    return f"{amount / 1e6:,.2f} MEUR" if abs(amount) >= 1e5 else f"{amount:,.0f} EUR"
+def euros(amount: float, currency: str = "EUR") -> str:
+    return f"{amount / 1e6:,.2f} M{currency}" if abs(amount) >= 1e5 else f"{amount:,.0f} {currency}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -28,19 +31,25 @@ def headline_rows(design: DesignRecord) -> list[Row]:
     if design.aep_gwh is not None:
         rows.append(("AEP", f"{design.aep_gwh:,.1f} GWh"))
     if design.npv_eur is not None:
-        rows.append(("NPV", euros(design.npv_eur)))
+        rows.append(("NPV", euros(design.npv_eur, design.currency)))
     if design.lcoe_eur_per_mwh is not None:
-        rows.append(("LCOE", f"{design.lcoe_eur_per_mwh:,.2f} EUR/MWh"))
+        rows.append(("LCOE", f"{design.lcoe_eur_per_mwh:,.2f} {design.currency}/MWh"))
     if design.cable_cost_eur is not None:
-        rows.append(("Cable cost", euros(design.cable_cost_eur)))
+        rows.append(("Cable cost", euros(design.cable_cost_eur, design.currency)))
     if design.cables:
-        rows.append(("Cable length", f"{sum(map(cable_length_m, design.cables)) / 1e3:,.2f} km"))
+        rows.append(("Cable length", f"{sum(map(cable_length_m, design.links)) / 1e3:,.2f} km"))
     return rows
 
 
 def summary_rows(design: DesignRecord) -> list[Row]:
     """Labels and values in plain text. A figure that the design lacks has no row."""
-    return [*_plant_rows(design), *headline_rows(design), *_network_rows(design), *_run_rows(design)]
+    return [
+        *_plant_rows(design),
+        *headline_rows(design),
+        *_yield_rows(design),
+        *_network_rows(design),
+        *_run_rows(design),
+    ]
 
 
 def _plant_rows(design: DesignRecord) -> list[Row]:
@@ -48,23 +57,60 @@ def _plant_rows(design: DesignRecord) -> list[Row]:
     power = design.case.turbine.rated_power_mw if design.case else None
     rows = [("Turbines", f"{count:,} of {power:g} MW ({count * power:,g} MW)" if power else f"{count:,}")]
     if design.substations:
-        feeders = counted(sum(cable.target >= count for cable in design.cables), "feeder")
+        feeders = counted(sum(cable.target >= count for cable in design.links), "feeder")
         unused = turbines_collected(design).count(0)
         rows.append(("Substations", f"{len(design.substations)}{f' ({unused} unused)' if unused else ''}, {feeders}"))
+    return rows
+
+
+def energy_losses(design: DesignRecord) -> list[tuple[str, float]]:
+    """From the gross AEP to the net, in order. One that the case does not model is left out."""
+    losses = {
+        "Wake": design.wake_loss_gwh,
+        "Cable": design.cable_loss_gwh,
+        "Fault": design.failure_loss_gwh,
+        "Availability": design.availability_loss_gwh or None,
+    }
+    return [(name, gwh) for name, gwh in losses.items() if gwh is not None]
+
+
+def _yield_rows(design: DesignRecord) -> list[Row]:
+    rows = []
+    if (gross := design.gross_aep_gwh) and design.net_aep_gwh is not None:
+        rows.append(("Gross AEP", f"{gross:,.1f} GWh"))
+        rows += [
+            (f"{name} loss", f"{gwh:,.1f} GWh ({gwh / gross:.2%} of gross)") for name, gwh in energy_losses(design)
+        ]
+        if design.cables and design.cable_loss_gwh is None:
+            rows.append(("Cable loss", "not counted, since the case has no cables.losses"))
+        rows += [("Net AEP", f"{design.net_aep_gwh:,.1f} GWh"), ("Capacity factor", f"{design.capacity_factor:.1%}")]
+    if design.capex_eur and design.capex_eur_per_mw:
+        whole, each = (euros(amount, design.currency) for amount in (design.capex_eur, design.capex_eur_per_mw))
+        rows.append(("CAPEX", f"{whole} ({each} per MW)"))
     return rows
 
 
 def _network_rows(design: DesignRecord) -> list[Row]:
     rows = []
     if design.loss_cost_eur is not None:
-        rows.append(("Cost of losses", euros(design.loss_cost_eur)))
-        rows.append(("Cables and losses", euros((design.cable_cost_eur or 0) + design.loss_cost_eur)))
-    if design.cable_loss_gwh:
+        rows.append(("Cost of losses", euros(design.loss_cost_eur, design.currency)))
+        rows.append(("Cables and losses", euros((design.cable_cost_eur or 0) + design.loss_cost_eur, design.currency)))
+    if design.cable_loss_gwh and design.gross_aep_gwh is None:
         rows.append(("Energy lost in cables", f"{design.cable_loss_gwh:,.2f} GWh a year"))
+    if design.failure_cost_eur:
+        rows.append(("Cost of faults", euros(design.failure_cost_eur, design.currency)))
+    if design.ties:
+        rows.append(("Ties", f"{len(design.ties)}, {sum(map(cable_length_m, design.ties)) / 1e3:,.2f} km"))
+    if routes := [route for route in design.export_routes or () if route]:
+        rows.append(
+            ("Export routes", ", ".join(f"{polyline_length(np.array(route)) / 1e3:,.2f} km" for route in routes))
+        )
     if design.site_cost_eur:
-        rows.append(("Substation sites", euros(design.site_cost_eur)))
+        rows.append(("Substation sites", euros(design.site_cost_eur, design.currency)))
     if curtailed := sum(design.curtailed_mw or ()):
-        rows.append(("Curtailed", f"{curtailed:,.2f} MW, costing {euros(design.curtailment_cost_eur or 0)}"))
+        rows.append(
+            ("Curtailed", f"{curtailed:,.2f} MW, costing {euros(design.curtailment_cost_eur or 0, design.currency)}")
+        )
     if flow := design.power_flow:
         rows.append(("Highest voltage", f"{flow.max_voltage_pu:.4f} pu"))
         rows.append(("Highest loading", f"{flow.max_loading_percent:.1f}%"))

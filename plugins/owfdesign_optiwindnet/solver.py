@@ -97,7 +97,8 @@ def _network(graph: Any, problem: CableProblem) -> Network:
     def points(nodes: list[int]) -> np.ndarray:
         return np.reshape([graph.graph["VertexC"][graph.graph["fnT"][node]] for node in nodes], (-1, 2))
 
-    parents, bends, ties = np.zeros(count, int), {}, []
+    bends: dict[int, np.ndarray] = {}
+    parents, ties = np.zeros(count, int), []
     for turbine in range(count):
         way = [onward[turbine]]
         while way[-1] >= count:

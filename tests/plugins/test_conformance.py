@@ -46,8 +46,10 @@ def test_each_rules_farm_has_that_rule_and_a_solution(rule):
 @pytest.mark.parametrize("rule", sorted(RULES - {"bends", "sites"}))
 def test_a_solver_that_ignores_a_rule_would_break_it(rule):
     problem = farms.farm_for(rule, set())
-    lifted = {"balance": "substations.balance", "choose": "substations.count", "obstacles": "site.obstacles"}
+    lifted = {"balance": "substations.balance", "obstacles": "site.obstacles"}
     changes = {key: value for key, value in farms.CHANGES[rule].items() if key != lifted.get(rule, f"cables.{rule}")}
+    if rule == "choose":
+        changes["substations.count"] = 2
     assert broken_rules(problem, cheapest_straight_network(farms.tiny_farm(changes)))
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -37,8 +38,6 @@ def solved(name, problem, seconds=30):
 
 
 def with_own_energies(problem, seed):
-    from dataclasses import replace
-
     factors = np.random.default_rng(seed).uniform(0.6, 1, len(problem.turbines))
     return replace(problem, production=problem.production.scaled_to(factors * problem.production.energy_gwh(1)))
 
@@ -56,7 +55,7 @@ def test_the_cost_of_a_network_follows_the_formulas():
     ids=["costs", "rings", "full rings", "full rings between two substations", "faults", "faults on full rings"],
 )
 def test_the_solvers_match_brute_force(changes, stations):
-    problem = farm(len(changes), STRAIGHT | changes, stations=stations)
+    problem = farm(len(changes), STRAIGHT | changes, count=6 - stations, stations=stations)
     problem = with_own_energies(problem, 0) if problem.needs_production else problem
     least = problem.objective_eur(cheapest_straight_network(problem))
     exact = solved("milp", problem)
@@ -94,7 +93,7 @@ def cheapest_with_ties(problem, most_ties):
 def test_loops_get_a_tie_only_where_it_pays(rate, has_ties):
     changes = STRAIGHT | FAULTS | {"cables.topology": "loops", "cables.failures.per_km_year": rate}
     problem = farm(1, changes, count=3)
-    least, found = cheapest_with_ties(problem, 2), solved("milp", problem, 10)
+    least, found = cheapest_with_ties(problem, 2), solved("milp", problem, 5)
     assert bool(found.network.ties) == has_ties
     assert problem.objective_eur(found.network) == pytest.approx(least, rel=1e-6)
     assert found.lower_bound_eur <= least
@@ -120,8 +119,6 @@ def delivered_without(laid, out, power_mw):
 
 @pytest.mark.parametrize("topology", ["tree", "rings", "loops"])
 def test_fault_losses_are_those_of_taking_out_each_cable(topology):
-    from dataclasses import replace
-
     rng = np.random.default_rng(5)
     production = Production(np.minimum(rng.uniform(0, 14, (7, 6)), 10), rng.uniform(500, 2000, 6))
     changes = FAULTS | {"cables.topology": topology, "cables.failures.per_km_year": 0.1}
@@ -146,7 +143,10 @@ def test_optiwindnet_passes_rings_through():
 
 @pytest.mark.parametrize(
     ("changes", "reason"),
-    [(RINGS | {"cables.max_feeders": 1}, "need 2 feeders"), (FULL | {"cables.max_feeders": 3}, "rings of 4")],
+    [
+        (RINGS | {"cables.max_feeders": 3, "cables.types.1.max_turbines": 2}, "need 4 feeders"),
+        (FULL | {"cables.max_feeders": 3}, "rings of 4"),
+    ],
 )
 def test_a_ring_that_cannot_exist_is_refused_with_the_reason(changes, reason):
     from owfdesign import route_cables

@@ -51,6 +51,8 @@ class CutLimits(CableRule):
     def impossible_anywhere(self, problem: Problem) -> str | None:
         for index, cut in enumerate(problem.cables.cut_limits):
             enclosed = len(set(cut.turbines)) - (len(problem.turbines) - problem.turbine_count)
+            if enclosed > 0 and cut.max_cables < 2 and problem.keeps_rings:
+                return f"a ring enters and leaves the group of cables.cut_limits.{index}. Raise its max_cables to 2."
             if enclosed > cut.max_cables * problem.capacity:
                 return (
                     f"the {enclosed} turbines of cables.cut_limits.{index} do not fit on {cut.max_cables} cables of "

@@ -71,13 +71,6 @@ class Rings(CableRule):
             return (
                 f"{rated}, whose two straight cables would lie on each other. Allow bends, or add a larger cable type."
             )
-        if narrow := [
-            i for i, cut in enumerate(problem.cables.cut_limits) if cut.max_cables < 2 and not problem.chooses_turbines
-        ]:
-            return (
-                f"a ring enters and leaves each group, and cables.cut_limits.{narrow[0]} allows one cable. Raise "
-                "it to 2."
-            )
         return None
 
     def as_start(self, problem: Problem, network: Network) -> Network:

@@ -54,6 +54,7 @@ def _scan_segment(tree: TreeState, rules: TreeRules, link: int, segment: int) ->
     for node in range(points):
         offset[node] = side(a, b, position(tree, node)) * scale
     band = max(rules.bend_room_m if segment < tree.bends[link] else 0.0, rules.cable_room_m)
+    band += 1e-6 * (link >= tree.first_tie)  # a tie can lie right on a cable
     reach = max(band, rules.node_room_m)
     for node in range(points):
         if abs(offset[node]) < reach:

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from owfdesign.case.fields import Point
-from owfdesign.record import Cable, DesignRecord
+from owfdesign.record import Cable, DesignRecord, Tie
 
 ToDegrees = Callable[[Sequence[Point]], list[list[float]]]
 
 
-def cable_length_m(cable: Cable) -> float:
+def cable_length_m(cable: Cable | Tie) -> float:
     if cable.length_m is not None:
         return cable.length_m
     return sum(math.dist(start, end) for start, end in pairwise(cable.route))

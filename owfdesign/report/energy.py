@@ -1,0 +1,62 @@
+"""Where the energy goes: the waterfall of losses, and the worst cable faults."""
+
+from typing import NamedTuple
+
+from owfdesign.formats.common.derived import cable_length_m
+from owfdesign.record import DesignRecord
+from owfdesign.report.charts import BLUE, GREEN, RED, Axis, Chart
+from owfdesign.report.summary import energy_losses
+
+WORST_FAULTS = 8
+
+
+class Step(NamedTuple):
+    name: str
+    label: str
+    colour: str
+    x: float
+    top: float
+    bottom: float
+
+
+class Waterfall(NamedTuple):
+    """In the pixels of a `Chart`. Its axis does not start at 0, or the losses could not be seen."""
+
+    axis: Axis
+    steps: list[Step]
+    bar_width: float
+
+
+class Fault(NamedTuple):
+    cable: str
+    load: int
+    loss_gwh: float
+    years_between: float | None
+    yearly_gwh: float
+
+
+def waterfall(design: DesignRecord) -> Waterfall | None:
+    if (gross := design.gross_aep_gwh) is None or (net := design.net_aep_gwh) is None:
+        return None
+    losses, left = energy_losses(design), 72
+    axis = Axis("GWh a year", [max(net - abs(gross - net) / 2, 0), gross, net], Chart.height - 30, 24)
+    width, level = (Chart.width - left - 10) / (len(losses) + 2), gross
+    bars = [("Gross", f"{gross:,.1f}", BLUE, axis(gross), axis.start)]
+    for name, gwh in losses:
+        bars.append((name, f"{-gwh:+,.1f}", RED, axis(max(level, level - gwh)), axis(min(level, level - gwh))))
+        level -= gwh
+    bars.append(("Net", f"{net:,.1f}", GREEN, axis(net), axis.start))
+    steps = [Step(*bar[:3], round(left + width * (index + 0.5), 1), *bar[3:]) for index, bar in enumerate(bars)]
+    return Waterfall(axis, steps, round(0.7 * width, 1))
+
+
+def worst_faults(design: DesignRecord) -> list[Fault]:
+    """By what one fault loses."""
+    failures, names = design.case and design.case.cables and design.case.cables.failures, design.node_names
+    faults = []
+    for cable in design.cables:
+        if failures and cable.fault_loss_gwh:
+            each_year = failures.per_km_year * cable_length_m(cable) / 1e3
+            between, name = 1 / each_year if each_year else None, f"{names[cable.source]} → {names[cable.target]}"
+            faults.append(Fault(name, cable.load, cable.fault_loss_gwh, between, each_year * cable.fault_loss_gwh))
+    return sorted(faults, key=lambda fault: -fault.loss_gwh)[:WORST_FAULTS]

@@ -1,0 +1,1 @@
+"""The `orbit` cost model: NREL's ORBIT prices the plant."""

@@ -1,0 +1,80 @@
+"""ORBIT's CAPEX under the case's terms of finance, and a linear stand-in for the search."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import ClassVar
+
+import numpy as np
+
+from owfdesign import Case
+from owfdesign.economics import ItemisedCostModel, Plant
+from owfdesign_orbit.project import EXPORT_CABLE_MW, Quantities, capex_usd
+
+# Long, so that the slopes do not see the steps that whole trips of a vessel make.
+STEPS = Quantities(array_usd=1e7, array_km=20, depth_m=5, substations=1, export_cables=1, export_cable_km=40)
+Pricing = Callable[[Quantities], dict[str, float]]
+
+
+class OrbitCostModel(ItemisedCostModel):
+    coefficients: ClassVar = {
+        "eur_per_usd": 0.924,
+        "turbine_usd_per_kw": 1300,
+        "project_usd": 355e6,
+        "opex_usd_per_kw": 150,
+        "scour_usd_per_t": 40,
+        "mean_wind_speed_m_s": 10,
+    }
+
+    def __init__(self, case: Case, pricing: Pricing | None = None) -> None:
+        super().__init__(case)
+        self._usd = pricing or lru_cache(maxsize=16)(partial(capex_usd, case, self.rates))
+        self._stand_in: OrbitCostModel | None = self if pricing else None
+
+    def costs_eur(self, plant: Plant) -> dict[str, float]:
+        capacity_kw, eur_per_usd = (
+            1e3 * len(plant.water_depth_m) * self.case.turbine.rated_power_mw,
+            self.rates["eur_per_usd"],
+        )
+        costs = {
+            name.lower().replace(" ", "_"): eur_per_usd * usd
+            for name, usd in self._usd(self._quantities(plant)).items()
+        }
+        return costs | {
+            "export_crossings": float(_export_cables(plant.substation_mw) @ plant.export_crossing_eur),
+            "substation_sites": plant.site_cost_eur,
+            "curtailment": plant.curtailment_cost_eur,
+            "opex_per_year": eur_per_usd * self.rates["opex_usd_per_kw"] * capacity_kw + plant.repair_eur_per_year,
+        }
+
+    def stand_in(self, plant: Plant) -> "OrbitCostModel":
+        """A run takes half a second, so the slopes are taken once, at the first plant."""
+        if self._stand_in is None:
+            start = self._quantities(plant)
+            base, *stepped = (
+                sum(self._usd(Quantities(*(start + step).tolist())).values())
+                for step in (np.zeros(len(STEPS)), *np.diag(STEPS))
+            )
+            slopes = (np.array(stepped) - base) / STEPS
+            self._stand_in = OrbitCostModel(
+                self.case, lambda at: {"capex": base + float(slopes @ np.subtract(at, start))}
+            )
+        return self._stand_in
+
+    def _quantities(self, plant: Plant) -> Quantities:
+        collected_mw, export_km = plant.substation_mw, plant.export_km
+        if not len(collected_mw):
+            collected_mw = np.array([len(plant.water_depth_m) * self.case.turbine.rated_power_mw])
+            export_km = np.array([self.economics.distance_to_shore_km])
+        cables = _export_cables(collected_mw)
+        return Quantities(
+            array_usd=plant.cable_cost_eur / self.rates["eur_per_usd"],
+            array_km=float(plant.cable_lengths_m.sum()) / 1e3,
+            depth_m=float(plant.water_depth_m.mean()),
+            substations=len(collected_mw),
+            export_cables=float(cables.sum()),
+            export_cable_km=float(cables @ export_km),
+        )
+
+
+def _export_cables(collected_mw: np.ndarray) -> np.ndarray:
+    return np.ceil(collected_mw / EXPORT_CABLE_MW)
