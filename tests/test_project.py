@@ -63,7 +63,9 @@ def test_a_format_imports_only_from_those_before_it():
 def test_the_bundled_plugins_use_only_the_public_api():
     names = {name for path in (REPOSITORY / "plugins").rglob("*.py") for name in imports_of(path)}
     assert {name.rpartition(".")[0] for name in names if name.startswith("owfdesign.")} == {
+        "owfdesign",
         "owfdesign.cables",
+        "owfdesign.economics",
         "owfdesign.errors",
     }
 

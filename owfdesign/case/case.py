@@ -1,5 +1,6 @@
 """The whole case, and the checks that span its sections."""
 
+import copy
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -70,7 +71,7 @@ class Case(Section):
             try:
                 for part in parents:
                     node = node[int(part)] if isinstance(node, list) else node.setdefault(part, {})
-                node[int(last) if isinstance(node, list) else last] = value
+                node[int(last) if isinstance(node, list) else last] = copy.deepcopy(value)
             except (AttributeError, IndexError, TypeError, ValueError):
                 raise InputError("is not a key of this case. Join names and list indices with dots.", key) from None
         return self.from_dict(data)

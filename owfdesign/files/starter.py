@@ -14,4 +14,5 @@ def starter_text() -> str:
 
 
 def starter_section(name: str) -> dict[str, Any]:
-    return read_yaml(STARTER)[name]
+    """Without the landfall, which belongs to the example's site."""
+    return {key: value for key, value in read_yaml(STARTER)[name].items() if key != "landfall"}

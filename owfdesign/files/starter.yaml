@@ -4,7 +4,7 @@
 # `owfdesign schema` prints a JSON Schema, with which editors complete and check the keys.
 format: 1
 name: my-farm
-objective: irr                  # or npv, lcoe, aep
+objective: npv                  # or irr, lcoe, aep
 
 site:
   boundary:                     # one or more polygons, or a file: boundary.geojson
@@ -12,6 +12,13 @@ site:
   exclusions:                   # no turbines here
     - [[1500, 1000], [2300, 1000], [2300, 1800], [1500, 1800]]
   # obstacles: wrecks.geojson   # no turbines or cables here
+  setback_m: 95                 # from a structure to those edges; half a diameter keeps the rotor inside
+  corridors:                    # others' cables, pipelines and lanes
+    - name: pipeline
+      line: [[5200, -1500], [6200, 7000]]
+      setback_m: 250            # no turbine or substation nearer
+      crossing_eur: 560000      # for each cable that crosses
+      min_crossing_deg: 45
   # crs: EPSG:32631             # the CRS of all coordinates, for maps and for files in degrees
   water_depth_m: 30             # or a grid: bathymetry.nc
 
@@ -35,13 +42,24 @@ wake:
   model: iea37_gaussian         # or a class of py_wake.literature, such as Jensen_1983
   # options: {k: 0.05}          # that class's keyword arguments
 
+turbulence:
+  reference_intensity: 0.16     # the turbine's class: 0.16, 0.14 and 0.12 for A, B and C
+
+# neighbours:                   # farms that cast wakes on this one
+#   - {name: next door, positions: [[-3000, 0], [-3000, 1500]]}
+
 layout:
   count: 24
   min_spacing_diameters: 3
+  pattern:                      # straight lanes for helicopters and ships; remove it for a free layout
+    kind: rows                  # or grid, with lanes in two directions
+    lane_m: 500                 # between blade tips
+    perimeter: true             # turbines along the boundary need be in no row
   # positions: turbines.csv     # with count, the start; without, fixed
 
 substations:
-  placement: centroid           # or fixed, choose, cluster, optimize
+  placement: optimize           # or fixed, choose, centroid, cluster
+  count: 1
   clearance_m: 200              # to the nearest turbine
   # positions: [[4000, 2500]]   # for fixed and choose
 
@@ -53,10 +71,22 @@ cables:
     - {name: large, max_turbines: 8, cost_eur_per_m: 560}
   installation_eur_per_m: 300   # added to each price
   max_feeders: 6                # cables into the substation
-  # max_branches: 1             # plain strings
+  max_branches: 2               # cables into a turbine; 1 gives plain strings
+  spacing_m: 50                 # between cables, so that each can be laid, buried and repaired
+  slack: 0.03                   # extra cable, as a share of the route
+  riser_m: 20                   # each end takes this and the water depth
+  termination_eur: 100000       # for each cable end
+  failures: {per_km_year: 0.003, repair_days: 60}   # the energy that faults lose is not sold
+  topology: tree                # or rings; or loops, with a tie wherever it pays
 
 economics:
-  energy_price_eur_per_mwh: 60
+  model: unit-costs             # prices of 2024; or dtu-2018, or a plugin such as orbit
+  energy_price_eur_per_mwh: 125
   lifetime_years: 25
-  distance_to_shore_km: 30
+  construction_years: 2
+  availability: 0.95
   discount_rate: 0.05           # for NPV and LCOE
+  distance_to_shore_km: 30
+  landfall: [36000, -8000]      # the export cable is routed to here, and pulls on the substation
+  # coefficients: {turbine_eur_per_mw: 1600000}
+  # tax: {rate: 0.25, depreciation_years: 15}

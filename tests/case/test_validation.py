@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from input_files import CABLE_CASE, changed
+from support import small_farm
 
 from owfdesign.case import Case
 from owfdesign.errors import InputError
@@ -73,3 +74,9 @@ def test_a_case_survives_its_own_keys():
     case = load_case("borssele")
     assert Case.from_dict(case.to_dict()) == case
     assert case.replace({"cables.types.0.cost_eur_per_m": 1}).cables.types[0].cost_eur_per_m == 1
+
+
+def test_replace_leaves_the_callers_values_alone():
+    types = [{"name": "one", "max_turbines": 9, "cost_eur_per_m": 300}]
+    small_farm({"cables.types": types, "cables.types.0.max_turbines": 5})
+    assert types[0]["max_turbines"] == 9

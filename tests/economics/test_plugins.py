@@ -8,10 +8,9 @@ import pytest
 from support import small_farm
 
 import owfdesign
-from owfdesign import InputError
 from owfdesign.cli import main
 from owfdesign.economics import ItemisedCostModel, Plant, registry
-from owfdesign.errors import CostModelError
+from owfdesign.errors import CostModelError, InputError
 
 
 class Brittle(ItemisedCostModel):
