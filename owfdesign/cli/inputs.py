@@ -50,14 +50,14 @@ def import_command(
     where: Annotated[
         list[str] | None, typer.Option(help="The features to read, or all.", metavar="ATTRIBUTE=VALUE")
     ] = None,
-    buffer_m: Annotated[float | None, typer.Option(help="The distance to keep from exclusions and obstacles.")] = None,
+    buffer_m: Annotated[float | None, typer.Option(help="To keep from exclusions, obstacles and corridors.")] = None,
     table: Annotated[int | None, typer.Option(help="Which of a .wtg file's tables, from 0.", min=0)] = None,
     power_column: Annotated[str | None, typer.Option(help="The column of the turbine's power.")] = None,
     ct_column: Annotated[str | None, typer.Option(help="The column of the turbine's thrust.")] = None,
     power_unit: Annotated[str | None, typer.Option(help="W, kW or MW.")] = None,
     speed_column: Annotated[str | None, typer.Option(help="The column of the wind's speed.")] = None,
     direction_column: Annotated[str | None, typer.Option(help="The column of the wind's direction.")] = None,
-    speed_unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots or mph.")] = None,
+    speed_unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots, mph, or dm/s for tenths.")] = None,
     height_m: Annotated[float | None, typer.Option(help="The height that the wind is given for.")] = None,
     shear_exponent: Annotated[float | None, typer.Option(help="What takes the wind from there to the hub.")] = None,
     force: Force = False,
