@@ -12,12 +12,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
 
 from owfdesign.case import Site
 from owfdesign.formats.common.derived import turbines_collected
 from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
+from owfdesign.report.overlays import overlays
 from owfdesign.report.scene import (
     DEPTH_COLOURS,
     EXPORT_COLOUR,
@@ -35,7 +37,7 @@ MAP_HEIGHT, PANEL_WIDTH, MARGIN, TITLE_HEIGHT, ROW_HEIGHT = 6.2, 2.9, 0.3, 0.6, 
 MOST_TYPES_LISTED = 9
 TIE_DASHES = (0, (2.5, 2.0))
 AREA_STYLES: dict[str, dict] = {
-    "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1},
+    "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1, "zorder": 0.8},
     "Exclusion": {"facecolor": "#ffffffb0", "edgecolor": "#94a1ae", "linewidth": 0.8, "hatch": "////"},
     "Obstacle": {"facecolor": "#b3aca2", "edgecolor": "#756d62", "linewidth": 0.8},
 }
@@ -67,6 +69,7 @@ def _figure(design: DesignRecord, rows: Rows) -> Figure:
     panel_left, top = map_width + 2 * MARGIN, MARGIN + MAP_HEIGHT
     _draw_depth(figure, axes, site_of(design), frame, panel_left)
     areas, cables, nodes = _draw_areas(axes, site_of(design)), _draw_cables(axes, design), _draw_nodes(axes, design)
+    areas += _draw_overlays(axes, design)
     _draw_bearings(axes, frame)
     axes.set(xlim=(frame.west, frame.east), ylim=(frame.south, frame.north))
 
@@ -124,6 +127,25 @@ def _draw_areas(axes: Axes, site: Site) -> Legend:
         patches = [axes.add_artist(Polygon(corners, fill=not unfilled, **style)) for corners in polygons]
         legend += [(patch, label) for patch in patches[:1]]
     return legend
+
+
+def _draw_overlays(axes: Axes, design: DesignRecord) -> Legend:
+    """Over the site's tint, and under its exclusions and obstacles."""
+    legend: dict[str, Artist] = {}
+    for overlay in overlays(design):
+        style, paths = overlay.style, overlay.paths
+        line: dict = {"linewidth": 0.8 * style.width, "linestyle": "--" if style.dashed else "-"}
+        if style.radius:
+            size = 1.3 * style.radius * symbol_scale(design)
+            (key,) = axes.plot(*np.vstack(paths).T, "o", mfc=style.fill, mec=style.stroke, mew=style.width, ms=size)
+            legend[overlay.label] = key
+            continue
+        path = Path.make_compound_path(*map(Path, paths))
+        axes.add_artist(PathPatch(path, facecolor=style.fill, edgecolor=style.stroke, zorder=0.9, **line))
+        # A white lane needs an edge, on the legend's white.
+        patch = Patch(facecolor=style.fill, edgecolor=MUTED, linewidth=0.4)
+        legend[overlay.label] = patch if overlay.is_area else Line2D([], [], color=style.stroke, **line)
+    return [(key, _shortened(label, 28)) for label, key in legend.items() if label]
 
 
 def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:

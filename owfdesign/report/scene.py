@@ -16,6 +16,7 @@ EXPORT_COLOUR = "#17283b"
 DEPTH_COLOURS = ("#f1f8fc", "#a3c6e2")  # shallow and deep
 LEAST_SPAN_M = 1000
 RASTER_CELLS = 300
+NEIGHBOURS_SHOWN = 0.2  # as far out as this share of the farm's size
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Frame:
         # Exclusions and obstacles can reach far beyond the farm, so they do not count.
         outlines = [*site.boundary, *(cable.route for cable in design.links)]
         points = np.array([*design.turbines, *design.substations, *(point for line in outlines for point in line)])
+        if design.case and design.case.neighbours:
+            theirs = np.vstack([farm.positions for farm in design.case.neighbours])
+            reach = NEIGHBOURS_SHOWN * np.ptp(points, axis=0).max()
+            near = ((theirs > points.min(axis=0) - reach) & (theirs < points.max(axis=0) + reach)).all(axis=1)
+            points = np.vstack([points, theirs[near]])
         spans = np.maximum(np.ptp(points, axis=0), LEAST_SPAN_M)
         width, height = (spans + 0.12 * spans.max()).tolist()
         width, height = max(width, height * aspects[0]), max(height, width / aspects[1])

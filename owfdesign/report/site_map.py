@@ -13,6 +13,7 @@ from owfdesign.case.fields import Point
 from owfdesign.formats.common.derived import cable_length_m, turbine_figures, turbines_collected
 from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import Cable, DesignRecord, Tie
+from owfdesign.report.overlays import Overlay, Style, overlays
 from owfdesign.report.scene import (
     DEPTH_COLOURS,
     EXPORT_COLOUR,
@@ -66,6 +67,15 @@ class ExportRoute(NamedTuple):
         return [f"{self.substation} → landfall", f"Export route: {self.length_m / 1e3:,.2f} km"]
 
 
+class Layer(NamedTuple):
+    """An overlay as the data of a path, or as the places of markers."""
+
+    style: Style
+    path: str
+    markers: list[str]
+    tip: list[str]
+
+
 class Ramp(NamedTuple):
     """The key to a range of colours."""
 
@@ -87,6 +97,8 @@ class SiteMap:
     groups: list[CableGroup]
     ramps: list[Ramp]
     exports: list[ExportRoute]
+    layers: list[Layer]
+    layer_keys: dict[str, Overlay]
     export_colour: ClassVar[str] = EXPORT_COLOUR
 
 
@@ -100,7 +112,10 @@ def site_map(design: DesignRecord) -> SiteMap:
     if depth is not None:
         ramps.append(Ramp("Depth", f"{np.nanmin(depth):.1f}", f"{np.nanmax(depth):.1f} m", DEPTH_COLOURS))
     areas = {"site": site.boundary, "exclusion": site.exclusions, "obstacle": site.obstacles}
+    extra = overlays(design)
     return SiteMap(
+        layers=[_layer(overlay, frame) for overlay in extra],
+        layer_keys={overlay.label: overlay for overlay in extra if overlay.label},
         frame=frame,
         symbol_scale=symbol_scale(design),
         areas={kind: [_svg_points(ring, frame) for ring in rings] for kind, rings in areas.items() if rings},
@@ -119,6 +134,13 @@ def site_map(design: DesignRecord) -> SiteMap:
         groups=list(groups.values()),
         ramps=ramps,
     )
+
+
+def _layer(overlay: Overlay, frame: Frame) -> Layer:
+    paths = [_svg_points(points.tolist(), frame) for points in overlay.paths]
+    if overlay.style.radius:
+        return Layer(overlay.style, "", paths, list(overlay.tip))
+    return Layer(overlay.style, " ".join(f"M{points}" for points in paths), [], list(overlay.tip))
 
 
 def _svg_points(points: Sequence[Point], frame: Frame) -> str:

@@ -34,6 +34,8 @@ def headline_rows(design: DesignRecord) -> list[Row]:
         rows.append(("NPV", euros(design.npv_eur, design.currency)))
     if design.lcoe_eur_per_mwh is not None:
         rows.append(("LCOE", f"{design.lcoe_eur_per_mwh:,.2f} {design.currency}/MWh"))
+    if design.max_turbulence_ratio is not None:
+        rows.append(("Turbulence ratio", f"{design.max_turbulence_ratio:.3f}"))
     if design.cable_cost_eur is not None:
         rows.append(("Cable cost", euros(design.cable_cost_eur, design.currency)))
     if design.cables:

@@ -89,7 +89,7 @@ class Packer:
 
     def __init__(self, space: LayoutSpace, area: BaseGeometry, rng: np.random.Generator) -> None:
         self._space, self._area, self._rng, self.most_placed = space, area, rng, 0
-        self.lattices = space.pattern and Lattices(space.pattern, area, space.count, space.spacing_m)
+        self.lattices = Lattices(space.pattern, area, space.count, space.spacing_m) if space.pattern else None
         placement = space.placement
         self._kept_clear, self._room_m = placement.certain, max(placement.room_m, placement.cable_clearance_m + 1)
         self._room_m *= FOLLOWING_ROOM if placement.follows_turbines else 1

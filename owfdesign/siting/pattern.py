@@ -133,13 +133,14 @@ class PatternRule:
         return (replace(rows, offsets_m=np.concatenate([before, *between, rows.offsets_m[-1:], after])),)
 
     def in_use(self, lines: Lines, points: Floats) -> Lines:
-        """Rows that hold a point, or a grid from the first such line of each set to the last. Never none."""
-        bound = self.on_lines(lines, points) & ~self.in_rim(points)
-        held, kept = points[bound] if bound.any() else points.mean(axis=0, keepdims=True), []
-        for each in lines:
-            used = np.unique(each.nearest(held))
-            kept.append(replace(each, offsets_m=each.offsets_m[slice(used[0], used[-1] + 1) if self.is_grid else used]))
-        return tuple(kept)
+        """The rows that hold a point, or one if none does. Of a grid, all lines from one end of the farm to the other."""
+        if not self.is_grid and (bound := self.on_lines(lines, points) & ~self.in_rim(points)).any():
+            return (replace(lines[0], offsets_m=lines[0].offsets_m[np.unique(lines[0].nearest(points[bound]))]),)
+        used = [each.nearest(points if self.is_grid else points[:1]) for each in lines]
+        return tuple(
+            replace(each, offsets_m=each.offsets_m[at.min() : at.max() + 1])
+            for each, at in zip(lines, used, strict=True)
+        )
 
     def line_faults(self, lines: Lines) -> Iterator[str]:
         if len(lines) != self.sets:

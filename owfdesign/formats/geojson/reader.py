@@ -59,6 +59,7 @@ def _spans_a_coast(parts: list[Part]) -> bool:
 
 def read_layers(layers: list[Layer], ours: bool, source: Source, draft: Draft, request: Request) -> None:
     everything = projected_parts(layers, draft.projector, source, ours)
+    everything = [part for part in everything if not (ours and part.text("kind") == "lane")]  # drawn from the design
     parts, of_corridors = take_corridors(everything, ours, draft, request, source)
     parts, of_neighbours = take_neighbours(parts, draft, request, source)
     read = [*of_corridors, *of_neighbours, *_chosen_by(source)]

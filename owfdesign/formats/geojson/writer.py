@@ -1,13 +1,14 @@
 """design.geojson: the site, turbines, substations and cables in WGS84, as RFC 7946 asks."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import shapely
 
-from owfdesign.case import Site
+from owfdesign.case import Case, Site
 from owfdesign.formats.common.derived import (
     ToDegrees,
     link_schedule,
@@ -15,6 +16,7 @@ from owfdesign.formats.common.derived import (
     turbines_collected,
     wgs84_projection,
 )
+from owfdesign.formats.common.lanes import lanes_of
 from owfdesign.formats.common.projection import WGS84, densified
 from owfdesign.record import DesignRecord
 
@@ -35,7 +37,12 @@ def design_features(design: DesignRecord) -> list[Feature]:
     to_degrees = wgs84_projection(design)
     if not (to_degrees and design.case):
         return []
-    return [*_areas(design.case.site, to_degrees), *_cables(design, to_degrees), *_nodes(design, to_degrees)]
+    return [
+        *_areas(design.case.site, to_degrees),
+        *_surroundings(design, design.case, to_degrees),
+        *_cables(design, to_degrees),
+        *_nodes(design, to_degrees),
+    ]
 
 
 def _feature(shape: str, coordinates: list[Any], **properties: Any) -> Feature:
@@ -43,13 +50,40 @@ def _feature(shape: str, coordinates: list[Any], **properties: Any) -> Feature:
 
 
 def _areas(site: Site, to_degrees: ToDegrees) -> Iterator[Feature]:
+    setback = {"setback_m": site.setback_m} if site.setback_m else {}
     for kind, polygons in (("boundary", site.boundary), ("exclusion", site.exclusions), ("obstacle", site.obstacles)):
         for index, corners in enumerate(polygons):
             # GeoJSON's edges are straight in degrees, and ours in metres.
             (outline,) = densified([np.array([*corners, corners[0]])], str(site.crs), WGS84, MAX_ADDED_POINTS)
             ring = shapely.LinearRing(to_degrees(outline[:-1].tolist()))
             anticlockwise = ring if ring.is_ccw else ring.reverse()
-            yield _feature("Polygon", [list(anticlockwise.coords)], kind=kind, index=index)
+            yield _feature("Polygon", [list(anticlockwise.coords)], kind=kind, index=index, **setback)
+
+
+def _surroundings(design: DesignRecord, case: Case, to_degrees: ToDegrees) -> Iterator[Feature]:
+    """A lane is its middle line."""
+
+    def line(points: Any, **properties: Any) -> Feature:
+        (fine,) = densified([np.array(points)], str(case.site.crs), WGS84, MAX_ADDED_POINTS)
+        return _feature("LineString", to_degrees(fine.tolist()), **properties)
+
+    for lane in lanes_of(design):
+        figures = {"bearing_deg": round(lane.bearing_deg, 4), "width_m": round(lane.width_m, 2)}
+        yield from (line(part.coords, kind="lane", **figures) for part in shapely.get_parts(lane.middle) if part.length)
+    for corridor in case.site.corridors:
+        yield line(corridor.line, kind="corridor", **corridor.model_dump(exclude={"line"}))
+    for farm in case.neighbours:
+        for point in to_degrees(farm.positions):
+            yield _feature("Point", point, kind="neighbour", farm=farm.name, min_distance_m=farm.min_distance_m)
+
+
+def _tether(design: DesignRecord, turbine: int) -> dict[str, Any]:
+    layout = design.case.layout if design.case else None
+    if layout is None or not (layout.locked or layout.max_move_m is not None):
+        return {}
+    starts = (layout.positions or ())[turbine : turbine + 1]
+    moved = {"moved_m": round(math.dist(starts[0], design.turbines[turbine]), 2)} if starts else {}
+    return {"locked": turbine in layout.locked, **moved}
 
 
 def _cables(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:
@@ -66,6 +100,6 @@ def _nodes(design: DesignRecord, to_degrees: ToDegrees) -> Iterator[Feature]:
     for index, (point, name) in enumerate(zip(points, design.node_names, strict=True)):
         if index < count:
             own = {key: values[index] for key, values in figures.items()}
-            yield _feature("Point", point, kind="turbine", index=index, name=name, **own)
+            yield _feature("Point", point, kind="turbine", index=index, name=name, **own, **_tether(design, index))
         else:
             yield _feature("Point", point, kind="substation", index=index, name=name, load=collected[index - count])

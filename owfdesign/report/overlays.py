@@ -1,0 +1,98 @@
+"""What the siting rules add to the picture and the map: lanes, setbacks, corridors, neighbours and tethers."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from owfdesign.arrays import Floats
+from owfdesign.case import Case
+from owfdesign.formats.common.lanes import lanes_of
+from owfdesign.geometry.areas import buildable_area, rings
+from owfdesign.record import DesignRecord
+
+NONE = "#00000000"
+
+
+class Style(NamedTuple):
+    """Sizes are in the map's pixels. With a `radius`, it is that of a marker."""
+
+    fill: str
+    stroke: str
+    width: float = 1
+    dashed: bool = False
+    radius: float = 0
+
+
+LANE = Style("#ffffff8c", NONE)
+SETBACK = Style(NONE, "#4d7fa8", 0.7, dashed=True)
+CORRIDOR, CORRIDOR_SETBACK = Style(NONE, "#8a5a36", 1.6, dashed=True), Style("#8a5a3624", NONE)
+REACH = Style("#17283b14", "#62707f", 0.6)
+NEIGHBOUR = Style("#b9c2cc", "#73818f", 0.8, radius=4)
+LOCKED = Style(NONE, "#17283b", 1.1, radius=8.5)
+TURBULENT = Style(NONE, "#d1242f", 1.6, radius=11)
+
+
+class Overlay(NamedTuple):
+    """Those with one `label` share a line of the legend."""
+
+    label: str
+    style: Style
+    shape: BaseGeometry
+    tip: tuple[str, ...] = ()
+
+    @property
+    def is_area(self) -> bool:
+        return bool(self.shape.area)
+
+    @property
+    def paths(self) -> list[Floats]:
+        """An area's rings are closed, and its holes run the other way round."""
+        if self.is_area:
+            return [np.vstack([ring, ring[:1]]) for ring in rings(self.shape)]
+        return [shapely.get_coordinates(part) for part in shapely.get_parts(self.shape)]
+
+
+def overlays(design: DesignRecord) -> list[Overlay]:
+    """From the bottom up."""
+    if design.case is None:
+        return []
+    every = [*_lanes(design), *_surroundings(design.case), *_turbines(design, design.case)]
+    return [overlay for overlay in every if not overlay.shape.is_empty]
+
+
+def _lanes(design: DesignRecord) -> Iterator[Overlay]:
+    lanes = list(lanes_of(design))
+    for lane in lanes:
+        label = f"Lane, {math.floor(min(each.width_m for each in lanes) + 0.01):,} m or wider"
+        tip = "Lane", f"{lane.width_m:,.0f} m between blade tips", f"Bearing {lane.bearing_deg:.1f}°"
+        yield Overlay(label, LANE, lane.strip, tip)
+
+
+def _surroundings(case: Case) -> Iterator[Overlay]:
+    site = case.site
+    if site.setback_m and site.boundary:
+        inner = buildable_area(site.boundary, site.exclusions, site.obstacles).buffer(-site.setback_m)
+        yield Overlay(f"Setback, {site.setback_m:,g} m", SETBACK, inner.boundary)
+    for corridor in site.corridors:
+        line, tip = shapely.LineString(corridor.line), (corridor.name, f"Setback: {corridor.setback_m:,g} m")
+        yield Overlay("", CORRIDOR_SETBACK, line.buffer(corridor.setback_m), tip)
+        yield Overlay("Corridor" if len(site.corridors) > 1 else corridor.name.capitalize(), CORRIDOR, line, tip)
+    for farm in case.neighbours:
+        tip = farm.name, f"Neighbour, kept {farm.min_distance_m:,g} m away" if farm.min_distance_m else "Neighbour"
+        yield Overlay("Neighbour's turbine", NEIGHBOUR, shapely.multipoints(farm.positions), tip)
+
+
+def _turbines(design: DesignRecord, case: Case) -> Iterator[Overlay]:
+    layout, turbines = case.layout, np.reshape(design.turbines, (-1, 2))
+    starts = np.reshape(layout.positions or (), (-1, 2))
+    if layout.max_move_m:
+        discs = shapely.buffer(shapely.points(np.delete(starts, layout.locked, axis=0)), layout.max_move_m)
+        yield Overlay(f"Reach of a move, {layout.max_move_m:,g} m", REACH, shapely.union_all(discs))
+    yield Overlay("Locked turbine", LOCKED, shapely.multipoints(starts[list(layout.locked)]))
+    if case.turbulence and len(design.turbulence_ratio or ()) == len(turbines):
+        over = np.round(design.turbulence_ratio or (), 5) > case.turbulence.max_ratio
+        yield Overlay("Over the turbulence limit", TURBULENT, shapely.multipoints(turbines[over]))
