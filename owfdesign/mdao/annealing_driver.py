@@ -15,6 +15,7 @@ from owfdesign.mdao.objective import served_objective
 from owfdesign.search.annealer import COOLING, Annealer, Stretch
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
+from owfdesign.search.screening import screen_lines
 from owfdesign.search.setup import SearchSetup
 
 
@@ -57,12 +58,13 @@ class AnnealingDriver(LayoutDriver):
         farm, limits = self._farm, self._limits
         with_cables = farm.cables and farm.cables.estimate and self._objective != "aep"
         self._search_setup = SearchSetup(
-            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None
+            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None, self._turbulence
         )
         self._model_s = self._correct(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
         self._checking_s, self._share = 0.0, SCHEDULE.model_share
         self._keep_given(start)
+        screen_lines(annealer, limits, self._most_evaluations)
         for stretch in range(1, SCHEDULE.stretches + 1):
             annealer.advance(self._plan(stretch))
             if limits.stop.is_set() or stretch == SCHEDULE.stretches:

@@ -17,7 +17,7 @@ from owfdesign.mdao.topfarm_problem import is_topfarm
 from owfdesign.mdao.variables import points
 from owfdesign.record import Progress
 from owfdesign.search.candidate import Candidate
-from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.given_layouts import lines_through
 
 DEFAULT_SECONDS = 120.0
 
@@ -69,7 +69,12 @@ class LayoutDriver(Driver):
         self._farm: Any = next(model.system_iter(include_self=True, typ=WindFarmGroup), None)
         self._space = search_space(self, self._farm.space if self._farm else None)
         self.best, self.history, self.notes, self.evaluations = None, [], [], 0
-        self._best_rank = math.inf, math.inf
+        self._best_rank, self.least_turbulence_ratio = (math.inf, math.inf), math.inf
+        self._turbulence = self._farm.turbulence.model if self._farm and self._farm.turbulence else None
+        if self._turbulence:
+            self._turbulence.refuse_impossible(
+                self._space.extent, self._space.tethers.lower[self._space.tethers.locked]
+            )
         self._prepare()
         start = self._start()
         self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
@@ -78,7 +83,7 @@ class LayoutDriver(Driver):
         if self.best:
             self._run_model(self.best)
         elif is_topfarm(model):  # whose `optimize` would pass the last layout off as the result
-            raise NotFoundError("no layout met all the constraints. Raise the driver's budget, or relax one.")
+            raise self.shortfall("no layout met all the constraints. Raise the driver's budget, or relax one.")
         self.result.success = self.best is not None
         return self.best is None
 
@@ -94,10 +99,11 @@ class LayoutDriver(Driver):
         if np.ptp(present, axis=0).any():
             if not any(space.turbine_faults(present)):
                 for stations in self._substations_for(present):
-                    if space.admits(present, stations) and not any(space.placement.faults(present, stations)):
-                        return Candidate(present, stations)
+                    lines = lines_through(space, present, stations)
+                    if space.admits(present, stations, lines) and not any(space.placement.faults(present, stations)):
+                        return Candidate(present, stations, lines=lines)
             space = space.starting_at(present)
-        return self.first or Candidate(*first_layout(space, np.random.default_rng(self._seed)))
+        return self.first or Candidate.first(space, self._seed)
 
     def _substations_for(self, turbines: Floats) -> Iterator[Floats]:
         if self._space.placement.is_searched:
@@ -109,7 +115,7 @@ class LayoutDriver(Driver):
     def _try(self, candidate: Candidate) -> bool:
         """Run the model, and say whether this is the best so far."""
         cost = self._run_model(candidate)
-        rank = violation(self), cost
+        rank = violation(self) + self._excess_turbulence(), cost
         if math.isnan(sum(rank)) or not rank < self._best_rank:
             return False
         self._best_rank = rank
@@ -121,6 +127,24 @@ class LayoutDriver(Driver):
             if self._on_progress:
                 self._on_progress(self.history[-1])
         return True
+
+    def _excess_turbulence(self) -> float:
+        if not self._turbulence:
+            return 0.0
+        ratios = self._farm.get_val("turbulence_ratio")
+        self.least_turbulence_ratio = min(self.least_turbulence_ratio, ratios.max())
+        return float(self._turbulence.excess(ratios))
+
+    def shortfall(self, otherwise: str) -> NotFoundError:
+        """Why there is no `best`."""
+        if self._turbulence and self._turbulence.excess(np.array([self.least_turbulence_ratio])):
+            return NotFoundError(
+                f"no layout kept to the turbulence limit. "
+                f"The nearest had a ratio of {self.least_turbulence_ratio:.3f}, "
+                f"and turbulence.max_ratio is {self._turbulence.rule.max_ratio:g}. Raise the time limit or "
+                "turbulence.reference_intensity, or lower layout.count."
+            )
+        return NotFoundError(otherwise)
 
     def _run_model(self, candidate: Candidate) -> float:
         problem = self._problem()

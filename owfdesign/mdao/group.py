@@ -13,6 +13,7 @@ from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.cables import CableComponent
 from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.substation import SubstationComponent
+from owfdesign.mdao.turbulence import TurbulenceComponent
 from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE
 from owfdesign.siting.space import LayoutSpace
 
@@ -30,7 +31,7 @@ class WindFarmGroup(om.Group):
 
     All variables are promoted. A PyWake `wind_farm_model` and a `cost_model` take the place of the case's own.
     `cable_estimate=None` leaves the cables out, as the sequential approach does.
-    The attributes `cables` and `economics` are None for a case without those.
+    The attributes `cables`, `turbulence` and `economics` are None for a case without those.
     """
 
     # What TOPFARM's plots put in their title.
@@ -52,6 +53,9 @@ class WindFarmGroup(om.Group):
         priced = case.economics or (case.objective != "aep" and self.space.turbines_move)
         self.energy = self._add(
             "energy", AEPComponent(energy, self.space.count, by_turbine=bool(case.cables and case.cables.failures))
+        )
+        self.turbulence = (
+            self._add("turbulence", TurbulenceComponent(case, self.energy.energy)) if case.turbulence else None
         )
         if case.cables:
             self._add("substations", SubstationComponent(case, space=self.space))

@@ -8,6 +8,7 @@ from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.tree.state import NODES, TreeRules, TreeState
 from owfdesign.compiled.struct import Struct, array
 from owfdesign.geometry.area_index import AreaIndex
+from owfdesign.search.lines import MAX_ROWS, LineRules, LineState
 
 
 class SiteRules(Struct):
@@ -20,11 +21,14 @@ class SiteRules(Struct):
     stations_move: bool
     stations_stay_inside: bool
     uses_sites: bool
-    has_cables: bool
     has_late_terms: bool
     area: AreaIndex
     station_area: AreaIndex
-    # Each turbine's own box.
+    lines: LineRules
+    # Each turbine's tether: a box and a disc.
+    locked: Ints = array(np.uint8, NODES)
+    anchor: Floats = array(np.float64, NODES, 2)
+    reach_m: Floats = array(np.float64, NODES)
     lower: Floats = array(np.float64, NODES, 2)
     upper: Floats = array(np.float64, NODES, 2)
 
@@ -33,8 +37,13 @@ class ChainVariables(Struct):
     """`hooks.ChainState` adds each term's own."""
 
     evaluations: int
+    has_cables: bool
     step_m: Floats = array(np.float64, NODES)
     group: Ints = array(np.int64, NODES)
+    lines: LineState
+    old_lines: LineState  # before the move under way
+    line_step_m: Floats = array(np.float64, 3)  # for each kind of move
+    row_is_used: Ints = array(np.uint8, MAX_ROWS)
 
 
 class Search(NamedTuple):

@@ -24,6 +24,7 @@ from owfdesign.geometry.areas import ON_THE_SPOT_M
 from owfdesign.record import DesignRecord
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
+from owfdesign.workflow.consent import examine, lines_in
 from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.stored_network import network_of_record
@@ -31,7 +32,7 @@ from owfdesign.workflow.stored_network import network_of_record
 COMPARED = (
     "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
     "cable_loss_gwh", "failure_loss_gwh", "repair_eur_per_year", "failure_cost_eur", "gross_aep_gwh", "wake_loss_gwh",
-    "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw",
+    "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw", "max_turbulence_ratio",
 )  # fmt: skip
 TOLERANCE = 1e-5
 
@@ -57,6 +58,8 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
         return Audit(DesignRecord(**fields, case=case), tuple(faults))
     energy = extras.energy or (EnergyModel.from_case(case) if case.wind else None)
     production, laid = energy.production(turbines) if energy else None, None
+    found = examine(case, space, energy, turbines, np.reshape(design.substations, (-1, 2)), lines_in(design))
+    fields, faults, notes = fields | found.fields, faults + found.faults, notes + found.notes
     if case.cables:
         template = replace(space.cable_template(case, extras.cost_model), production=None)
         cable_faults, laid = _audit_cables(template, space, design, production)

@@ -14,7 +14,11 @@ from owfdesign.errors import InputError, some
 from owfdesign.geometry.areas import distances
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
+from owfdesign.siting.given_layouts import with_lines
+from owfdesign.siting.proofs import refuse_substation_without_room
+from owfdesign.siting.setbacks import Setbacks
 from owfdesign.siting.space import LayoutSpace
+from owfdesign.workflow.consent import refuse_what_cables_cannot_heed
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
@@ -27,11 +31,17 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     space = LayoutSpace.from_case(case, movable=False)
     space.refuse_too_few_sites()
     turbines = required(space.start if space.sites is None else space.sites, "layout.positions", "routing cables")
+    if len(turbines) < space.count:
+        message = f"has {len(turbines)} of the {space.count} turbines, and routing cables needs all. Use design."
+        raise InputError(message, "layout.positions")
     run, has_energy = Run(case, space, settings, extras), bool(case.wind or extras.energy)
     if not has_energy:
         required(case.cables, "cables", "a case without wind")
     _check_layout(run, turbines)
-    layout, model, solution = Candidate(turbines, space.placement.place(turbines)), None, None
+    refuse_substation_without_room(space)
+    stations, lines = with_lines(space, turbines)
+    refuse_what_cables_cannot_heed(case, space, extras.energy, turbines, lines)
+    layout, model, solution = Candidate(turbines, stations, lines=lines), None, None
     if case.cables:
         run.check_cables(layout.turbines, layout.substations)
         _refuse_misplaced_substations(run, layout)
@@ -80,7 +90,9 @@ def _solve(run: Run, layout: Candidate, limits: Limits, farm: Any) -> tuple[Cand
 def _check_layout(run: Run, turbines: np.ndarray) -> None:
     space = run.space
     if space.sites is None:
-        if faults := list(LayoutSpace.from_case(run.case).turbine_faults(turbines)):
+        # The record notes the setbacks, for every fixed layout.
+        free = replace(LayoutSpace.from_case(run.case), setbacks=Setbacks(), tethers=space.tethers)
+        if faults := list(free.turbine_faults(turbines)):
             run.notes.append(f"The given layout is kept, though it breaks {some(faults, 3)}.")
         return
     if space.turbines_move and space.placement.moves:

@@ -26,6 +26,7 @@ from owfdesign.record import DesignRecord, Progress
 from owfdesign.search.candidate import Candidate
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
+from owfdesign.workflow.consent import examine
 from owfdesign.workflow.settings import Settings
 
 if TYPE_CHECKING:
@@ -130,6 +131,9 @@ class Run:
             fields |= figures.solver_fields(solution, problem.cable_objective_eur(final.network))
             faults += space.placement.faults(final.turbines, np.array(fields["substations"]))
             self.notes += [*space.placement.notes(final.turbines), *figures.electrical_notes(fields)]
+        built = np.reshape(fields.get("substations", ()), (-1, 2))
+        found = examine(case, space, farm.energy.energy if farm else None, final.turbines, built, final.lines)
+        fields, faults, self.notes = fields | found.fields, faults + found.faults, self.notes + found.notes
         if faults:
             raise NotFoundError(f"the best design breaks {some(faults, 3)}.")
         if farm:
@@ -142,7 +146,7 @@ class Run:
             self.notes.append(f"{failure}. The design is valid, was steered by unit-costs, and has no money figures.")
         own = {name: type(value).__name__ for name in ("energy", "cost_model") if (value := getattr(self.extras, name))}
         return DesignRecord(
-            **fields, **more, rules_checked=figures.rules_checked(case, space, problem), notes=self.notes,
+            **fields, **more, rules_checked=figures.rules_checked(case, space, problem) + found.rules, notes=self.notes,
             interrupted=self.extras.stop.is_set(), settings=self.settings.model_dump() | own,
             versions=figures.package_versions(), case=case,
         )  # fmt: skip

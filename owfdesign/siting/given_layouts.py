@@ -1,0 +1,62 @@
+"""The lines and substations that go with turbines whose places are given."""
+
+import numpy as np
+import shapely
+
+from owfdesign.arrays import Floats
+from owfdesign.errors import NotFoundError
+from owfdesign.siting.lattices import stations_on_lines
+from owfdesign.siting.line_fitting import fitted_lines
+from owfdesign.siting.pattern import Lines
+from owfdesign.siting.space import LayoutSpace
+
+MOST_FITS = 6
+
+
+def stations_beside(space: LayoutSpace, turbines: Floats, lines: Lines) -> Floats:
+    """By their placement, and on the lines if those bind them."""
+    placement, stations = space.placement, space.placement.place(turbines)
+    if space.pattern is None or not placement.is_searched:
+        return stations
+    waters = placement.waters(shapely.multipoints(turbines))
+    gap_m = max(placement.room_m, placement.cable_clearance_m) + 1
+    return stations_on_lines(space.pattern, lines, stations, turbines, waters, space.barrier, gap_m)
+
+
+def lines_to_try_first(space: LayoutSpace) -> list[Lines]:
+    """Those that fit the case's sites or its start."""
+    points = space.start if space.sites is None else space.sites
+    if space.pattern is None or points is None:
+        return []
+    reach_m = space.tethers.reach_m.min()
+    if np.isfinite(reach_m) and (tied := np.isfinite(space.tethers.reach_m) & space.placed).any():
+        points = space.tethers.anchor[tied]
+    box = shapely.get_coordinates(space.extent.envelope)
+    fits = fitted_lines(space.pattern, points, reach_m if np.isfinite(reach_m) else 0)
+    return [space.pattern.spanning(lines, box) for lines in fits[:MOST_FITS]]
+
+
+def lines_through(space: LayoutSpace, turbines: Floats, stations: Floats) -> Lines:
+    """Those that best fit a finished layout's structures, or all its turbines if it has none."""
+    if space.pattern is None:
+        return ()
+    bound = turbines[space.placed] if space.placed.any() else turbines
+    lines = fitted_lines(space.pattern, np.vstack([bound, stations]) if space.placement.is_searched else bound)[0]
+    return space.pattern.spanning(lines, shapely.get_coordinates(space.extent.envelope))
+
+
+def with_lines(space: LayoutSpace, turbines: Floats) -> tuple[Floats, Lines]:
+    """The substations of turbines that stand still, and the best lines that have places for them."""
+    rule, placement = space.pattern, space.placement
+    if rule is None:
+        return placement.place(turbines), ()
+    box = shapely.get_coordinates(placement.waters(shapely.multipoints(turbines)).envelope)
+    for lines in fitted_lines(rule, turbines):
+        lines = rule.spanning(lines, np.vstack([box, turbines]))
+        stations = stations_beside(space, turbines, lines)
+        if not placement.is_searched or (placement.admits(turbines, stations) and rule.allows(lines, stations).all()):
+            return stations, lines
+    raise NotFoundError(
+        "no place for a substation on the lines of layout.pattern. Lower substations.clearance_m, "
+        "or use placement fixed."
+    )
