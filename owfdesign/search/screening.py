@@ -32,7 +32,8 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Screening:
-    share: float = 0.3  # of the search's time or evaluations
+    share: float = 0.25  # of the search's time or evaluations
+    perimeter_share: float = 0.1  # the best places then need no line, so the lines matter less
     # The rounds have equal parts of that. The first starts from the best layout so far, so it can be short and cool.
     rounds: tuple[Trial, ...] = (Trial(15, 0.03), Trial(60, 0.05), Trial(250, 0.07))
     at_once: int = 4  # whatever the cores, so that they do not change the result
@@ -56,9 +57,10 @@ def screen_lines(annealer: Annealer, limits: Limits, evaluations: float) -> None
     setup, chains = annealer.setup, annealer.chains
     if not (setup.space.pattern and setup.site.turbines_move and (start := chains[0].layout())):
         return
+    share = SCREENING.share if setup.space.pattern.site is None else SCREENING.perimeter_share
     with ThreadPoolExecutor(limits.jobs) as pool:
         screen = _Screen(
-            setup, start, limits.part(SCREENING.share * limits.remaining), SCREENING.share * evaluations, pool
+            setup, start, limits.part(share * limits.remaining), share * evaluations, pool
         )
         starts = screen.best(len(chains))
     annealer.restart(starts, screen.evaluations)

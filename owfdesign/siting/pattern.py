@@ -133,7 +133,7 @@ class PatternRule:
         return (replace(rows, offsets_m=np.concatenate([before, *between, rows.offsets_m[-1:], after])),)
 
     def in_use(self, lines: Lines, points: Floats) -> Lines:
-        """The rows that hold a point, or one if none does. Of a grid, all lines from one end of the farm to the other."""
+        """The rows that hold a point, or one if none does. Of a grid, all the lines across the farm."""
         if not self.is_grid and (bound := self.on_lines(lines, points) & ~self.in_rim(points)).any():
             return (replace(lines[0], offsets_m=lines[0].offsets_m[np.unique(lines[0].nearest(points[bound]))]),)
         used = [each.nearest(points if self.is_grid else points[:1]) for each in lines]
