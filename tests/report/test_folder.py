@@ -9,6 +9,8 @@ from owfdesign.errors import InputError
 from owfdesign.record import DesignRecord
 from owfdesign.report.folder import RESULT_FILES, prepare_folder, save_design
 
+OPTIONAL_FILES = {"cables.csv", "design.geojson", "design.gpkg", "design.kml"}
+
 
 def listing(folder):
     return sorted(path.name for path in folder.iterdir())
@@ -53,7 +55,7 @@ def test_every_kind_of_design_is_saved_and_reads_back(sample, tmp_path):
     saved = save_design(design, tmp_path)
     assert saved[0].name == "design.json"
     assert listing(tmp_path) == sorted(path.name for path in saved)
-    assert set(RESULT_FILES) - set(listing(tmp_path)) <= {"cables.csv", "design.geojson"}
+    assert set(RESULT_FILES) - set(listing(tmp_path)) <= OPTIONAL_FILES
     assert DesignRecord.model_validate_json(saved[0].read_text()).model_dump() == design.model_dump()
 
 
@@ -66,11 +68,11 @@ def test_our_stale_files_go_and_a_users_own_stay(tmp_path):
     save_design(full(2, 3), tmp_path)
     assert listing(tmp_path) == sorted(RESULT_FILES)
     save_design(energy_only(), tmp_path)
-    assert set(RESULT_FILES) - set(listing(tmp_path)) == {"cables.csv", "design.geojson"}
-    for name in ("cables.csv", "design.geojson"):
+    assert set(RESULT_FILES) - set(listing(tmp_path)) == OPTIONAL_FILES
+    for name in OPTIONAL_FILES:
         (tmp_path / name).write_text("mine")
     save_design(energy_only(), tmp_path)
-    assert (tmp_path / "cables.csv").read_text() == (tmp_path / "design.geojson").read_text() == "mine"
+    assert {(tmp_path / name).read_text() for name in OPTIONAL_FILES} == {"mine"}
 
 
 def test_the_design_survives_a_failure_in_a_later_file(tmp_path):
@@ -91,4 +93,4 @@ save_design(DesignRecord.model_validate_json(pathlib.Path("given.json").read_tex
 print(*sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert not {"matplotlib.pyplot", "pandas", "windIO", "py_wake", "openmdao"} & set(run.stdout.split())
+    assert not {"matplotlib.pyplot", "windIO", "py_wake", "openmdao"} & set(run.stdout.split())

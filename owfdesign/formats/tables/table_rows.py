@@ -186,6 +186,9 @@ def _choose_sheet(source: Source, sheets: dict[str, Any], is_header: HeaderTest)
 
 def _rows_of(sheet: Any, last_row: int) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
+    width = 0
     for line, raw in enumerate(islice(sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True), last_row), 1):
-        if raw.count(None) < len(raw) and (cells := tidy(raw)):
+        if raw[width:].count(None) < len(raw) - width:
+            width = 1 + max(column for column, cell in enumerate(raw) if cell is not None)
+        if cells := tidy(raw[:width]):
             yield Row(line, cells)

@@ -182,6 +182,6 @@ def _months(times: Any) -> list[int] | None:
     try:
         sample = np.asarray(times[:])[sample_of(times.size)]
         dates = netCDF4.num2date(sample, times.units, getattr(times, "calendar", "standard"))
-        return [date.month for date in np.ravel(dates).tolist()]
+        return [date.month for date in np.array(dates).tolist()]
     except (AttributeError, OverflowError, TypeError, ValueError):
         return None
