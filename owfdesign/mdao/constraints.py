@@ -36,6 +36,8 @@ def search_space(driver: Any, own: LayoutSpace | None) -> LayoutSpace:
         loose = (np.hstack([lower, upper]) == corners).all(axis=1)  # the box holds these
         lower[loose], upper[loose] = -np.inf, np.inf
         space = replace(space, tethers=space.tethers.within(lower, upper))
+        if barred := np.flatnonzero((space.tethers.lower > space.tethers.upper).any(axis=1)).tolist():
+            raise InputError(f"turbine {some(barred)} is outside its bounds. Widen those.", "layout.locked")
     if space.sites is not None:
         if not all(shapely.dwithin(area, shapely.points(space.sites), MARGIN_M).all() for area in [*areas, box]):
             raise InputError("some are outside the problem's boundary or bounds. Remove those.", "layout.sites")

@@ -12,19 +12,32 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
 
 from owfdesign.case import Site
 from owfdesign.formats.common.derived import turbines_collected
+from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
-from owfdesign.report.scene import DEPTH_COLOURS, Frame, cable_groups, depth_raster, round_step, site_of, symbol_scale
+from owfdesign.report.overlays import overlays
+from owfdesign.report.scene import (
+    DEPTH_COLOURS,
+    EXPORT_COLOUR,
+    Frame,
+    cable_groups,
+    depth_raster,
+    round_step,
+    site_of,
+    symbol_scale,
+)
 from owfdesign.report.summary import counted, design_title, headline_rows
 
 INK, MUTED, SEA, RULE = "#17283b", "#62707f", "#f6f9fb", "#d5dde5"
 MAP_HEIGHT, PANEL_WIDTH, MARGIN, TITLE_HEIGHT, ROW_HEIGHT = 6.2, 2.9, 0.3, 0.6, 0.27  # inches
 MOST_TYPES_LISTED = 9
+TIE_DASHES = (0, (2.5, 2.0))
 AREA_STYLES: dict[str, dict] = {
-    "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1},
+    "Site": {"facecolor": "#5b9fd424", "edgecolor": "#4d7fa8", "linewidth": 1.1, "zorder": 0.8},
     "Exclusion": {"facecolor": "#ffffffb0", "edgecolor": "#94a1ae", "linewidth": 0.8, "hatch": "////"},
     "Obstacle": {"facecolor": "#b3aca2", "edgecolor": "#756d62", "linewidth": 0.8},
 }
@@ -56,6 +69,7 @@ def _figure(design: DesignRecord, rows: Rows) -> Figure:
     panel_left, top = map_width + 2 * MARGIN, MARGIN + MAP_HEIGHT
     _draw_depth(figure, axes, site_of(design), frame, panel_left)
     areas, cables, nodes = _draw_areas(axes, site_of(design)), _draw_cables(axes, design), _draw_nodes(axes, design)
+    areas += _draw_overlays(axes, design)
     _draw_bearings(axes, frame)
     axes.set(xlim=(frame.west, frame.east), ylim=(frame.south, frame.north))
 
@@ -115,17 +129,46 @@ def _draw_areas(axes: Axes, site: Site) -> Legend:
     return legend
 
 
+def _draw_overlays(axes: Axes, design: DesignRecord) -> Legend:
+    """Over the site's tint, and under its exclusions and obstacles."""
+    legend: dict[str, Artist] = {}
+    for overlay in overlays(design):
+        style, paths = overlay.style, overlay.paths
+        line: dict = {"linewidth": 0.8 * style.width, "linestyle": "--" if style.dashed else "-"}
+        if style.radius:
+            size = 1.3 * style.radius * symbol_scale(design)
+            (key,) = axes.plot(*np.vstack(paths).T, "o", mfc=style.fill, mec=style.stroke, mew=style.width, ms=size)
+            legend[overlay.label] = key
+            continue
+        path = Path.make_compound_path(*map(Path, paths))
+        axes.add_artist(PathPatch(path, facecolor=style.fill, edgecolor=style.stroke, zorder=0.9, **line))
+        # A white lane needs an edge, on the legend's white.
+        patch = Patch(facecolor=style.fill, edgecolor=MUTED, linewidth=0.4)
+        legend[overlay.label] = patch if overlay.is_area else Line2D([], [], color=style.stroke, **line)
+    return [(key, _shortened(label, 28)) for label, key in legend.items() if label]
+
+
 def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
     legend: Legend = []
     for group in cable_groups(design):
-        routes = [cable.route for cable in design.cables if cable.type == group.name]
         width = 1.3 * group.weight
-        lines = LineCollection(routes, colors=group.colour, linewidths=width * symbol_scale(design), zorder=2)
-        axes.add_collection(lines)
+        for links, style in ((design.cables, "solid"), (design.ties, TIE_DASHES)):
+            routes, drawn = [link.route for link in links if link.type == group.name], width * symbol_scale(design)
+            axes.add_collection(
+                LineCollection(routes, colors=group.colour, linewidths=drawn, linestyles=[style], zorder=2)
+            )
         label = f"Cable {_shortened(group.name, 14)}, {group.length_m / 1e3:,.1f} km"
         legend.append((Line2D([], [], color=group.colour, linewidth=width), label))
     if (unlisted := len(legend) - MOST_TYPES_LISTED) > 0:
         legend[MOST_TYPES_LISTED:] = [(Line2D([], [], linestyle=""), f"and {counted(unlisted, 'more type')}")]
+    if design.ties:
+        legend.append(
+            (Line2D([], [], color=MUTED, linestyle=TIE_DASHES), f"{counted(len(design.ties), 'tie')}, normally open")
+        )
+    if exports := [np.array(route) for route in design.export_routes or () if route]:
+        axes.add_collection(LineCollection(exports, colors=EXPORT_COLOUR, linewidths=2.6, zorder=1.9))
+        label = f"Export route, {sum(map(polyline_length, exports)) / 1e3:,.1f} km"
+        legend.append((Line2D([], [], color=EXPORT_COLOUR, linewidth=2.6), label))
     return legend
 
 

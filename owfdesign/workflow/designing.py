@@ -5,8 +5,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from owfdesign.cables import Limits, Solution
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
@@ -15,7 +13,6 @@ from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.station_search import move_substations
-from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.routing import route_farm
@@ -34,12 +31,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     if not space.turbines_move or (space.sites is not None and not (case.wind or extras.energy)):
         return route_farm(case, settings, extras)
     run, began = Run(case, space, settings, extras), time.monotonic()
-    layout = first_layout(
-        space, np.random.default_rng(settings.seed), run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
-    )
+    layout = Candidate.first(space, settings.seed, run.start_clock(min(settings.seconds, LONGEST_PACKING_S)))
     packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
-        run.check_cables(*layout)
+        run.check_cables(layout.turbines, layout.substations)
     # OpenMDAO and PyWake take seconds to import, which a case that is refused above should not wait for.
     from owfdesign.mdao import AnnealingDriver, RandomSearchDriver
     from owfdesign.workflow.model import Model
@@ -58,10 +53,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             (1 - solver_share) * seconds, settings.evaluations, settings.seed, limits.jobs,
             stop=extras.stop, on_progress=extras.on_progress,
         )  # fmt: skip
-        driver.first = Candidate(*layout)
+        driver.first = layout
         model.search(driver)
         if (final := driver.best) is None:
-            raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
+            raise driver.shortfall("no design met all the rules. Raise --time-limit, or relax a cable rule.")
         run.notes += driver.notes
         if limits.elapsed > limits.seconds + OVERRUN_WORTH_A_NOTE_S:
             run.notes.append(

@@ -61,6 +61,7 @@ def turbine_figures(design: DesignRecord) -> dict[str, Sequence[float]]:
     """The figures that this design has for each turbine."""
     figures = {
         "aep_gwh": design.turbine_aep_gwh,
+        "turbulence_ratio": design.turbulence_ratio,
         "water_depth_m": design.water_depth_m,
         "voltage_pu": design.power_flow.voltage_pu if design.power_flow else None,
         "curtailed_mw": design.curtailed_mw,
@@ -86,4 +87,6 @@ def wgs84_projection(design: DesignRecord) -> ToDegrees | None:
 
     site = design.case.site
     corners = [point for ring in (*site.boundary, *site.exclusions, *site.obstacles) for point in ring]
+    corners += [point for corridor in site.corridors for point in corridor.line]
+    corners += [point for farm in design.case.neighbours for point in farm.positions]
     return to_degrees if np.isfinite(to_degrees([*design.turbines, *design.substations, *corners])).all() else None
