@@ -101,7 +101,8 @@ def _table_holding(source: Source) -> str | None:
     columns = {tuple(words(name)): key for option, key in named.items() if (name := source.answers.given.get(option))}
     is_place = False
     for cells in top_rows(source):
-        if not any(isinstance(cell, str) and cell[:1].isalpha() for cell in cells) and cells[:1] != [""]:
+        has_words = any(isinstance(cell, str) and cell[:1].isalpha() for cell in cells)
+        if not has_words and (found or cells[:1] != [""]):  # a matrix may have an empty corner
             continue
         if has_wind(cells) and TIME in roles_of(cells):  # whose title or rows often say where it was measured
             return "wind"

@@ -14,7 +14,7 @@ def cables(folder, text, **keys):
     "text",
     [
         "name,rated_current_a,cost_eur_per_m,resistance_ohm_per_km,capacitance_uf_per_km\n240mm2,480,350.5,0.098,0.2",
-        "Offer\nCross section (mm²);Ampacity (A);Price (€/m);R (Ω/km);C (µF/km)\n240;480;350,5;0,098;0,2",
+        "Offer\nCross section (mm²);Ampacity (A);Price (€/m);R (Ω/km);C (µF/km)\n240;480;350,5 €;0,098;0,2",
         "Type\tCurrent\tCost\tResistance\tCapacitance\n\tkA\tkEUR/km\tohm/m\tnF/km\n240mm2\t0.48\t350.5\t0.000098\t200",
     ],
     ids=["keys", "symbols", "other units"],

@@ -77,8 +77,9 @@ def test_keys_beside_the_file_override_it(tmp_path):
         table("v (m/s)\tP (MW)\tC_T", 1e-3, "\t"),
         table("Datenblatt;;\n;;\nWindgeschwindigkeit;Leistung;Schubbeiwert\nm/s;kW;-", 1, ";", ","),
         table("speed,power,ct"),
+        table("Wind Speed,Power (K W),Ct"),
     ],
-    ids=["kW", "W", "MW", "German", "no unit"],
+    ids=["kW", "W", "MW", "German", "no unit", "title case"],
 )
 def test_curves_in_a_table(text, tmp_path):
     result = imported(tmp_path, "curves.csv", text)
@@ -126,6 +127,7 @@ def test_floris(version, tmp_path):
         ("c.csv", table("v,P (MW),Ct"), "8000 MW, which is no wind turbine"),
         ("c.csv", table("v,P,Ct", 1 / 8000), "names no unit of power"),
         ("c.csv", table("v,P mode 0 (kW),P mode 1 (kW)"), "could each be the power"),
+        ("c.csv", "v,P (kW),Cp,Thrust (kN),Ct\n,1,2,3,4\n5,900,0.4,99,0.8\n", "line 2: column 'v' is empty"),
         ("c.csv", table("v,P (kW),Cp"), "no thrust curve"),
         ("c.csv", table("v,P (kW),Ct") + "10,7000,0.8\n", "10 m/s has two powers"),
         ("t.wtg", wtg_text()[:-200], "not valid XML"),

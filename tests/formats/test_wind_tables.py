@@ -157,7 +157,7 @@ def test_a_rose_reads_the_same_in_rows_and_as_either_matrix(tmp_path):
         rows = [[corner, *across], *([label, *row] for label, row in zip(down, values, strict=True))]
         return "\n".join(",".join(map(str, row)) for row in rows)
 
-    rows = "".join(f"{speed + 0.5},{45 * sector},{share}\n" for (sector, speed), share in np.ndenumerate(shares))
+    rows = "".join(f"{speed + 0.5:e},{45 * sector:e},{share}\n" for (sector, speed), share in np.ndenumerate(shares))
     texts = ["ws,wd,freq_val\n" + rows, matrix("Direction", bins, points, shares), matrix("", points, bins, shares.T)]
     for wind in (imported(tmp_path, "rose.csv", text).case.wind for text in texts):
         assert wind.wind_speed_m_s == tuple(np.arange(20) + 0.5)

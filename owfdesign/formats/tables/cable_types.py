@@ -88,13 +88,16 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     rows = _of_one_voltage(_rows(table, columns, source), draft, request, source)
     types = [_cable_type(row, index, request, source) for index, row in enumerate(rows)]
     draft.set(CABLE_TYPES, types)
+    if unpriced := [kind["name"] for kind in types if "cost_eur_per_m" not in kind]:
+        source.note(f"the type {some(unpriced)} has no price, and gets that of Lundberg's curve.")
     table.note_unused(columns.values(), source)
 
 
 def _rows(table: Table, columns: dict[str, int], source: Source) -> list[dict[str, Any]]:
     """Each row's values in the case's units. An empty cell gives no key."""
     numeric = {key: column for key, column in columns.items() if key not in ("name", "section")}
-    filled = [row._replace(cells=[row.cell(i) or 0 for i in range(max(columns.values()) + 1)]) for row in table.rows]
+    width = max(columns.values()) + 1
+    filled = [row._replace(cells=[_without_euros(row.cell(i)) or 0 for i in range(width)]) for row in table.rows]
     values = number_columns(replace(table, rows=filled), list(numeric.values()), source, "kV")
     values *= [_scale(key, table.heading(column), source) for key, column in numeric.items()]
     rows = []
@@ -103,6 +106,10 @@ def _rows(table: Table, columns: dict[str, int], source: Source) -> list[dict[st
         rows.append({key: row.cell(column) for key, column in given.items()})
         rows[-1] |= {key: number for key, number in zip(numeric, numbers, strict=True) if key in given}
     return rows
+
+
+def _without_euros(cell: Any) -> Any:
+    return re.sub(r"^(€|EUR)\s*(?=\d)|(?<=\d)\s*(€|EUR)$", "", cell) if isinstance(cell, str) else cell
 
 
 def _scale(key: str, heading: Any, source: Source) -> float:

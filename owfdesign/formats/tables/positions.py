@@ -36,6 +36,7 @@ from owfdesign.formats.text.words import words
 MAX_CORNERS = 50_000
 SAME_PLACE_M = 20  # degrees are often rounded to four decimals
 NO_HEADER = "Add a header row with x and y (or easting and northing), or latitude and longitude."
+OTHER_HEADERS = "Wind needs speed and direction, a turbine speed and power, and cables a name and a current."
 
 
 def read_positions(source: Source, draft: Draft, request: Request) -> None:
@@ -46,7 +47,7 @@ def read_positions(source: Source, draft: Draft, request: Request) -> None:
         too_many = f"The limits are {MAX_TURBINES:,} turbines and {MAX_SITES:,} candidate sites. Split the farm."
     table = read_table(source, columns.has_coordinates, most_rows, too_many)
     if table.header is None:
-        table = _with_assumed_header(table, source)
+        table = _with_assumed_header(table, request, source)
     header = table.header or Row(0, [])
     table = _without_stray_rows(table, header, source)
     table, chosen_by = _selected(table, header, source)
@@ -114,14 +115,15 @@ def _add_neighbours(table: Table, points: Floats, kinds: list[str | None], draft
     return set() if column is None else {column}
 
 
-def _with_assumed_header(table: Table, source: Source) -> Table:
+def _with_assumed_header(table: Table, request: Request, source: Source) -> Table:
     """Two columns of numbers, perhaps after one of names, can only be x and y."""
     first = table.rows[0]
     numeric = [bool(number_readings(cell)) for cell in first.cells[:4]]
     if numeric not in ([True, True], [False, True, True]):
         widest = max(table.rows[:10], key=lambda row: len(row.cells))
         shown = some([repr(str(cell)[:30]) for cell in widest.cells])
-        raise source.error(f"no row names the coordinates; this one has {shown}. {NO_HEADER}", widest.line)
+        remedy = NO_HEADER if request.key else f"{NO_HEADER} {OTHER_HEADERS}"
+        raise source.error(f"no row names the coordinates; this one has {shown}. {remedy}", widest.line)
     source.note("it has no header, so its numbers were read as x, then y.")
     return replace(table, header=Row(0, ["name", "x", "y"][-len(numeric) :]))
 

@@ -3,12 +3,14 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from owfdesign.arrays import Floats
 from owfdesign.errors import InputError
+from owfdesign.formats.common.units import speed_unit_in
 from owfdesign.formats.tables.choices import one_column, speed_scale
 from owfdesign.formats.tables.numerals import DASHES, number_columns
 from owfdesign.formats.tables.table import Table, is_summary
@@ -31,14 +33,19 @@ NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 BIN = re.compile(rf"([<>≤≥]=?)?\s*{NUMBER}\s*°?(?:\s*(?:-|to|\.\.)\s*<?{NUMBER})?\s*(\+)?\s*(?:°|deg|m/s)?")
 SUMMARY_WORDS = (["all"], ["total"], ["sum"], ["all", "sectors"], ["omni"], ["overall"])
 SAY_THE_COLUMNS = "Head the columns Direction, Frequency, Weibull A and Weibull k, or Direction, Speed and Frequency."
+AXES = (headings.SPEED, headings.DIRECTION)
+EXPONENT = re.compile(r"\d(?:[.,]\d+)?e(?:-\d+|\+?0*[012])")  # as NumPy saves numbers
 Bin = tuple[float, float]  # from and to, which are equal for a single value
 
 
 def is_matrix_header(cells: list[Any]) -> bool:
     """A corner, and then directions or speeds."""
-    labels = [cell for cell in cells[1:200] if words(cell) not in SUMMARY_WORDS]
-    is_corner = bool(cells) and (cells[0] == "" or headings.role_of(cells[0]) in (headings.SPEED, headings.DIRECTION))
-    return is_corner and len(labels) >= 4 and all(map(_bin_of, labels)) and len(set(labels)) == len(labels)
+    if not cells or not (cells[0] == "" or headings.role_of(cells[0]) in AXES or speed_unit_in(cells[0])):
+        return False
+    labels = [_bin_of(cell) for cell in cells[1:200] if words(cell) not in SUMMARY_WORDS]
+    bins = list(filter(None, labels))
+    # North may come first as 345-15 or 360, or last as 0.
+    return len(bins) == len(labels) >= 4 and any(all(a < b for a, b in pairwise(run)) for run in (bins[1:], bins[:-1]))
 
 
 def read_rose_table(table: Table, hub_height_m: float | None, source: Source) -> Keys:
@@ -199,6 +206,8 @@ def _bin_of(cell: Any) -> Bin | None:
     text = str(cell)[:40].translate(DASHES).lower().removeprefix("'")
     if text in headings.COMPASS:
         return headings.COMPASS[text], headings.COMPASS[text]
+    if EXPONENT.fullmatch(text):
+        return (value := float(text.replace(",", "."))), value
     if not (match := BIN.fullmatch(text)):
         return None
     side, low, high, is_open = match.groups()
