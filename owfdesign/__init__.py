@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from owfdesign.api import Design, check, design, load_design, route_cables
     from owfdesign.case import Case
+    from owfdesign.explore_api import explore
     from owfdesign.files.case_file import load_case
     from owfdesign.study_api import compare, compare_estimates
 
@@ -16,6 +17,7 @@ __all__ = [
     "compare",
     "compare_estimates",
     "design",
+    "explore",
     "load_case",
     "load_design",
     "route_cables",
@@ -26,6 +28,7 @@ _HOMES = {
     "Case": "owfdesign.case",
     "compare": "owfdesign.study_api",
     "compare_estimates": "owfdesign.study_api",
+    "explore": "owfdesign.explore_api",
     "load_case": "owfdesign.files.case_file",
 }
 

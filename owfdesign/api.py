@@ -1,5 +1,7 @@
 """The main jobs as Python functions, from a case file or a `Case` to a `Design` that can save itself."""
 
+from dataclasses import replace
+from owfdesign.workflow.own_models import OwnModels
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -94,25 +96,11 @@ def opened(case: CaseSource) -> Iterator[Case]:
 def _split(
     case: Case,
     *,
-    wind_farm_model: Any = None,
-    site: Any = None,
-    turbine: Any = None,
-    cost_model: CostModel | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_stage: Callable[[str], None] | None = None,
     **settings: Any,
 ) -> tuple[Case, Settings, Extras]:
-    energy = None
-    if wind_farm_model is not None:
-        if site is not None or turbine is not None:
-            raise InputError("has a site and a turbine of its own. Leave out site and turbine.", "wind_farm_model")
-        energy = (
-            wind_farm_model if isinstance(wind_farm_model, EnergyModel) else EnergyModel.from_pywake(wind_farm_model)
-        )
-    elif site is not None or turbine is not None:
-        energy = EnergyModel.from_case(case, site, turbine)
-    if energy and (wind_farm_model is not None or turbine is not None):
-        case = with_turbine(case, energy.wind_farm_model.windTurbines)
-    extras = Extras(energy, cost_model, stop or threading.Event(), on_stage or (lambda stage: None), on_progress)
+    case, extras = OwnModels.taken_from(settings).applied(case)
+    extras = replace(extras, stop=stop or extras.stop, on_stage=on_stage or extras.on_stage, on_progress=on_progress)
     return case, Settings.of(**settings), extras

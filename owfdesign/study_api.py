@@ -1,5 +1,6 @@
 """Studies as Python functions. Each keeps its runs in a folder, and returns what summary.json holds."""
 
+from owfdesign.workflow.own_models import OwnModels
 import threading
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
@@ -9,7 +10,7 @@ from typing import Any
 from owfdesign.api import CaseSource, opened
 from owfdesign.errors import InputError, NoDesignError
 from owfdesign.report.folder import RESULT_FILES, prepare_folder
-from owfdesign.report.study_folder import STUDY_FILES, save_runs_csv, save_study
+from owfdesign.report.study_folder import STUDY_FILES, clear_study, save_runs_csv, save_study
 from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.study.preflight import check_plan
 from owfdesign.study.runner import open_machines, run_trials
@@ -20,8 +21,6 @@ from owfdesign.workflow.settings import Settings
 
 DEFAULT_BUDGETS = {"anneal": (1_000, 30_000, 1_000_000), "random": (10, 100, 1_000)}
 DEFAULT_SOLVER_SECONDS = 60.0
-# These would pass for the new study's if it had no design to replace them with.
-OUTDATED_FILES = (*STUDY_FILES, "design.json", "layout.png", "report.html")
 
 
 def compare(
@@ -37,12 +36,13 @@ def compare(
     """Design the case `runs` times with each approach, and test whether the simultaneous one is better.
 
     `sweep` gives lists of values by dotted case key. The options are the command's flags: `time_limit` and
-    `evaluations` for each run, `seed`, `jobs`, `search`, `solver`, `gap` and `solver_options`. The same call resumes
-    a study that was cut short. Ctrl-C saves the results so far, and then raises `KeyboardInterrupt`.
+    `evaluations` for each run, `seed`, `jobs`, `search`, `solver`, `gap` and `solver_options`, and the PyWake
+    objects and `cost_model` that `design` takes. The same call resumes a study that was cut short. Ctrl-C saves the results
+    so far, and then raises `KeyboardInterrupt`.
     """
-    settings = _settings(options, "approach")
+    models, settings = OwnModels.taken_from(options), _settings(options, "approach")
     with opened(case) as loaded:
-        plan = Plan("compare", loaded, make_variants(loaded, sweep or {}), settings, runs)
+        plan = Plan("compare", loaded, make_variants(loaded, sweep or {}), settings, runs, models=models)
         return _conduct(plan, Path(out), force, scheduler)
 
 
@@ -61,11 +61,11 @@ def compare_estimates(
 
     `budgets` takes the place of `evaluations`, and `time_limit` is the solver's alone. The rest is as in `compare`.
     """
-    settings = _settings(options, "approach", "evaluations")
+    models, settings = OwnModels.taken_from(options), _settings(options, "approach", "evaluations")
     settings = settings.model_copy(update={"time_limit": settings.time_limit or DEFAULT_SOLVER_SECONDS})
     evaluations = DEFAULT_BUDGETS[settings.search] if budgets is None else tuple(budgets)
     with opened(case) as loaded:
-        plan = Plan("estimates", loaded, make_variants(loaded, sweep or {}), settings, runs, evaluations)
+        plan = Plan("estimates", loaded, make_variants(loaded, sweep or {}), settings, runs, evaluations, models)
         return _conduct(plan, Path(out), force, scheduler)
 
 
@@ -92,7 +92,7 @@ def _conduct(plan: Plan, out: Path, force: bool, scheduler: str | None) -> dict[
             with closing(open_machines(plan.settings.jobs, scheduler)) as machines:
                 # Only now, so that a study that cannot start costs no earlier results.
                 if not resumes:
-                    store.clear(OUTDATED_FILES)
+                    clear_study(store)
                 store.save_manifest(finished=False)
                 stack.enter_context(stop_on_interrupt(stop))
                 run_trials(plan, trials, machines, save, stop)

@@ -10,8 +10,8 @@ from support import REPOSITORY
 
 FLOW = [
     "errors", "arrays", "atomic", "compiled", "geometry", "case", "record", "energy", "economics", "cables", "siting",
-    "search", "mdao", "workflow", "formats", "files", "study", "report", "api", "study_api", "topfarm", "cli",
-    "__init__", "__main__",
+    "search", "mdao", "workflow", "formats", "files", "study", "report", "api", "study_api", "explore_api",
+    "topfarm", "cli", "__init__", "__main__",
 ]  # fmt: skip
 FORMATS_FLOW = ["text", "common", "tables", "depths", "geojson", "windio", "contents", "__init__"]
 EXAMPLES = sorted(path for path in (REPOSITORY / "examples").glob("*.py"))

@@ -19,6 +19,20 @@ from owfdesign.case.validation import explain_errors
 from owfdesign.errors import InputError
 
 
+def set_keys(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Write values into a case's keys by their dotted names, with no validation."""
+    for key, value in changes.items():
+        *parents, last = key.split(".")
+        node: Any = data
+        try:
+            for part in parents:
+                node = node[int(part)] if isinstance(node, list) else node.setdefault(part, {})
+            node[int(last) if isinstance(node, list) else last] = value
+        except (AttributeError, IndexError, TypeError, ValueError):
+            raise InputError("is not a key of this case. Join names and list indices with dots.", key) from None
+    return data
+
+
 class Case(Section):
     """Everything that defines a design problem. Build one with `Case.from_dict`."""
 
@@ -61,17 +75,7 @@ class Case(Section):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with dotted keys changed, such as `{"cables.types.0.cost_eur_per_m": 500}`. None removes a key."""
-        data = self.to_dict()
-        for key, value in changes.items():
-            *parents, last = key.split(".")
-            node: Any = data
-            try:
-                for part in parents:
-                    node = node[int(part)] if isinstance(node, list) else node.setdefault(part, {})
-                node[int(last) if isinstance(node, list) else last] = value
-            except (AttributeError, IndexError, TypeError, ValueError):
-                raise InputError("is not a key of this case. Join names and list indices with dots.", key) from None
-        return self.from_dict(data)
+        return self.from_dict(set_keys(self.to_dict(), changes))
 
     @property
     def min_spacing_m(self) -> float:

@@ -1,5 +1,7 @@
-"""The values of `--sweep`, which are written in YAML."""
+"""The values of `--sweep` and `--vary`, which are written in YAML."""
 
+import re
+from decimal import Decimal
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +10,10 @@ from typing import Any
 from owfdesign.errors import InputError
 from owfdesign.formats.text.source import FileError, Source
 from owfdesign.formats.text.yaml_file import read_yaml
+
+NUMBER = r"(-?\d{1,15}(?:\.\d{1,15})?)"
+RANGE = re.compile(rf"{NUMBER}(?:\.\.|:){NUMBER}(?::{NUMBER})?")
+MAX_RANGE = 10_000
 
 
 @dataclass(frozen=True)
@@ -20,17 +26,34 @@ class _Typed(Source):
         return self.text
 
 
-def parse_sweep(texts: Iterable[str]) -> dict[str, list[Any]]:
-    """Each text is KEY=V1,V2, with values in YAML."""
+def parse_sweep(texts: Iterable[str], flag: str = "--sweep") -> dict[str, list[Any]]:
+    """Each text is KEY=V1,V2, with values in YAML. A value such as 40..60:5 is a range."""
     sweep: dict[str, list[Any]] = {}
     for text in texts:
         key, equals, values = (part.strip() for part in text.partition("="))
         if not (key and equals):
-            raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", "--sweep")
+            raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", flag)
         if key in sweep:
-            raise InputError(f"{key} is given twice. List all its values at once.", "--sweep")
+            raise InputError(f"{key} is given twice. List all its values at once.", flag)
         try:
-            sweep[key] = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
+            given = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
         except FileError as error:
-            raise InputError(f"{key}: {error.message}", "--sweep") from None
+            raise InputError(f"{key}: {error.message}", flag) from None
+        if not isinstance(given, list):
+            raise InputError(f"{key}: {values!r} is no list of values. Write KEY=V1,V2.", flag)
+        sweep[key] = [value for item in given for value in _expanded(key, item, flag)]
     return sweep
+
+
+def _expanded(key: str, item: Any, flag: str) -> list[Any]:
+    """In decimals, so that 0.1 three times is 0.3."""
+    if not (isinstance(item, str) and (found := RANGE.fullmatch(item))):
+        return [item]
+    texts = found[1], found[2], found[3] or "1"
+    first, last, step = map(Decimal, texts)
+    whole = not any("." in text for text in texts)
+    if step <= 0 or last < first or not (whole or found[3]):
+        raise InputError(f"{key}: {item} is no range. Write FIRST..LAST:STEP, rising, such as 40..60:5.", flag)
+    if (count := int((last - first) / step) + 1) > MAX_RANGE:
+        raise InputError(f"{key}: {item} has {count:,} values, over {MAX_RANGE:,}. Take a larger step.", flag)
+    return [(int if whole else float)(first + index * step) for index in range(count)]

@@ -1,5 +1,7 @@
 """The files that follow from a study's runs."""
 
+from contextlib import suppress
+from owfdesign.study.exploring.summary import OPTIONS
 import base64
 
 from owfdesign.atomic import write_atomically
@@ -12,7 +14,18 @@ from owfdesign.study.store import Store, write_json
 from owfdesign.study.summary import Summary, summarise
 
 PLOT_FILES = {"compare": "boxplots.png", "estimates": "estimates.png"}
-STUDY_FILES = ("runs.csv", "summary.json", *PLOT_FILES.values())
+STUDY_FILES = ("runs.csv", "options.csv", "summary.json", *PLOT_FILES.values())
+OPTION_FILES = ("design.json", "case.yaml")
+
+
+def clear_study(store: Store) -> None:
+    """With the files that would pass for the new study's, if that had no design to replace them with."""
+    options = [path for path in (store.folder / OPTIONS).glob("v*") if path.name[1:].isdecimal() and path.is_dir()]
+    of_options = [f"{OPTIONS}/{folder.name}/{name}" for folder in options for name in OPTION_FILES]
+    store.clear([*STUDY_FILES, *of_options, "design.json", "layout.png", "report.html"])
+    for folder in options:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def save_runs_csv(plan: Plan, store: Store) -> None:

@@ -1,5 +1,8 @@
 """Which runs a study consists of."""
 
+from functools import cached_property
+from owfdesign.study import own_models
+from owfdesign.workflow.own_models import OwnModels
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Literal
@@ -11,7 +14,7 @@ from owfdesign.workflow.settings import Settings
 
 APPROACHES = ("sequential", "simultaneous")
 MAX_RUNS = 10_000
-Kind = Literal["compare", "estimates"]
+Kind = Literal["compare", "estimates", "explore"]
 # What is known of one run: the keys of its run.json.
 Row = dict[str, Any]
 
@@ -41,6 +44,7 @@ class Plan:
     settings: Settings
     runs: int
     budgets: tuple[int, ...] = ()
+    models: OwnModels = OwnModels()  # noqa: RUF009 (it never changes)
 
     def __post_init__(self) -> None:
         if not isinstance(self.runs, int) or not 1 <= self.runs <= MAX_RUNS:
@@ -50,22 +54,31 @@ class Plan:
         whole = all(isinstance(budget, Integral) and budget >= 1 for budget in self.budgets)
         if self.kind == "estimates" and not (self.budgets and whole and len(set(self.budgets)) == len(self.budgets)):
             raise InputError("needs different whole numbers of evaluations, such as 1000,100000.", "--budgets")
+        own_models.refuse_replaced_keys(self.models, {key for variant in self.variants for key in variant.keys})
+
+    @cached_property
+    def models_to_send(self) -> dict[str, str]:
+        return {"models": own_models.packed(self.models)} if self.models.given else {}
+
+    @cached_property
+    def fingerprint(self) -> dict[str, Any]:
+        return own_models.fingerprint(self.models, self.variants[0].case)
 
     @property
     def trials(self) -> list[Trial]:
-        """Seed by seed, so that a study that is cut short is still balanced."""
+        """Seed by seed, so that a study that is cut short is still balanced. An exploration adds more as it goes."""
         return [
             Trial(variant, approach, self.settings.seed + offset, budget and int(budget))
             for offset in range(self.runs)
             for variant in range(len(self.variants))
             for budget in self.budgets or [None]
-            for approach in APPROACHES
+            for approach in ([self.settings.approach] if self.kind == "explore" else APPROACHES)
         ]
 
     @property
     def shared_settings(self) -> dict[str, Any]:
         """Those that shape the results, as opposed to where they are computed."""
-        return self.settings.model_dump(exclude={"jobs", "approach"})
+        return self.settings.model_dump(exclude={"jobs"} if self.kind == "explore" else {"jobs", "approach"})
 
     def settings_of(self, trial: Trial) -> dict[str, Any]:
         own = {"approach": trial.approach, "seed": trial.seed, "jobs": 1}

@@ -4,12 +4,13 @@ import logging
 
 import numpy as np
 
+from owfdesign.cables import Limits
 from owfdesign.case import Case
 from owfdesign.case.fields import required
-from owfdesign.economics import DtuCostModel
+from owfdesign.economics.registry import load_cost_model
 from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InputError, NoDesignError
-from owfdesign.siting.first_layout import first_layout
+from owfdesign.siting.first_layout import PATIENCE_S, first_layout
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.study.plan import Plan
 from owfdesign.study.variants import describe, naming_the_variant
@@ -25,7 +26,11 @@ def check_plan(plan: Plan) -> None:
     for variant in plan.variants:
         try:
             with naming_the_variant(variant.changes):
-                _check_case(variant.case, plan.settings)
+                case, extras = plan.models.applied(variant.case)
+                _refuse_without_two_approaches(case, extras)
+                if not extras.energy:
+                    EnergyModel.from_case(case)
+                check_case(case, plan.settings, extras)
         except NoDesignError as error:
             hopeless.append((variant, error))
     if len(hopeless) == len(plan.variants):
@@ -34,17 +39,23 @@ def check_plan(plan: Plan) -> None:
         log.warning("Expect the runs with %s to fail. %s", describe(variant.changes), cause)
 
 
-def _check_case(case: Case, settings: Settings) -> None:
-    for section in ("wind", "cables", "economics"):
+def check_case(case: Case, settings: Settings, extras: Extras, patience_s: float = PATIENCE_S) -> None:
+    """What a run checks before its clock starts, other than the wake model."""
+    if case.economics and (case.wind or extras.energy) and not extras.cost_model:
+        load_cost_model(case)
+    space = LayoutSpace.from_case(case)
+    run = Run(case, space, settings, extras)
+    layout = first_layout(space, np.random.default_rng(settings.seed), Limits(patience_s))
+    if case.cables:
+        run.check_cables(*layout)
+        assert run.template is not None
+        run.check_solver_options(run.template)
+
+
+def _refuse_without_two_approaches(case: Case, extras: Extras) -> None:
+    for section in ["wind"] * (not extras.energy) + ["cables", "economics"]:
         required(getattr(case, section), section, "a study of both approaches")
     if case.objective == "aep":
         raise InputError("aep ignores the cables, so the two approaches are one. Use irr, npv or lcoe.", "objective")
-    space = LayoutSpace.from_case(case)
-    if not space.turbines_move:
+    if not LayoutSpace.from_case(case).turbines_move:
         raise InputError("is fixed, so there is nothing to search. Give layout.count to free the turbines.", "layout")
-    DtuCostModel(case)
-    run = Run(case, space, settings, Extras())
-    run.check_cables(*first_layout(space, np.random.default_rng(settings.seed)))
-    assert run.template is not None
-    run.check_solver_options(run.template)
-    EnergyModel.from_case(case)

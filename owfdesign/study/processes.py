@@ -16,6 +16,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 POLL_S = 0.1
+HURRY = "hurry"  # the line that asks a run to end with the best that it has
 COMMAND = [sys.executable, "-P", "-m", "owfdesign.study.worker"]
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
@@ -26,27 +27,32 @@ class WorkerDiedError(RuntimeError):
 
 class _Worker:
     def __init__(self) -> None:
-        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         # In a session of its own it does not see the terminal's Ctrl-C, which would end its run on half the budget.
         self.process = subprocess.Popen(
             COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment, start_new_session=True
         )
 
-    def ask(self, request: str, cancelled: Callable[[], bool]) -> str:
+    def ask(self, request: str, cancelled: Callable[[], bool], hurried: Callable[[], bool]) -> str:
         """Empty if the process has ended."""
         answers: queue.Queue[str] = queue.Queue()
-        threading.Thread(target=lambda: answers.put(self._exchange(request)), daemon=True).start()
+        sent, told = threading.Event(), False
+        threading.Thread(target=lambda: answers.put(self._exchange(request, sent)), daemon=True).start()
         while True:
             try:
                 return answers.get(timeout=POLL_S)
             except queue.Empty:
                 if cancelled():
                     self.process.kill()
+                elif sent.is_set() and not told and (told := hurried()):
+                    with contextlib.suppress(OSError):
+                        print(HURRY, file=self.process.stdin, flush=True)
 
-    def _exchange(self, request: str) -> str:
+    def _exchange(self, request: str, sent: threading.Event) -> str:
         assert self.process.stdin and self.process.stdout
         try:
             print(request, file=self.process.stdin, flush=True)
+            sent.set()
             answer: str = self.process.stdout.readline()
         except OSError:
             return ""
@@ -65,9 +71,14 @@ class Workers:
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
 
-    def run(self, case_json: str, job_json: str, cancelled: Callable[[], bool]) -> dict[str, Any]:
+    def run(
+        self, case_json: str, job_json: str, cancelled: Callable[[], bool], hurried: Callable[[], bool]
+    ) -> dict[str, Any]:
+        """`hurried` ends the run early with its best design, and `cancelled` ends it with none."""
+        if hurried():
+            return {"status": "dropped"}
         worker = self._take()
-        if answer := worker.ask(f"[{case_json}, {job_json}]", cancelled):
+        if answer := worker.ask(f"[{case_json}, {job_json}]", cancelled, hurried):
             self._idle.append(worker)
             return dict(json.loads(answer))
         code = worker.close()

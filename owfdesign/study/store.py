@@ -1,5 +1,7 @@
 """A study on disk: study.json says which study it is, and runs/NAME/ holds each run that has ended."""
 
+import hashlib
+from owfdesign.study.own_models import same_fingerprint
 import json
 import os
 import re
@@ -22,7 +24,7 @@ from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.workflow.settings import Settings
 
 MANIFEST, RUNS = "study.json", "runs"
-RUN_NAME = re.compile(r"v\d+-(sequential|simultaneous)-seed\d+(-budget\d+)?")
+RUN_NAME = re.compile(r"v(\d+)-(sequential|simultaneous)-seed(\d+)(-budget\d+)?")
 WAY_OUT = "Replace with --force, or choose another --out."
 
 
@@ -30,6 +32,7 @@ class Store:
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.folder, self._plan = folder, plan
         self._saved: dict[Trial, Row | None] = {}  # each run is read once, though runs.csv is written many times
+        self.finished_in_s = 0.0  # the time limit with which the study that is resumed came to its end
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -58,20 +61,25 @@ class Store:
             if (present := present + [f"{RUNS}/"] * bool(self._run_folders())) and not force:
                 raise InputError(f"{self.folder}: already holds {', '.join(present)}. {WAY_OUT}")
             return False
+        ours = _identity(self._manifest(False))
         try:
             stored = _read(self.folder / MANIFEST)
-            ours, theirs = _identity(self._manifest(False)), _identity(stored)
-        except (InputError, KeyError, TypeError) as error:
+            theirs = _identity(stored)
+            same_models = same_fingerprint(self._plan.fingerprint, stored.get("models", {}))
+        except (AttributeError, InputError, KeyError, TypeError) as error:
             if force:
                 return False
             raise InputError(f"{self.folder}: its {MANIFEST} cannot be used ({error}). {WAY_OUT}") from None
-        if differing := [name for name in ours if ours[name] != theirs[name]]:
+        differing = [name for name in ours if ours[name] != theirs.get(name, ours[name])]
+        if differing := differing + ["your own models"] * (not same_models):
             if force:
                 return False
             raise InputError(
                 f"{self.folder}: holds a different study (it differs in {', '.join(differing)}). {WAY_OUT}"
             )
         # The command that began a study with --force must resume it too.
+        if stored.get("finished") and not force:
+            self.finished_in_s = Settings.of(**stored["settings"]).seconds
         return not (force and stored.get("finished"))
 
     def clear(self, result_files: Iterable[str]) -> None:
@@ -98,11 +106,18 @@ class Store:
         if design := figures.pop("design", None):
             write_atomically(folder / "design.json", design_json(DesignRecord.model_validate_json(design)))
         write_json(folder / "run.json", {"format": FORMAT, "run": trial.name, **asdict(trial), **figures})
-        self._saved.pop(trial, None)
+        self._saved[trial] = self._read_row(trial)
 
     def rows(self) -> list[Row]:
         """The run.json of each of the plan's runs that has ended."""
         return [row for trial in self._plan.trials if (row := self._row(trial))]
+
+    def all_rows(self) -> list[Row]:
+        """With the runs that an exploration has added to its plan."""
+        found = filter(None, (RUN_NAME.fullmatch(folder.name) for folder in self._run_folders()))
+        trials = sorted((int(name[3]), int(name[1]), name[2]) for name in found if not name[4])
+        rows = (self._row(Trial(variant, approach, seed)) for seed, variant, approach in trials)
+        return [row for row in rows if row and row["variant"] < len(self._plan.variants)]
 
     def missing(self) -> list[Trial]:
         return [trial for trial in self._plan.trials if not (row := self._row(trial)) or row.get("retry")]
@@ -140,6 +155,9 @@ class Store:
             "budgets": [int(budget) for budget in plan.budgets],
             "settings": plan.shared_settings,
             "variants": [variant.changes for variant in plan.variants],
+            **({"models": plan.fingerprint} if plan.fingerprint else {}),
+            # An option is known by its name, or by a file's, and what that stands for can change.
+            **({"digests": [_digest(own.case_json) for own in plan.variants]} if plan.kind == "explore" else {}),
             "case": plan.case.to_dict(),
         }
 
@@ -148,18 +166,26 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
     write_atomically(path, readable_json(content, room=0) + "\n")
 
 
+def _digest(text: str) -> str:
+    return hashlib.sha256(json.dumps(json.loads(text), sort_keys=True).encode()).hexdigest()[:16]
+
+
 def _identity(manifest: dict[str, Any]) -> dict[str, Any]:
     """With this release's defaults filled in, so that a key that a later release adds makes no difference."""
     settings = Settings.of(**manifest["settings"])
     # The command line gives solver options as text, and Python as numbers.
     options = {name: str(value).lower() for name, value in settings.solver_options.items()}
     flags = settings.model_dump() | {"time_limit": settings.seconds, "solver_options": options}
+    variants = {"--sweep": manifest["variants"]}
+    if manifest["kind"] == "explore":  # which more time extends
+        variants = {"the options": (manifest["variants"], manifest["digests"])}
+        del flags["time_limit"]
     with explain_errors(Case):
         case = Case.model_validate(manifest["case"])
     return {
         "the command": manifest["kind"],
         "the case": case.model_dump(),
-        "--sweep": manifest["variants"],
+        **variants,
         "--budgets": sorted(manifest["budgets"]),
         **{"--" + name.replace("_", "-").replace("options", "option"): value for name, value in flags.items()},
     }

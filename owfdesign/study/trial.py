@@ -1,15 +1,22 @@
 """Carry out one run. What goes in and what comes out is plain data, so it can travel to any machine."""
 
+import threading
 import time
 import traceback
+from dataclasses import replace
 from typing import Any
 
 from owfdesign.case import Case
-from owfdesign.errors import OwfDesignError
+from owfdesign.errors import InfeasibleError, OwfDesignError
+from owfdesign.record import DesignRecord
 from owfdesign.study.exact import design_with_exact_cables
+from owfdesign.study.exploring.option_run import design_option
+from owfdesign.study.own_models import unpacked
+from owfdesign.study.plan import Row
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.wake_checks import with_wake_checks
 
 FIGURES = {
     "irr_percent", "npv_eur", "lcoe_eur_per_mwh", "aep_gwh", "cable_cost_eur", "cable_length_m", "gap", "evaluations",
@@ -17,24 +24,38 @@ FIGURES = {
 }  # fmt: skip
 
 
-def carry_out(case: dict[str, Any], kind: str, settings: dict[str, Any]) -> dict[str, Any]:
+def carry_out(
+    case: dict[str, Any], kind: str, models: str | None = None, stop: threading.Event | None = None, **request: Any
+) -> Row:
     """The keys of run.json, and under `design` the design as JSON."""
     began = time.monotonic()
     try:
-        outcome = _design(Case.from_dict(case), kind, Settings.of(**settings))
+        loaded, extras = unpacked(models).applied(Case.from_dict(case))
+        extras = replace(extras, stop=stop or extras.stop)
+        outcome = _rate(loaded, extras, **request) if kind == "rating" else _design(loaded, extras, kind, **request)
     except OwfDesignError as error:
-        outcome = {"status": "failed", "error": str(error), "retry": False}
+        proof = {"impossible": True} if isinstance(error, InfeasibleError) else {}
+        outcome = {"status": "failed", "error": str(error), "retry": False, **proof}
     except Exception as error:  # a bug or a full memory costs this run alone
         cause = f"{type(error).__name__}: {error}"
         outcome = {"status": "failed", "error": cause, "retry": True, "traceback": traceback.format_exc()}
     return outcome | {"seconds": round(time.monotonic() - began, 3)}
 
 
-def _design(case: Case, kind: str, settings: Settings) -> dict[str, Any]:
+def _design(case: Case, extras: Extras, kind: str, settings: dict[str, Any], **request: Any) -> Row:
     if kind == "estimates":
-        design, more = design_with_exact_cables(case, settings)
+        design, more = design_with_exact_cables(case, Settings.of(**settings), extras)
+    elif kind == "explore":
+        design, more = design_option(case, Settings.of(**settings), extras, **request)
     else:
-        design, more = design_farm(case, settings, Extras()), {}
+        design, more = design_farm(case, Settings.of(**settings), extras), {}
+    if design.cost_model_failure:  # the design is kept, but has no figures to compare
+        return {"status": "failed", "error": design.cost_model_failure, "retry": True, "design": design.model_dump_json()}
     figures = design.model_dump(mode="json", include=FIGURES)
     remarks = {"notes": design.notes, "versions": design.versions}
     return {"status": "done", **figures, **more, **remarks, "design": design.model_dump_json()}
+
+
+def _rate(case: Case, extras: Extras, design: str, wake_models: list[str]) -> Row:
+    rated = with_wake_checks(case, DesignRecord.model_validate_json(design), extras, wake_models)
+    return {"status": "done", **rated.model_dump(mode="json", include={"wake_checks"}), "design": rated.model_dump_json()}

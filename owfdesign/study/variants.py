@@ -1,5 +1,6 @@
 """The cases that a sweep makes of one case."""
 
+from functools import cached_property
 import itertools
 import json
 import math
@@ -19,8 +20,15 @@ Sweep = Mapping[str, Iterable[Any]]
 
 @dataclass(frozen=True)
 class Variant:
+    """`changes` tells it from the others. `keys` are the case's keys that it sets."""
+
     changes: dict[str, Any]
     case: Case
+    keys: tuple[str, ...] = ()
+
+    @cached_property
+    def case_json(self) -> str:
+        return json.dumps(self.case.to_dict())
 
 
 def describe(changes: Mapping[str, Any]) -> str:
@@ -33,40 +41,40 @@ def value_text(value: Any) -> str:
 
 def make_variants(case: Case, sweep: Sweep) -> list[Variant]:
     """Every combination of the values, with the last key changing fastest. No sweep gives the case itself."""
-    values = {key: _plain_values(key, given) for key, given in sweep.items()}
+    values = {key: plain_values(key, given) for key, given in sweep.items()}
     if (count := math.prod(map(len, values.values()))) > MAX_VARIANTS:
         raise InputError(f"makes {count:,} variants, over the limit of {MAX_VARIANTS}. Split the study.", "--sweep")
     variants = []
     for combination in itertools.product(*values.values()):
         changes = dict(zip(values, combination, strict=True))
         with naming_the_variant(changes):
-            variants.append(Variant(changes, _changed(case, changes)))
+            variants.append(Variant(changes, _changed(case, changes), tuple(changes)))
     return variants
 
 
 @contextmanager
-def naming_the_variant(changes: Mapping[str, Any]) -> Iterator[None]:
+def naming_the_variant(changes: Mapping[str, Any], flag: str | None = "--sweep") -> Iterator[None]:
     try:
         yield
     except InputError as error:
         if not changes or (error.key or "").startswith("--"):
             raise
-        raise InputError(f"with {describe(changes)[:200]}: {error}", "--sweep") from None
+        raise InputError(f"with {describe(changes)[:200]}: {error}", flag) from None
 
 
-def _plain_values(key: str, given: Iterable[Any]) -> list[Any]:
+def plain_values(key: str, given: Iterable[Any], flag: str = "--sweep") -> list[Any]:
     """As JSON holds them, so that they equal their stored selves."""
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-        raise InputError(f"{key} needs a list of values.", "--sweep")
+        raise InputError(f"{key} needs a list of values.", flag)
     try:
         values: list[Any] = json.loads(json.dumps(list(given), default=lambda array: array.tolist()))
     except AttributeError:
-        raise InputError(f"{key} takes numbers, text, lists and groups of keys alone.", "--sweep") from None
+        raise InputError(f"{key} takes numbers, text, lists and groups of keys alone.", flag) from None
     if not values:
-        raise InputError(f"{key} has no values. Write KEY=V1,V2.", "--sweep")
+        raise InputError(f"{key} has no values. Write KEY=V1,V2.", flag)
     for index, value in enumerate(values[:MAX_VARIANTS]):
         if value in values[:index]:
-            raise InputError(f"{key} has the value {value_text(value)} twice. Keep one.", "--sweep")
+            raise InputError(f"{key} has the value {value_text(value)} twice. Keep one.", flag)
     return values
 
 
@@ -74,9 +82,12 @@ def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
     # A copy, since a later key may write into the section that an earlier one gave.
     keys = json.loads(json.dumps(changes))
     factor = keys.pop(PRICE_FACTOR, 1)
+    return with_cable_prices(case.replace(keys), factor)
+
+
+def with_cable_prices(case: Case, factor: Any) -> Case:
     if type(factor) not in (int, float) or not 0 < factor < math.inf:
         raise InputError("must be a number above 0, such as 1.2 for a fifth more.", PRICE_FACTOR)
-    case = case.replace(keys)
     if factor == 1:
         return case
     cables, power = required(case.cables, "cables", PRICE_FACTOR), case.turbine.rated_power_mw

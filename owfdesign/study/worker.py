@@ -6,16 +6,22 @@ import queue
 import sys
 import threading
 
+from owfdesign.study.processes import HURRY
+
 
 def main() -> None:
     # Libraries print. The pipe to the parent gets a descriptor of its own.
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    requests: queue.Queue[str] = queue.Queue()
+    requests: queue.Queue[tuple[str, threading.Event]] = queue.Queue()
 
     def listen() -> None:
+        stop = threading.Event()
         for line in sys.stdin:
-            requests.put(line)
+            if line.strip() == HURRY:
+                stop.set()
+            else:
+                requests.put((line, stop := threading.Event()))
         os._exit(0)  # the pipe closes however the parent ends
 
     # First, since on Windows a thread that blocks on standard input can hang the import of a compiled library.
@@ -26,8 +32,9 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
 
     while True:
-        case, job = json.loads(requests.get())
-        print(json.dumps(carry_out(case, **job)), file=answers, flush=True)
+        request, stop = requests.get()
+        case, job = json.loads(request)
+        print(json.dumps(carry_out(case, **job, stop=stop)), file=answers, flush=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ PATIENCE_S = 300  # enough to compile the kernels on a busy machine
 def in_this_process():
     """Saves the seconds that a new worker spends on imports."""
 
-    def run(_, case_json, job_json, cancelled):
+    def run(_, case_json, job_json, cancelled, hurried):
         return json.loads(json.dumps(carry_out(json.loads(case_json), **json.loads(job_json))))
 
     return mock.patch.object(Workers, "run", run)

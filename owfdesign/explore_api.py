@@ -1,0 +1,150 @@
+"""An exploration as a Python function: design every option of a case, and rank them."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from owfdesign.api import CaseSource, opened
+from owfdesign.errors import InputError, NoDesignError
+from owfdesign.files.options_file import OptionsSource, read_options
+from owfdesign.report.explore_folder import save_exploration, save_options_csv
+from owfdesign.report.explore_tables import leader_text
+from owfdesign.report.folder import RESULT_FILES, prepare_folder
+from owfdesign.report.study_folder import STUDY_FILES, clear_study
+from owfdesign.study.exploring.exploration import Exploration, seconds_spent, unrated
+from owfdesign.study.exploring.objective import ranking_figure
+from owfdesign.study.exploring.options import make_options
+from owfdesign.study.exploring.preflight import check_options
+from owfdesign.study.exploring.standings import Standings
+from owfdesign.study.exploring.summary import summarise
+from owfdesign.study.plan import Plan
+from owfdesign.study.runner import Machines, open_machines
+from owfdesign.study.store import Store
+from owfdesign.study.summary import Summary
+from owfdesign.study.variants import Sweep
+from owfdesign.workflow.interrupts import stop_on_interrupt
+from owfdesign.workflow.own_models import OwnModels
+from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.wake_checks import wake_model_names
+
+SEEDS_NEEDED = 10_000
+WORKER_POLL_S = 0.5
+OnProgress = Callable[[str, Summary], None]
+
+log = logging.getLogger("owfdesign.study")
+
+
+def explore(
+    case: CaseSource,
+    vary: Sweep | None = None,
+    *,
+    out: str | Path,
+    options: OptionsSource | Sequence[OptionsSource] = (),
+    check_with: str | Iterable[str] | None = None,
+    force: bool = False,
+    scheduler: str | None = None,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    **flags: Any,
+) -> dict[str, Any]:
+    """Design every option within one `time_limit`, rank them, and return what summary.json holds.
+
+    `vary` gives values by dotted case key, and `options` named sets of keys, as a YAML file or a dictionary. Every
+    combination is an option. `check_with` names other wake models to rate the designs under. `on_progress` gets the
+    stage and the summary so far. The other keywords are those of `design`. The same call resumes an exploration that
+    was cut short. Ctrl-C, or setting `stop`, ranks and saves what is done, and Ctrl-C then raises `KeyboardInterrupt`.
+    """
+    began, models, settings = time.monotonic(), OwnModels.taken_from(flags), Settings.of(**flags)
+    if settings.time_limit and settings.evaluations:
+        raise InputError("takes the place of --time-limit in an exploration. Give one of the two.", "--evaluations")
+    if settings.seed + SEEDS_NEEDED > 2**31:
+        raise InputError("leaves no room for more seeds below 2^31. Give a smaller one.", "--seed")
+    sources = options if isinstance(options, list | tuple) else [options]
+    named, wake_models = [read_options(source) for source in sources], wake_model_names(check_with)
+    with opened(case) as loaded:
+        plan = Plan("explore", loaded, make_options(loaded, vary or {}, named), settings, 1, models=models)
+        conductor = _Conductor(plan, Store(Path(out), plan), wake_models, stop or threading.Event(), on_progress)
+        summary = conductor.conduct(force, scheduler, began)
+    if conductor.stop.is_set() and stop is None:
+        raise KeyboardInterrupt
+    if not summary["winner"] and not conductor.stop.is_set():
+        first = summary["options"][0]
+        raise NoDesignError(f"{first['error']} That is {first['option']}, and no other option has a design either.")
+    return summary
+
+
+class _Conductor:
+    def __init__(
+        self, plan: Plan, store: Store, wake_models: list[str], stop: threading.Event, on_progress: OnProgress | None
+    ) -> None:
+        self._plan, self._store, self._wake_models, self._on_progress = plan, store, wake_models, on_progress
+        self.stop = stop
+        first, extras = plan.models.applied(plan.variants[0].case)
+        ranked_as = first.model_copy(update={"objective": plan.case.objective})
+        self._figure = ranking_figure(ranked_as, bool(plan.case.wind or first.wind or extras.energy))
+
+    def conduct(self, force: bool, scheduler: str | None, began: float) -> Summary:
+        plan, store = self._plan, self._store
+        prepare_folder(store.folder, force=True)  # the store knows what may be replaced
+        with ExitStack() as stack:
+            stack.enter_context(store.locked())
+            resumes = store.resumes((*STUDY_FILES, *RESULT_FILES), force)
+            searches = not resumes or plan.settings.seconds > store.finished_in_s or bool(store.missing())
+            if searches or self._lacks_ratings():
+                needs, impossible = check_options(plan, self._figure, self._wake_models)
+                waiting_from = time.monotonic()
+                machines = stack.enter_context(closing(open_machines(plan.settings.jobs, scheduler)))
+                slots = _wait_for_workers(machines, self.stop)
+                began += time.monotonic() - waiting_from  # neither compiling nor a queue counts toward the limit
+                if not resumes or not store.all_rows():
+                    possible = [number for number in range(len(plan.variants)) if number not in impossible]
+                    needs.refuse_too_little(plan.settings.seconds, slots, possible)
+                # Only now, so that an exploration that cannot start costs no earlier results.
+                if not resumes:
+                    clear_study(store)
+                stack.enter_context(stop_on_interrupt(self.stop))
+                exploration = Exploration(plan, self._figure, store, machines, needs, self.stop, began, self._tell)
+                if searches:
+                    self._start(impossible)
+                    exploration.search()
+                    if not self.stop.is_set():
+                        store.save_manifest(finished=True)
+                complete = not (searches and self.stop.is_set())
+                exploration.rate(self._wake_models)
+            else:
+                complete = True
+            summary = self._summary(complete)
+            save_exploration(summary, store)
+        return summary
+
+    def _start(self, impossible: Mapping[int, str]) -> None:
+        self._store.save_manifest(finished=False)
+        trials = self._plan.trials
+        for number, proof in impossible.items():
+            outcome = {"status": "failed", "error": proof, "retry": False, "impossible": True, "round": 1}
+            self._store.save_run(trials[number], outcome)
+
+    def _lacks_ratings(self) -> bool:
+        standings = Standings(len(self._plan.variants), self._store.all_rows(), self._figure)
+        return any(unrated(own.best, self._wake_models) for own in standings.ranked)
+
+    def _summary(self, complete: bool) -> Summary:
+        return summarise(self._plan, self._store.all_rows(), self._figure, self._wake_models, complete)
+
+    def _tell(self, stage: str) -> None:
+        summary = self._summary(complete=False)
+        save_options_csv(summary, self._store)
+        log.info("%s. %s", stage, leader_text(summary))
+        if self._on_progress:
+            self._on_progress(stage, summary)
+
+
+def _wait_for_workers(machines: Machines, stop: threading.Event) -> int:
+    while not (slots := machines.slots()):
+        if stop.wait(WORKER_POLL_S):
+            raise KeyboardInterrupt
+    return slots

@@ -1,0 +1,1 @@
+"""An exploration: a study whose variants compete, and share one time limit."""

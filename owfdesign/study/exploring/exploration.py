@@ -1,0 +1,183 @@
+"""Carry out an exploration's rounds on the studies' runner, from whatever its store already holds."""
+
+import logging
+import math
+import statistics
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from owfdesign.study.exploring.rounds import Round, next_round, screening_round
+from owfdesign.study.exploring.sizing import SHORTEST_RUN_S, Needs
+from owfdesign.study.exploring.standings import Standings
+from owfdesign.study.plan import Plan, Row, Trial
+from owfdesign.study.runner import Job, Machines, Pace, run_jobs
+from owfdesign.study.store import Store
+
+# Runs that are this late are asked to end with what they have. They get this long for that, and PyWake's time.
+LATE_S, PATIENCE_S = 2.0, 5.0
+# With a budget in evaluations, each contender gets this many more runs, each this many times as long.
+COUNTED_RUNS, COUNTED_GROWTH = 2, 4
+
+log = logging.getLogger(__name__)
+
+
+class Exploration:
+    """`began` is the moment from which the time limit counts. `tell` gets the stage, whenever there is news."""
+
+    def __init__(
+        self, plan: Plan, figure: str, store: Store, machines: Machines, needs: Needs, stop: threading.Event,
+        began: float, tell: Callable[[str], None],
+    ) -> None:  # fmt: skip
+        self._plan, self._figure, self._store, self._machines = plan, figure, store, machines
+        self._needs, self._stop, self._tell = needs, stop, tell
+        self._began, self._compiling_s, self._stage = began - seconds_spent(store.all_rows()), 0.0, ""
+        self._patience_s = PATIENCE_S + max(needs.run_s) - SHORTEST_RUN_S
+
+    def search(self) -> None:
+        missing = [trial.variant for trial in self._store.missing()]
+        if self._plan.settings.evaluations:
+            self._search_by_count(missing)
+            return
+        if missing:
+            slots, runs_s = self._slots, [self._needs.run_s[option] for option in missing]
+            # A resumed exploration has had part of its first round.
+            seconds = self._plan.settings.seconds * len(missing) / sum(map(bool, self._needs.run_s))
+            self._run(1, screening_round(missing, seconds, slots, sum(runs_s) / slots))
+        while not self._stop.is_set() and (planned := self._next_round()):
+            self._run(1 + max(row["round"] for row in self._store.all_rows()), planned)
+            if planned.is_last:
+                break
+
+    def rate(self, wake_models: Sequence[str]) -> None:
+        """Each option's best design, under those of the models that have not rated it yet."""
+        rows = {own.variant: own.best for own in self._standings().ranked}
+
+        def jobs() -> Iterator[Job]:
+            for row in rows.values():
+                if names := unrated(row, wake_models):
+                    design = self._store.design_path(row["run"]).read_text(encoding="utf-8")
+                    yield Job(_trial(row), {"kind": "rating", "design": design, "wake_models": names})
+
+        def save(job: Job, outcome: Row) -> None:
+            row = rows[job.trial.variant]
+            if outcome["status"] == "done":
+                self._store.save_run(job.trial, row | {key: outcome[key] for key in ("wake_checks", "design")})
+            else:
+                log.warning("%s could not be rated. %s", row["run"], outcome["error"])
+
+        if not self._stop.is_set() and any(unrated(row, wake_models) for row in rows.values()):
+            self._tell("Rating under other wake models")
+            run_jobs(self._plan, jobs(), self._machines, save, self._stop)
+
+    @property
+    def _slots(self) -> int:
+        return max(self._machines.slots(), 1)
+
+    @property
+    def _spent_s(self) -> float:
+        return time.monotonic() - self._began - self._compiling_s
+
+    def _standings(self, up_to_round: float = math.inf) -> Standings:
+        rows = [row for row in self._store.all_rows() if row["round"] <= up_to_round]
+        return Standings(len(self._plan.variants), rows, self._figure)
+
+    def _next_round(self) -> Round | None:
+        standings, slots = self._standings(), self._slots
+        contenders, undecided = standings.contenders(), standings.undecided()
+        seconds = self._plan.settings.seconds - self._spent_s - self._needs.rating_wall_s(slots)
+        least_s = max((self._needs.run_s[option] for option in contenders + undecided), default=0)
+        if seconds < least_s + self._overrun_s():
+            return None
+        longest_s = max(least_s, *(row.get("time_limit") or 0 for row in self._store.all_rows()))
+        return next_round(contenders, undecided, seconds, slots, longest_s)
+
+    def _overrun_s(self) -> float:
+        """What a run takes beyond its own time limit, to set itself up and to rate its design."""
+        rows = [row for row in self._store.all_rows() if row["status"] == "done" and row["time_limit"]]
+        overruns = [row["seconds"] - row["compiling_s"] - row["time_limit"] for row in rows]
+        return max(statistics.median(overruns or [0]), 0)
+
+    def _run(self, number: int, planned: Round) -> None:
+        end_s, slots = self._spent_s + planned.seconds, self._slots
+        # A first round has no deadline, since every option must have its design.
+        deadline = math.inf if number == 1 else time.monotonic() + planned.seconds + LATE_S
+
+        def jobs() -> Iterator[Job]:
+            for index, trial in enumerate(self._trials(planned.options, number)):
+                waves_left = math.ceil(len(planned.options) / slots) - index // slots
+                seconds = (end_s - self._spent_s) / waves_left - self._overrun_s()
+                if number == 1 or seconds >= self._needs.run_s[trial.variant]:
+                    yield self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
+
+        self._carry_out(number, planned.options, jobs(), Pace(deadline, self._patience_s, on_demand=True))
+
+    def _search_by_count(self, missing: list[int]) -> None:
+        """The runs depend on neither the clock nor the cores, so a seed gives one result."""
+        plan, first = self._plan, self._plan.trials
+        assert plan.settings.evaluations is not None
+        self._carry_out(1, missing, (self._job(first[option]) for option in missing), Pace())
+        standings = self._standings(up_to_round=1)
+        ended = {_trial(row) for row in self._store.all_rows() if not row.get("retry")}
+        trials = [
+            Trial(option, plan.settings.approach, plan.settings.seed + 1 + repeat)
+            for option in standings.contenders() + standings.undecided()
+            for repeat in range(COUNTED_RUNS)
+        ]
+        trials = [trial for trial in trials if trial not in ended]
+        jobs = (self._job(trial, evaluations=COUNTED_GROWTH * plan.settings.evaluations) for trial in trials)
+        self._carry_out(2, [trial.variant for trial in trials], jobs, Pace())
+
+    def _trials(self, options: list[int], number: int) -> Iterator[Trial]:
+        """Each run of an option has the next seed. Its run in the plan comes first, even if it is a repeat."""
+        planned, seeds = self._plan.trials, {row["variant"]: row["seed"] for row in self._store.all_rows()}
+        for index, option in enumerate(options):
+            first = planned[option]
+            if number == 1 and option not in options[:index]:
+                yield first
+            else:
+                seeds[option] = seeds.get(option, first.seed) + 1
+                yield Trial(option, first.approach, seeds[option])
+
+    def _job(self, trial: Trial, **budget: float) -> Job:
+        settings = self._plan.settings_of(trial) | budget
+        return Job(trial, {"kind": "explore", "settings": settings, "figure": self._figure})
+
+    def _carry_out(self, number: int, options: list[int], jobs: Iterator[Job], pace: Pace) -> None:
+        if not options or self._stop.is_set():
+            return
+        count, ended = len(set(options)), 0
+        name = "Short runs" if number == 1 else f"Round {number}"
+
+        def stage() -> str:
+            return f"{name} of {count} option{'s' * (count > 1)}, {ended}/{len(options)}"
+
+        def save(job: Job, outcome: Row) -> None:
+            nonlocal ended
+            cut_short = self._stop.is_set() and (outcome["status"] != "done" or outcome["interrupted"])
+            if cut_short and outcome["status"] != "done":
+                return
+            # A cluster's machines compile at their first run, which is outside the time limit.
+            self._compiling_s = max(self._compiling_s, outcome.get("compiling_s", 0))
+            own = {"round": number, "time_limit": job.request["settings"]["time_limit"], "clock_s": self._spent_s}
+            again = {"retry": True} if cut_short and number == 1 else {}
+            self._store.save_run(job.trial, outcome | own | again)
+            ended += 1
+            self._tell(stage())
+
+        self._tell(stage())
+        run_jobs(self._plan, jobs, self._machines, save, self._stop, pace)
+
+
+def seconds_spent(rows: list[Row]) -> float:
+    """Up to the last run that ended. What was under way at a kill is not counted."""
+    return max((row.get("clock_s", 0) for row in rows), default=0)
+
+
+def unrated(row: Row, wake_models: Sequence[str]) -> list[str]:
+    rated = {check["model"] for check in row.get("wake_checks", ())}
+    return [name for name in wake_models if name not in rated]
+
+
+def _trial(row: Row) -> Trial:
+    return Trial(row["variant"], row["approach"], row["seed"])

@@ -1,0 +1,57 @@
+"""One run of an option, in a worker: the design job, and what the ranking needs to know of its result."""
+
+import time
+from dataclasses import replace
+
+from owfdesign.case import Case
+from owfdesign.economics.appraisal import quick_model
+from owfdesign.economics.registry import load_cost_model
+from owfdesign.economics.valuation import typical_plant
+from owfdesign.record import DesignRecord
+from owfdesign.search import chain
+from owfdesign.study.exploring.objective import NETWORK_COST, merit
+from owfdesign.study.plan import Row
+from owfdesign.workflow.designing import design_farm
+from owfdesign.workflow.run import Extras
+from owfdesign.workflow.settings import Settings
+
+# The most that a long search is taken to gain on a short one: several times what it gains on the built-in cases.
+MORE_ENERGY, CHEAPER_CABLES = 0.01, 0.1
+FIGURES = {"net_aep_gwh", "capacity_factor", "capex_eur", "interrupted"}
+
+
+def design_option(case: Case, settings: Settings, extras: Extras, figure: str) -> tuple[DesignRecord, Row]:
+    began = time.monotonic()
+    chain.compile_kernels()
+    compiling_s = time.monotonic() - began
+    design = design_farm(case, settings, extras)
+    if design.cost_model_failure:
+        return design, {}
+    count = len(design.turbines)
+    parts = ("cable_cost_eur", "loss_cost_eur", "failure_cost_eur", "site_cost_eur", "curtailment_cost_eur")
+    network_eur = sum(getattr(design, part) or 0 for part in parts) if design.cables else None
+    searched = bool(design.evaluations or (case.substations and case.substations.placement == "optimize"))
+    settled = not searched and (not design.cables or design.solver_status == "optimal")
+    return design, design.model_dump(mode="json", include=FIGURES) | {
+        "turbines": count,
+        "capacity_mw": count * case.turbine.rated_power_mw,
+        "substations": len({cable.target for cable in design.cables if cable.target >= count}),
+        NETWORK_COST: network_eur,
+        "reach": 0 if settled else _reach(case, design, extras, figure, network_eur or 0),
+        "compiling_s": round(compiling_s, 3),
+    }
+
+
+def _reach(case: Case, design: DesignRecord, extras: Extras, figure: str, network_eur: float) -> float:
+    """How far a longer search might raise the merit."""
+    if figure == NETWORK_COST:
+        return CHEAPER_CABLES * network_eur
+    if figure == "aep_gwh":
+        return MORE_ENERGY * (design.aep_gwh or 0)
+    energy_gwh, cables_eur = design.net_aep_gwh or 0, design.cable_cost_eur or 0
+    plant = replace(typical_plant(case), energy_sold_gwh=energy_gwh, cable_cost_eur=cables_eur)
+    better = replace(
+        plant, energy_sold_gwh=(1 + MORE_ENERGY) * energy_gwh, cable_cost_eur=(1 - CHEAPER_CABLES) * cables_eur
+    )
+    model = quick_model(extras.cost_model or load_cost_model(case), plant)
+    return abs(merit(vars(model.appraise(better)), figure) - merit(vars(model.appraise(plant)), figure))

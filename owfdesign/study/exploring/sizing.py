@@ -1,0 +1,83 @@
+"""How long the options need at the least, from a brief timing of PyWake."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from owfdesign.energy.model import EnergyModel
+from owfdesign.errors import InputError
+
+# A short run builds its model, samples the wakes, searches a little and solves its cables, in about this time,
+SHORTEST_RUN_S = 2.0
+# and calls PyWake this often: to fit the estimate, for a first design, and for the last.
+PYWAKE_CALLS = 3
+STARTING_S = 8.0  # the checks, and the workers' imports
+# The short runs take no more than this of the time limit, so that some is left to measure the scatter.
+MOST_SCREENING_SHARE = 0.8
+TIMED_TURBINES, TIMED_DIRECTIONS, TIMED_SPACING_DIAMETERS = 40, (2, 24), 6
+ADVICE_MARGIN = 1.25  # so that the advised limit passes though the next timing differs
+
+
+@dataclass(frozen=True)
+class Needs:
+    """Seconds of one core for each option, or 0 for one that needs no run."""
+
+    run_s: Sequence[float]
+    rating_s: Sequence[float]
+
+    def rating_wall_s(self, slots: int) -> float:
+        return max(sum(self.rating_s) / slots, *self.rating_s)
+
+    def refuse_too_little(self, seconds: float, slots: int, to_run: Sequence[int]) -> None:
+        runs_s = [self.run_s[option] for option in to_run]
+        screening_s = max(sum(runs_s) / slots, *runs_s, 0)
+        needed_s = STARTING_S + screening_s / MOST_SCREENING_SHARE + self.rating_wall_s(slots)
+        if screening_s and needed_s > seconds:
+            advised, cores = 10 * math.ceil(ADVICE_MARGIN * needed_s / 10), f"{slots} core{'s' * (slots > 1)}"
+            raise InputError(
+                f"is {seconds:g} s, and a short run of each of {len(runs_s)} options would need {duration(needed_s)} on "
+                f"{cores}. Give --time-limit {advised} or more, fewer options, or more cores.",
+                "--time-limit",
+            )
+
+
+def duration(seconds: float) -> str:
+    return f"{math.ceil(seconds):,} s" + (f" ({seconds / 3600:,.1f} hours)" if seconds > 3600 else "")
+
+
+class PyWakeTimer:
+    """Times each kind of model once on a small farm, and scales that to the others."""
+
+    def __init__(self) -> None:
+        self._timed: dict[tuple[object, ...], float] = {}
+
+    def seconds(self, energy: EnergyModel | None, turbines: int) -> float:
+        if energy is None:
+            return 0
+        sampled, model = min(turbines, TIMED_TURBINES), energy.wind_farm_model
+        kind = type(model), len(energy.directions_deg), len(energy.speeds_m_s), sampled
+        if kind not in self._timed:
+            self._timed[kind] = _time_small_farm(energy, sampled)
+        return self._timed[kind] * (turbines / sampled) ** 2
+
+
+def _time_small_farm(energy: EnergyModel, turbines: int) -> float:
+    """In processor time, which other work on the machine does not change."""
+    import copy
+
+    from py_wake.site import UniformSite
+
+    model = copy.copy(energy.wind_farm_model)
+    model.site = UniformSite()  # a user's site may have no wind at these places
+    plain = EnergyModel(model, energy.directions_deg, energy.speeds_m_s)
+    places = np.column_stack(np.divmod(np.arange(turbines), math.isqrt(turbines)))
+    taken = []
+    for count in TIMED_DIRECTIONS:
+        began = time.thread_time()
+        plain.power_w(TIMED_SPACING_DIAMETERS * energy.diameter_m * places, np.linspace(1, 359, count))
+        taken.append(time.thread_time() - began)
+    per_direction = max(taken[1] - taken[0], taken[1] / 4) / (TIMED_DIRECTIONS[1] - TIMED_DIRECTIONS[0])
+    return min(taken) + per_direction * len(energy.directions_deg)

@@ -1,0 +1,51 @@
+"""A Python caller's PyWake objects and cost model, which take the place of the case's own."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from owfdesign.case import Case
+from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.own_turbine import with_turbine
+from owfdesign.errors import InputError
+from owfdesign.workflow.run import Extras
+
+
+@dataclass(frozen=True, eq=False)
+class OwnModels:
+    """`cost_model` is a model, or a class or function that makes one from a case."""
+
+    wind_farm_model: Any = None
+    site: Any = None
+    turbine: Any = None
+    cost_model: Any = None
+
+    def __post_init__(self) -> None:
+        if self.wind_farm_model is not None and (self.site is not None or self.turbine is not None):
+            raise InputError("has a site and a turbine of its own. Leave out site and turbine.", "wind_farm_model")
+        if not (self.cost_model is None or hasattr(self.cost_model, "appraise") or callable(self.cost_model)):
+            message = "has no method appraise. Give a cost model, or a function that makes one from a case."
+            raise InputError(message, "cost_model")
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> Self:
+        """Removes them from the options."""
+        return cls(**{own.name: options.pop(own.name, None) for own in fields(cls)})
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: model for name, model in vars(self).items() if model is not None}
+
+    @property
+    def makes_cost_models(self) -> bool:
+        return isinstance(self.cost_model, type) or not (self.cost_model is None or hasattr(self.cost_model, "appraise"))
+
+    def applied(self, case: Case) -> tuple[Case, Extras]:
+        """The case with the turbine that makes the energy, and the models to run it with."""
+        energy = self.wind_farm_model
+        if energy is not None and not isinstance(energy, EnergyModel):
+            energy = EnergyModel.from_pywake(energy)
+        elif self.site is not None or self.turbine is not None:
+            energy = EnergyModel.from_case(case, self.site, self.turbine)
+        if self.wind_farm_model is not None or self.turbine is not None:
+            case = with_turbine(case, energy.wind_farm_model.windTurbines)
+        return case, Extras(energy, self.cost_model(case) if self.makes_cost_models else self.cost_model)

@@ -1,0 +1,54 @@
+"""Rate a finished design under other wake models than the one that it was made for."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from owfdesign.case import Case, Wake
+from owfdesign.energy.model import EnergyModel
+from owfdesign.errors import InputError, OwfDesignError
+from owfdesign.record import DesignRecord, WakeCheck
+from owfdesign.workflow.audit import audit_design
+from owfdesign.workflow.run import Extras
+
+FLAG = "--check-with"
+
+
+def wake_model_names(given: str | Iterable[str] | None) -> list[str]:
+    """From a list, or from one text with commas."""
+    texts = [] if given is None else [given] if isinstance(given, str) else list(given)
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError("takes the names of wake models, such as Jensen_1983.", FLAG)
+    names = [name.strip() for text in texts for name in text.split(",")]
+    if not all(names):
+        raise InputError("has an empty name. Write MODEL,MODEL, such as Jensen_1983,Nygaard_2022.", FLAG)
+    return list(dict.fromkeys(names))
+
+
+def under_wake_model(case: Case, extras: Extras, name: str) -> tuple[Case, Extras]:
+    """The same wind and turbine, with that model at its default options. Raises `InputError`."""
+    if not (case.wind or extras.energy):
+        raise InputError("needs a case with wind. Add it, or leave the flag out.", FLAG)
+    case = case.replace({"wake.model": name, "wake.options": None})
+    try:
+        if not (own := extras.energy):
+            return case, replace(extras, energy=EnergyModel.from_case(case))
+        energy = EnergyModel.from_case(case, own.wind_farm_model.site, own.wind_farm_model.windTurbines)
+    except InputError as error:
+        raise InputError(error.message, FLAG) if (error.key or "").startswith("wake.") else error from None
+    return case, replace(extras, energy=replace(energy, directions_deg=own.directions_deg, speeds_m_s=own.speeds_m_s))
+
+
+def with_wake_checks(case: Case, design: DesignRecord, extras: Extras, names: Iterable[str]) -> DesignRecord:
+    """The layout and cables stay as they are. A model that fails costs only its own figures."""
+    checks = {check.model: check for check in design.wake_checks}
+    for name in names:
+        if extras.stop.is_set():
+            break
+        try:
+            other, other_extras = under_wake_model(case, extras, name)
+            # With no stored figures, the audit has none to explain.
+            rated = audit_design(other, design.model_copy(update={"aep_gwh": None}), other_extras).design
+            checks[name] = WakeCheck(model=name, **rated.model_dump(include=set(WakeCheck.model_fields)))
+        except OwfDesignError as error:
+            checks[name] = WakeCheck(model=name, error=str(error))
+    return design.model_copy(update={"wake_checks": tuple(checks.values())})
