@@ -1,5 +1,6 @@
 """The main jobs as Python functions, from a case file or a `Case` to a `Design` that can save itself."""
 
+from owfdesign.workflow.wake_checks import under_wake_model, wake_model_names, with_wake_checks
 from dataclasses import replace
 from owfdesign.workflow.own_models import OwnModels
 import threading
@@ -55,15 +56,20 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
     The options are the command's flags: `time_limit`, `evaluations`, `seed`, `jobs`, `approach`, `search`, `solver`,
     `gap` and `solver_options`. A PyWake `wind_farm_model`, `site` or `turbine`, and a `cost_model`, take the place of
     the case's own. Setting the event `stop` ends the run, and `on_progress` is called with each better design.
+    `check_with` names other wake models, under which the finished design is rated too.
     """
     from owfdesign.workflow.designing import design_farm
 
+    wake_models = wake_model_names(options.pop("check_with", None))
     with opened(case) as loaded:
-        return Design.of(design_farm(*_split(loaded, **options)))
+        loaded, settings, extras = _split(loaded, **options)
+        for name in wake_models:
+            under_wake_model(loaded, extras, name)  # so that a wrong name costs no run
+        return Design.of(with_wake_checks(loaded, design_farm(loaded, settings, extras), extras, wake_models))
 
 
 def route_cables(case: CaseSource, **options: Any) -> Design:
-    """Route the cables of the case's layout. It takes the options of `design`."""
+    """Route the cables of the case's layout. It takes the options of `design`, other than `check_with`."""
     from owfdesign.workflow.routing import route_farm
 
     with opened(case) as loaded:

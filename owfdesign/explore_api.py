@@ -38,6 +38,14 @@ OnProgress = Callable[[str, Summary], None]
 log = logging.getLogger("owfdesign.study")
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, passed on once what is done has been ranked and saved."""
+
+    def __init__(self, summary: Summary) -> None:
+        super().__init__()
+        self.summary = summary
+
+
 def explore(
     case: CaseSource,
     vary: Sweep | None = None,
@@ -70,7 +78,7 @@ def explore(
         conductor = _Conductor(plan, Store(Path(out), plan), wake_models, stop or threading.Event(), on_progress)
         summary = conductor.conduct(force, scheduler, began)
     if conductor.stop.is_set() and stop is None:
-        raise KeyboardInterrupt
+        raise Interrupted(summary)
     if not summary["winner"] and not conductor.stop.is_set():
         first = summary["options"][0]
         raise NoDesignError(f"{first['error']} That is {first['option']}, and no other option has a design either.")
@@ -135,12 +143,13 @@ class _Conductor:
     def _summary(self, complete: bool) -> Summary:
         return summarise(self._plan, self._store.all_rows(), self._figure, self._wake_models, complete)
 
-    def _tell(self, stage: str) -> None:
+    def _tell(self, stage: str, spent_s: float) -> None:
         summary = self._summary(complete=False)
         save_options_csv(summary, self._store)
-        log.info("%s. %s", stage, leader_text(summary))
         if self._on_progress:
-            self._on_progress(stage, summary)
+            self._on_progress(stage, summary | {"seconds": round(spent_s, 1)})
+        else:
+            log.info("%s. %s", stage, leader_text(summary))
 
 
 def _wait_for_workers(machines: Machines, stop: threading.Event) -> int:

@@ -24,6 +24,7 @@ def design_command(
     solver: o.Solver = "milp",
     gap: o.Gap = 1e-4,
     solver_options: o.SolverOptions = None,
+    check_with: o.CheckWith = None,
 ) -> None:
     """Place the turbines and route the cables."""
     _run("design", **locals())
@@ -52,7 +53,7 @@ def _run(job: str, case: str, out: Path | None, force: bool, solver_options: lis
     from owfdesign.workflow.interrupts import stop_on_interrupt
 
     flags["solver_options"], stop = o.key_values(solver_options, "--solver-option"), threading.Event()
-    seconds = o.checked_settings(flags).seconds
+    seconds = o.checked_settings({name: flags[name] for name in flags if name != "check_with"}).seconds
     with api.opened(case) as loaded:
         folder = o.results_folder(out, loaded.name)
         prepare_folder(folder, force)

@@ -1,5 +1,6 @@
 """The progress bar on standard error, and tables on standard output."""
 
+from rich.markup import escape
 import threading
 import time
 from collections.abc import Iterable, Sequence
@@ -57,6 +58,13 @@ class ProgressBar:
         if best.irr_percent is not None:
             text = f"best IRR {best.irr_percent:.3f}%{' before cables' * (best.cable_cost_eur is None)}, {text[5:]}"
         self._show(f"{best.seconds:5.0f} s  {text}", best=text)
+
+    def standing(self, stage: str, leader: str, spent_s: float) -> None:
+        """`spent_s` of the time were used before the first call."""
+        self._began = self._began or time.monotonic() - spent_s
+        self._bar.start_task(self._task)
+        line = f"{time.monotonic() - self._began:5.0f} s  {stage}. {leader}"
+        self._show(line, description=stage, best=escape(leader))
 
     def _show(self, line: str, **fields: str) -> None:
         self._bar.update(self._task, **fields)  # type: ignore[arg-type]

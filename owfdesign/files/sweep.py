@@ -1,4 +1,4 @@
-"""The values of `--sweep` and `--vary`, which are written in YAML."""
+"""The values of `--sweep`, `--vary` and `--set`, which are written in YAML."""
 
 import re
 from decimal import Decimal
@@ -35,10 +35,7 @@ def parse_sweep(texts: Iterable[str], flag: str = "--sweep") -> dict[str, list[A
             raise InputError(f"{text!r} is not KEY=V1,V2. Name a case key and its values.", flag)
         if key in sweep:
             raise InputError(f"{key} is given twice. List all its values at once.", flag)
-        try:
-            given = read_yaml(_Typed(Path("values"), text=f"[{values}]"))
-        except FileError as error:
-            raise InputError(f"{key}: {error.message}", flag) from None
+        given = _typed(f"[{values}]", key, flag)
         if not isinstance(given, list):
             raise InputError(f"{key}: {values!r} is no list of values. Write KEY=V1,V2.", flag)
         sweep[key] = [value for item in given for value in _expanded(key, item, flag)]
@@ -57,3 +54,21 @@ def _expanded(key: str, item: Any, flag: str) -> list[Any]:
     if (count := int((last - first) / step) + 1) > MAX_RANGE:
         raise InputError(f"{key}: {item} has {count:,} values, over {MAX_RANGE:,}. Take a larger step.", flag)
     return [(int if whole else float)(first + index * step) for index in range(count)]
+
+
+def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
+    """Each text is KEY=VALUE, with the value in YAML."""
+    settings = {}
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"{text!r} is not KEY=VALUE. Name a case key and its value.", "--set")
+        settings[key] = _typed(value, key, "--set")
+    return settings
+
+
+def _typed(text: str, key: str, flag: str) -> Any:
+    try:
+        return read_yaml(_Typed(Path("values"), text=text))
+    except FileError as error:
+        raise InputError(f"{key}: {error.message}", flag) from None

@@ -1,5 +1,6 @@
 """A design's headline figures in words, for the terminal, the picture and the page."""
 
+from owfdesign.report.wake_checks import wake_check_rows
 from owfdesign.formats.common.derived import cable_length_m, turbines_collected
 from owfdesign.record import DesignRecord
 
@@ -77,7 +78,7 @@ def _network_rows(design: DesignRecord) -> list[Row]:
 
 
 def _run_rows(design: DesignRecord) -> list[Row]:
-    rows = []
+    rows = wake_check_rows(design)
     if design.evaluations:
         rows.append(("Search", f"{counted(design.evaluations, 'trial')} in {design.search_seconds:,.1f} s"))
     if design.interrupted:

@@ -96,13 +96,13 @@ class Store:
             raise InputError(f"{error.filename}: cannot be removed ({error.strerror}). Move it.") from None
 
     def save_manifest(self, finished: bool) -> None:
-        _make_folder(self.folder / RUNS)
+        make_folder(self.folder / RUNS)
         write_json(self.folder / MANIFEST, self._manifest(finished))
 
     def save_run(self, trial: Trial, outcome: Row) -> None:
         """run.json comes last, so a run that has one is whole."""
         folder, figures = self.folder / RUNS / trial.name, dict(outcome)
-        _make_folder(folder)
+        make_folder(folder)
         if design := figures.pop("design", None):
             write_atomically(folder / "design.json", design_json(DesignRecord.model_validate_json(design)))
         write_json(folder / "run.json", {"format": FORMAT, "run": trial.name, **asdict(trial), **figures})
@@ -203,7 +203,7 @@ def _read(path: Path) -> dict[str, Any]:
     return content
 
 
-def _make_folder(path: Path) -> None:
+def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

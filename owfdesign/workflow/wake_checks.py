@@ -1,5 +1,7 @@
 """Rate a finished design under other wake models than the one that it was made for."""
 
+import itertools
+from owfdesign.workflow.interrupts import stop_on_interrupt
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -41,14 +43,18 @@ def under_wake_model(case: Case, extras: Extras, name: str) -> tuple[Case, Extra
 def with_wake_checks(case: Case, design: DesignRecord, extras: Extras, names: Iterable[str]) -> DesignRecord:
     """The layout and cables stay as they are. A model that fails costs only its own figures."""
     checks = {check.model: check for check in design.wake_checks}
-    for name in names:
-        if extras.stop.is_set():
-            break
-        try:
-            other, other_extras = under_wake_model(case, extras, name)
-            # With no stored figures, the audit has none to explain.
-            rated = audit_design(other, design.model_copy(update={"aep_gwh": None}), other_extras).design
-            checks[name] = WakeCheck(model=name, **rated.model_dump(include=set(WakeCheck.model_fields)))
-        except OwfDesignError as error:
-            checks[name] = WakeCheck(model=name, error=str(error))
+    with stop_on_interrupt(extras.stop):
+        for name in itertools.takewhile(lambda _: not extras.stop.is_set(), names):
+            extras.on_stage(f"Rating under {name}")
+            checks[name] = _rated(case, design, extras, name)
     return design.model_copy(update={"wake_checks": tuple(checks.values())})
+
+
+def _rated(case: Case, design: DesignRecord, extras: Extras, name: str) -> WakeCheck:
+    try:
+        case, extras = under_wake_model(case, extras, name)
+        # With no stored AEP, the audit has no difference to explain.
+        rated = audit_design(case, design.model_copy(update={"aep_gwh": None}), extras).design
+    except OwfDesignError as error:
+        return WakeCheck(model=name, error=str(error))
+    return WakeCheck(model=name, **rated.model_dump(include=set(WakeCheck.model_fields)))

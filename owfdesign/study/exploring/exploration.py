@@ -23,15 +23,15 @@ log = logging.getLogger(__name__)
 
 
 class Exploration:
-    """`began` is the moment from which the time limit counts. `tell` gets the stage, whenever there is news."""
+    """`began` is the moment from which the time limit counts. `tell` gets each stage and the time spent."""
 
     def __init__(
         self, plan: Plan, figure: str, store: Store, machines: Machines, needs: Needs, stop: threading.Event,
-        began: float, tell: Callable[[str], None],
+        began: float, tell: Callable[[str, float], None],
     ) -> None:  # fmt: skip
         self._plan, self._figure, self._store, self._machines = plan, figure, store, machines
         self._needs, self._stop, self._tell = needs, stop, tell
-        self._began, self._compiling_s, self._stage = began - seconds_spent(store.all_rows()), 0.0, ""
+        self._began, self._compiling_s = began - seconds_spent(store.all_rows()), 0.0
         self._patience_s = PATIENCE_S + max(needs.run_s) - SHORTEST_RUN_S
 
     def search(self) -> None:
@@ -67,7 +67,7 @@ class Exploration:
                 log.warning("%s could not be rated. %s", row["run"], outcome["error"])
 
         if not self._stop.is_set() and any(unrated(row, wake_models) for row in rows.values()):
-            self._tell("Rating under other wake models")
+            self._tell("Rating under other wake models", self._spent_s)
             run_jobs(self._plan, jobs(), self._machines, save, self._stop)
 
     @property
@@ -163,9 +163,9 @@ class Exploration:
             again = {"retry": True} if cut_short and number == 1 else {}
             self._store.save_run(job.trial, outcome | own | again)
             ended += 1
-            self._tell(stage())
+            self._tell(stage(), self._spent_s)
 
-        self._tell(stage())
+        self._tell(stage(), self._spent_s)
         run_jobs(self._plan, jobs, self._machines, save, self._stop, pace)
 
 
