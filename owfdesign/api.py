@@ -1,27 +1,23 @@
 """The main jobs as Python functions, from a case file or a `Case` to a `Design` that can save itself."""
 
-from owfdesign.workflow.wake_checks import under_wake_model, wake_model_names, with_wake_checks
-from dataclasses import replace
-from owfdesign.workflow.own_models import OwnModels
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from owfdesign.case import Case
-from owfdesign.economics import CostModel
-from owfdesign.energy.model import EnergyModel
-from owfdesign.energy.own_turbine import with_turbine
-from owfdesign.errors import InputError
 from owfdesign.files.case_file import load_case, naming_the_file
 from owfdesign.files.design_file import read_design
 from owfdesign.record import DesignRecord, Progress
 from owfdesign.report.folder import prepare_folder, save_design
 from owfdesign.report.summary import summary_rows
 from owfdesign.workflow.audit import Audit, audit_design
+from owfdesign.workflow.own_models import OwnModels
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.wake_checks import under_wake_model, wake_model_names, with_wake_checks
 
 CaseSource = Case | Mapping[str, Any] | str | Path
 

@@ -15,7 +15,7 @@ from owfdesign.report.explore_folder import save_exploration, save_options_csv
 from owfdesign.report.explore_tables import leader_text
 from owfdesign.report.folder import RESULT_FILES, prepare_folder
 from owfdesign.report.study_folder import STUDY_FILES, clear_study
-from owfdesign.study.exploring.exploration import Exploration, seconds_spent, unrated
+from owfdesign.study.exploring.exploration import Exploration, unrated
 from owfdesign.study.exploring.objective import ranking_figure
 from owfdesign.study.exploring.options import make_options
 from owfdesign.study.exploring.preflight import check_options
@@ -71,7 +71,7 @@ def explore(
         raise InputError("takes the place of --time-limit in an exploration. Give one of the two.", "--evaluations")
     if settings.seed + SEEDS_NEEDED > 2**31:
         raise InputError("leaves no room for more seeds below 2^31. Give a smaller one.", "--seed")
-    sources = options if isinstance(options, list | tuple) else [options]
+    sources: Sequence[Any] = options if isinstance(options, list | tuple) else [options]
     named, wake_models = [read_options(source) for source in sources], wake_model_names(check_with)
     with opened(case) as loaded:
         plan = Plan("explore", loaded, make_options(loaded, vary or {}, named), settings, 1, models=models)
@@ -91,9 +91,8 @@ class _Conductor:
     ) -> None:
         self._plan, self._store, self._wake_models, self._on_progress = plan, store, wake_models, on_progress
         self.stop = stop
-        first, extras = plan.models.applied(plan.variants[0].case)
-        ranked_as = first.model_copy(update={"objective": plan.case.objective})
-        self._figure = ranking_figure(ranked_as, bool(plan.case.wind or first.wind or extras.energy))
+        cases = [plan.case, *(option.case for option in plan.variants)]
+        self._figure = ranking_figure(cases, bool(plan.models.given.keys() & {"wind_farm_model", "site"}))
 
     def conduct(self, force: bool, scheduler: str | None, began: float) -> Summary:
         plan, store = self._plan, self._store

@@ -1,6 +1,5 @@
 """Studies as Python functions. Each keeps its runs in a folder, and returns what summary.json holds."""
 
-from owfdesign.workflow.own_models import OwnModels
 import threading
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
@@ -17,6 +16,7 @@ from owfdesign.study.runner import open_machines, run_trials
 from owfdesign.study.store import Store
 from owfdesign.study.variants import Sweep, make_variants
 from owfdesign.workflow.interrupts import stop_on_interrupt
+from owfdesign.workflow.own_models import OwnModels
 from owfdesign.workflow.settings import Settings
 
 DEFAULT_BUDGETS = {"anneal": (1_000, 30_000, 1_000_000), "random": (10, 100, 1_000)}
@@ -36,9 +36,9 @@ def compare(
     """Design the case `runs` times with each approach, and test whether the simultaneous one is better.
 
     `sweep` gives lists of values by dotted case key. The options are the command's flags: `time_limit` and
-    `evaluations` for each run, `seed`, `jobs`, `search`, `solver`, `gap` and `solver_options`, and the PyWake
-    objects and `cost_model` that `design` takes. The same call resumes a study that was cut short. Ctrl-C saves the results
-    so far, and then raises `KeyboardInterrupt`.
+    `evaluations` for each run, `seed`, `jobs`, `search`, `solver`, `gap` and `solver_options`. It takes the PyWake
+    objects and the `cost_model` that `design` takes. The same call resumes a study that was cut short. Ctrl-C saves
+    the results so far, and then raises `KeyboardInterrupt`.
     """
     models, settings = OwnModels.taken_from(options), _settings(options, "approach")
     with opened(case) as loaded:

@@ -13,7 +13,9 @@ from owfdesign.cli import options as o
 
 Vary = Annotated[
     list[str] | None,
-    Option(metavar="KEY=V1,V2", help="A case key and its YAML values, or a range such as 40..60:5. Repeat for more keys."),
+    Option(
+        metavar="KEY=V1,V2", help="A case key and its YAML values, or a range such as 40..60:5. Repeat for more keys."
+    ),
 ]
 Options = Annotated[
     list[Path] | None, Option(metavar="FILE", help="YAML of named options, each with the keys that it changes.")
@@ -51,7 +53,7 @@ def _explore(case: str, vary: list[str] | None, options: list[Path] | None, out:
     from owfdesign.cli.terminal import ProgressBar, print_table
     from owfdesign.explore_api import Interrupted, explore
     from owfdesign.files.sweep import parse_sweep
-    from owfdesign.report.explore_tables import leader_text, ranking_table, verdicts, wake_table
+    from owfdesign.report.explore_tables import leader_text, ranking_table, reasons, verdicts, wake_table
 
     own = {name: flags.pop(name) for name in ("check_with", "force", "scheduler")}
     flags["solver_options"] = o.key_values(flags["solver_options"], "--solver-option")
@@ -74,7 +76,7 @@ def _explore(case: str, vary: list[str] | None, options: list[Path] | None, out:
     for table in filter(None, (ranking_table(summary), wake_table(summary))):
         print_table(table.rows, *table.headings)
         print()
-    print(*verdicts(summary), f"Results: {folder}", sep="\n")
+    print(*verdicts(summary), *reasons(summary), f"Results: {folder}", sep="\n")
     for note in summary["notes"]:
         print(f"Note: {note}", file=sys.stderr)
     if interrupted:

@@ -1,12 +1,12 @@
 """The progress bar on standard error, and tables on standard output."""
 
-from rich.markup import escape
 import threading
 import time
 from collections.abc import Iterable, Sequence
 from typing import Self
 
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
@@ -69,7 +69,7 @@ class ProgressBar:
     def _show(self, line: str, **fields: str) -> None:
         self._bar.update(self._task, **fields)  # type: ignore[arg-type]
         if not self._console.is_terminal:
-            self._console.print(Text(line))
+            self._console.print(Text(line), soft_wrap=True)
 
     def _tick(self) -> None:
         while not self._over.wait(TICK_S):

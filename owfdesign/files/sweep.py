@@ -1,9 +1,9 @@
 """The values of `--sweep`, `--vary` and `--set`, which are written in YAML."""
 
 import re
-from decimal import Decimal
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 

@@ -35,6 +35,7 @@ def exploration_html(summary: Summary, designs: list[DesignRecord]) -> str:
     pairs = zip(tables.ranked(summary), designs, strict=False)
     return render_page(
         "explore.html", summary["case"], study=summary, verdicts=tables.verdicts(summary),
+        reasons=tables.reasons(summary),
         ranking=tables.ranking_table(summary), under_models=tables.wake_table(summary), plots=option_plots(summary),
         frame=frame, maps=[small_map(option, design, frame) for option, design in pairs if frame],
         objective=tables.objective_of(summary), option_text=tables.option_text, ranked=tables.ranked(summary),

@@ -94,7 +94,9 @@ def options_csv(summary: Summary) -> str:
         model, order = check["model"], check["ranking"] or []
         for key in dict.fromkeys((summary["objective"], "aep_gwh")):
             checked[f"{key}_{model}"] = [_checked(option, model).get(key) for option in options]
-        checked[f"rank_{model}"] = [order.index(own["option"]) + 1 if own["option"] in order else None for own in options]
+        checked[f"rank_{model}"] = [
+            order.index(own["option"]) + 1 if own["option"] in order else None for own in options
+        ]
     results = columns("status", *FIGURES, "behind") | close | checked
     return csv_text(columns("rank", "option") | varied | results | columns("runs", "seconds", "design", "error"))
 
@@ -108,11 +110,17 @@ def ranking_table(summary: Summary) -> Table:
     for option in options:
         cells = [option["status"], *[""] * (len(shown) + 1)]
         if option["rank"]:
-            behind = figures[objective].number(option["behind"]) if option["rank"] > 1 and option["behind"] is not None else ""
+            behind = (
+                figures[objective].number(option["behind"])
+                if option["rank"] > 1 and option["behind"] is not None
+                else ""
+            )
             cells = [figures[objective].number(option[objective]), behind]
             cells += [figures[key].number(option[key]) for key in shown]
         rank = f"{option['rank'] or ''}{' ≈' * _is_close_to_one_above(summary, option)}"
-        rows.append([rank, option["option"], *map(short_value, option["changes"].values()), *cells, str(option["runs"])])
+        rows.append(
+            [rank, option["option"], *map(short_value, option["changes"].values()), *cells, str(option["runs"])]
+        )
     varied = list(options[0]["changes"])
     headings = ["Rank", "Option", *varied, figures[objective].label, "Behind", *(figures[key].label for key in shown)]
     return Table("", [*headings, "Runs"], rows, 2)
@@ -137,9 +145,16 @@ def wake_table(summary: Summary) -> Table | None:
 
 def verdicts(summary: Summary) -> list[str]:
     """What the ranking shows, and how far to trust it."""
-    lacking = [own for own in summary["options"] if own["status"] in ("impossible", "failed")]
-    reasons = [f"{own['option']} ({option_text(own)}) has no design. {own['error']}" for own in lacking]
-    return [*_winner(summary), *_closeness(summary), *_under_other_models(summary), *reasons]
+    return [*_winner(summary), *_closeness(summary), *_under_other_models(summary)]
+
+
+def reasons(summary: Summary) -> list[str]:
+    """Why options have no design, with each reason once."""
+    by_reason: dict[str, list[str]] = {}
+    for option in summary["options"]:
+        if option["status"] in ("impossible", "failed"):
+            by_reason.setdefault(option["error"], []).append(option["option"])
+    return [f"No design for {', '.join(names)}. {reason}" for reason, names in by_reason.items()]
 
 
 def _winner(summary: Summary) -> Iterator[str]:

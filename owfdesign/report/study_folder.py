@@ -1,14 +1,14 @@
 """The files that follow from a study's runs."""
 
-from contextlib import suppress
-from owfdesign.study.exploring.summary import OPTIONS
 import base64
+from contextlib import suppress
 
 from owfdesign.atomic import write_atomically
 from owfdesign.files.design_file import read_design
 from owfdesign.report.folder import save_design
 from owfdesign.report.page import design_context, render_page
 from owfdesign.report.study_tables import headline_rows, result_tables, runs_csv, runs_table
+from owfdesign.study.exploring.summary import OPTIONS
 from owfdesign.study.plan import Plan
 from owfdesign.study.store import Store, write_json
 from owfdesign.study.summary import Summary, summarise

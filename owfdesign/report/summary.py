@@ -1,8 +1,8 @@
 """A design's headline figures in words, for the terminal, the picture and the page."""
 
-from owfdesign.report.wake_checks import wake_check_rows
 from owfdesign.formats.common.derived import cable_length_m, turbines_collected
 from owfdesign.record import DesignRecord
+from owfdesign.report.wake_checks import wake_check_rows
 
 Row = tuple[str, str]
 

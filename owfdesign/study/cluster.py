@@ -1,9 +1,9 @@
 """Runs on a Dask cluster. The case travels with the task and the design with its result, so no disk is shared."""
 
-from contextlib import suppress
 import itertools
 import logging
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from owfdesign.errors import InputError

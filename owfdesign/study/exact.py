@@ -1,13 +1,12 @@
 """One layout of the pool in section 3.1 of Pérez-Rúa and Cutululis 2022: its exact cables, and their estimates."""
 
-from owfdesign.workflow.stored_network import network_of_record
 import time
 from typing import Any, get_args
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from owfdesign.cables import CableProblem, Network, broken_rules
+from owfdesign.cables import CableProblem, broken_rules
 from owfdesign.cables.estimates import Estimate, estimate_network
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.case import Case
@@ -17,6 +16,7 @@ from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.stored_network import network_of_record
 
 # The search's own cables are only a start for the solver.
 SEARCH_ALONE = {"time_limit": None, "solver": "heuristic", "solver_options": {"runs": 1}}

@@ -1,15 +1,15 @@
 """Which runs a study consists of."""
 
-from functools import cached_property
-from owfdesign.study import own_models
-from owfdesign.workflow.own_models import OwnModels
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
 
 from owfdesign.case import Case
 from owfdesign.errors import InputError
+from owfdesign.study import own_models
 from owfdesign.study.variants import Variant
+from owfdesign.workflow.own_models import OwnModels
 from owfdesign.workflow.settings import Settings
 
 APPROACHES = ("sequential", "simultaneous")
@@ -55,6 +55,7 @@ class Plan:
         if self.kind == "estimates" and not (self.budgets and whole and len(set(self.budgets)) == len(self.budgets)):
             raise InputError("needs different whole numbers of evaluations, such as 1000,100000.", "--budgets")
         own_models.refuse_replaced_keys(self.models, {key for variant in self.variants for key in variant.keys})
+        self.models_to_send  # noqa: B018 (a model that cannot travel is refused now)
 
     @cached_property
     def models_to_send(self) -> dict[str, str]:

@@ -41,9 +41,11 @@ def check_plan(plan: Plan) -> None:
 
 def check_case(case: Case, settings: Settings, extras: Extras, patience_s: float = PATIENCE_S) -> None:
     """What a run checks before its clock starts, other than the wake model."""
-    if case.economics and (case.wind or extras.energy) and not extras.cost_model:
+    space, has_energy = LayoutSpace.from_case(case), bool(case.wind or extras.energy)
+    if space.area is not None and not has_energy:
+        required(case.wind, "wind", "placing turbines")
+    if has_energy and not extras.cost_model and (case.economics or (case.objective != "aep" and space.turbines_move)):
         load_cost_model(case)
-    space = LayoutSpace.from_case(case)
     run = Run(case, space, settings, extras)
     layout = first_layout(space, np.random.default_rng(settings.seed), Limits(patience_s))
     if case.cables:

@@ -1,7 +1,6 @@
 """A study on disk: study.json says which study it is, and runs/NAME/ holds each run that has ended."""
 
 import hashlib
-from owfdesign.study.own_models import same_fingerprint
 import json
 import os
 import re
@@ -20,6 +19,7 @@ from owfdesign.files.design_json import design_json
 from owfdesign.files.format_version import check_format
 from owfdesign.formats.text.readable_json import readable_json
 from owfdesign.record import FORMAT, DesignRecord
+from owfdesign.study.own_models import same_fingerprint
 from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.workflow.settings import Settings
 

@@ -50,7 +50,12 @@ def _design(case: Case, extras: Extras, kind: str, settings: dict[str, Any], **r
     else:
         design, more = design_farm(case, Settings.of(**settings), extras), {}
     if design.cost_model_failure:  # the design is kept, but has no figures to compare
-        return {"status": "failed", "error": design.cost_model_failure, "retry": True, "design": design.model_dump_json()}
+        return {
+            "status": "failed",
+            "error": design.cost_model_failure,
+            "retry": True,
+            "design": design.model_dump_json(),
+        }
     figures = design.model_dump(mode="json", include=FIGURES)
     remarks = {"notes": design.notes, "versions": design.versions}
     return {"status": "done", **figures, **more, **remarks, "design": design.model_dump_json()}
@@ -58,4 +63,8 @@ def _design(case: Case, extras: Extras, kind: str, settings: dict[str, Any], **r
 
 def _rate(case: Case, extras: Extras, design: str, wake_models: list[str]) -> Row:
     rated = with_wake_checks(case, DesignRecord.model_validate_json(design), extras, wake_models)
-    return {"status": "done", **rated.model_dump(mode="json", include={"wake_checks"}), "design": rated.model_dump_json()}
+    return {
+        "status": "done",
+        **rated.model_dump(mode="json", include={"wake_checks"}),
+        "design": rated.model_dump_json(),
+    }

@@ -1,12 +1,12 @@
 """The cases that a sweep makes of one case."""
 
-from functools import cached_property
 import itertools
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from owfdesign.case import Case

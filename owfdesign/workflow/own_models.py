@@ -37,7 +37,9 @@ class OwnModels:
 
     @property
     def makes_cost_models(self) -> bool:
-        return isinstance(self.cost_model, type) or not (self.cost_model is None or hasattr(self.cost_model, "appraise"))
+        return isinstance(self.cost_model, type) or not (
+            self.cost_model is None or hasattr(self.cost_model, "appraise")
+        )
 
     def applied(self, case: Case) -> tuple[Case, Extras]:
         """The case with the turbine that makes the energy, and the models to run it with."""

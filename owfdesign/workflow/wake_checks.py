@@ -1,15 +1,15 @@
 """Rate a finished design under other wake models than the one that it was made for."""
 
 import itertools
-from owfdesign.workflow.interrupts import stop_on_interrupt
 from collections.abc import Iterable
 from dataclasses import replace
 
-from owfdesign.case import Case, Wake
+from owfdesign.case import Case
 from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InputError, OwfDesignError
 from owfdesign.record import DesignRecord, WakeCheck
 from owfdesign.workflow.audit import audit_design
+from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.run import Extras
 
 FLAG = "--check-with"

@@ -1,5 +1,6 @@
 """A real scheduler and workers on the loopback interface."""
 
+from owfdesign.economics import DtuCostModel
 import json
 import socket
 import subprocess
@@ -29,9 +30,9 @@ class Dask:
         wait_until(lambda: announced.exists() and announced.read_text().rstrip().endswith("}"))
         self.address = json.loads(announced.read_text())["address"]
         flags = ["--nthreads", 1, "--no-nanny", "--local-directory", folder.parent / "scratch"]
-        self.workers = {name: self._start("worker", self.address, "--name", name, *flags) for name in ("one", "two")}
+        self.workers = {name: self._start("worker", self.address, "--name", name, *flags) for name in "abc"}
         self.client = stack.enter_context(distributed.Client(self.address, set_as_default=False))
-        self.client.wait_for_workers(2)
+        self.client.wait_for_workers(3)
 
     def busy_workers(self):
         return [name for name in self.client.run(_name_if_busy).values() if name]
@@ -59,6 +60,28 @@ def test_leaving_the_cluster_frees_its_workers(dask):
         wait_until(dask.busy_workers)
         assert machines.collect(future) is None
     wait_until(lambda: not dask.busy_workers())
+
+
+def test_an_exploration_with_own_models_finishes_every_option_though_a_worker_is_killed(dask, tmp_path):
+    def cost_model(case):
+        return DtuCostModel(case, turbine_eur=1e6)
+
+    options = QUICK | {"scheduler": dask.address, "cost_model": cost_model, "check_with": "Jensen_1983"}
+    with ThreadPoolExecutor(1) as thread:
+        study = thread.submit(owfdesign.explore, CASE, {"layout.count": [3, 9, 4, 5]}, out=tmp_path, **options)
+        dask.workers[wait_until(lambda: dask.busy_workers() or study.done())[0]].kill()
+        result = study.result()
+    assert [option["turbines"] for option in result["options"]] == [9, 5, 4, 3]
+    assert result["wake_checks"][0]["ranking_holds"]
+    assert owfdesign.load_design(tmp_path).costs_eur["turbines"] == 9e6
+
+
+def test_a_hurried_run_returns_the_best_that_it_has(dask):
+    with closing(cluster.Cluster(dask.address)) as machines:
+        future = machines.submit(json.dumps(CASE.to_dict()), LONG_RUN)
+        wait_until(dask.busy_workers)
+        machines.hurry([future])
+        assert json.loads(wait_until(lambda: machines.collect(future))["design"])["interrupted"]
 
 
 def test_a_study_survives_a_worker_that_is_killed_midway(dask, tmp_path):

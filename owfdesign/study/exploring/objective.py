@@ -1,6 +1,6 @@
 """The figure by which options are ranked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from owfdesign.case import Case
@@ -11,10 +11,11 @@ NETWORK_COST = "network_cost_eur"
 LOWER_IS_BETTER = ("lcoe_eur_per_mwh", NETWORK_COST)
 
 
-def ranking_figure(case: Case, has_energy: bool) -> str:
-    if not has_energy:
+def ranking_figure(cases: Sequence[Case], has_own_wind: bool) -> str:
+    """By the first one's objective, as far as the cases have the data for it."""
+    if not (has_own_wind or any(case.wind for case in cases)):
         return NETWORK_COST
-    return FIGURES[case.objective if case.economics else "aep"]
+    return FIGURES[cases[0].objective if any(case.economics for case in cases) else "aep"]
 
 
 def merit(figures: Mapping[str, Any], figure: str) -> float:

@@ -1,5 +1,6 @@
 """How long the options need at the least, from a brief timing of PyWake."""
 
+import copy
 import math
 import time
 from collections.abc import Sequence
@@ -38,8 +39,8 @@ class Needs:
         if screening_s and needed_s > seconds:
             advised, cores = 10 * math.ceil(ADVICE_MARGIN * needed_s / 10), f"{slots} core{'s' * (slots > 1)}"
             raise InputError(
-                f"is {seconds:g} s, and a short run of each of {len(runs_s)} options would need {duration(needed_s)} on "
-                f"{cores}. Give --time-limit {advised} or more, fewer options, or more cores.",
+                f"is {seconds:g} s, and a short run of each of {len(runs_s)} options would need {duration(needed_s)} "
+                f"on {cores}. Give --time-limit {advised} or more, fewer options, or more cores.",
                 "--time-limit",
             )
 
@@ -66,8 +67,6 @@ class PyWakeTimer:
 
 def _time_small_farm(energy: EnergyModel, turbines: int) -> float:
     """In processor time, which other work on the machine does not change."""
-    import copy
-
     from py_wake.site import UniformSite
 
     model = copy.copy(energy.wind_farm_model)

@@ -1,10 +1,10 @@
 """summary.json of an exploration, from its runs."""
 
-from owfdesign.errors import some
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from owfdesign.errors import some
 from owfdesign.record import FORMAT
 from owfdesign.study.exploring.exploration import seconds_spent
 from owfdesign.study.exploring.objective import NETWORK_COST, merit
@@ -117,7 +117,7 @@ def _notes(plan: Plan, standings: Standings, complete: bool) -> Iterator[str]:
         yield f"{_ids(failed)} found no design, though one may exist, so the winner is the best of the rest."
     open_ones = [own for own in standings.ranked[1:] if not own.is_settled and standings.could_win(own)]
     if complete and (untried := [own for own in open_ones if not own.long_runs]):
-        yield f"{_ids(untried)} could still win, and had no time for a long run. A higher --time-limit goes on from here."
+        yield f"{_ids(untried)} could still win, and had no long run. A higher --time-limit goes on from here."
     if standings.scatter is None and open_ones:
         yield "No option had two runs, so the search's scatter is not known."
     done = [row for own in standings.ranked for row in own.done]
@@ -143,8 +143,8 @@ def _input_notes(plan: Plan) -> Iterator[str]:
                 loads.setdefault((kind.name, kind.max_turbines), set()).add(load)
     if fixed := [str(name) for (name, _), seen in loads.items() if len(seen) > 1]:
         yield (
-            f"The options differ in turbine rating or voltage, and the cable {fixed[0]} carries the same max_turbines in "
-            "them. Give each its own cables.types, or give rated_current_a."
+            f"The options differ in turbine rating or voltage, and the cable {fixed[0]} carries the same "
+            "max_turbines in them. Give each its own cables.types, or give rated_current_a."
         )
 
 
