@@ -70,7 +70,7 @@ class Cluster:
         """Every worker is told, since the task of one that dies goes to another."""
         with suppress(AttributeError, CancelledError, OSError):  # `collect` reports a lost scheduler
             keys = [future.key for future in futures]
-            self._client.run(hurry_on_worker, keys, wait=False, on_error="ignore")
+            self._client.run(hurry_on_worker, keys, on_error="ignore", callback_timeout=CONNECT_S)
 
     def drop(self, futures: list[Any]) -> None:
         for future in futures:

@@ -1,6 +1,5 @@
 """A real scheduler and workers on the loopback interface."""
 
-from owfdesign.economics import DtuCostModel
 import json
 import socket
 import subprocess
@@ -12,6 +11,7 @@ import pytest
 from study.tiny_farm import CASE, QUICK, saved_runs, start, table, wait_until
 
 import owfdesign
+from owfdesign.economics import DtuCostModel
 from owfdesign.errors import InputError
 from owfdesign.study import cluster
 
@@ -64,7 +64,7 @@ def test_leaving_the_cluster_frees_its_workers(dask):
 
 def test_an_exploration_with_own_models_finishes_every_option_though_a_worker_is_killed(dask, tmp_path):
     def cost_model(case):
-        return DtuCostModel(case, turbine_eur=1e6)
+        return DtuCostModel(case.replace({"economics.coefficients.turbine_eur": 1e6}))
 
     options = QUICK | {"scheduler": dask.address, "cost_model": cost_model, "check_with": "Jensen_1983"}
     with ThreadPoolExecutor(1) as thread:
