@@ -45,6 +45,13 @@ class Tie(Record):
     cost_eur: float | None = None
 
 
+class LineSetRecord(Record):
+    """Parallel lines at a bearing b. A point's offset is x cos b - y sin b."""
+
+    bearing_deg: float
+    offsets_m: Annotated[tuple[float, ...], Field(min_length=1)]
+
+
 class PowerFlow(Record):
     """At rated power, with the substations at 1 pu."""
 
@@ -98,6 +105,7 @@ class DesignRecord(Record):
     ties: tuple[Tie, ...] = ()
     # By substation, the points to the landfall, or null if it collects nothing.
     export_routes: tuple[Annotated[tuple[Point, ...], Field(min_length=2)] | None, ...] | None = None
+    lines: tuple[LineSetRecord, ...] | None = None
     turbine_names: tuple[str, ...] | None = None
     substation_names: tuple[str, ...] | None = None
 
@@ -123,6 +131,8 @@ class DesignRecord(Record):
     capacity_factor: float | None = None  # a fraction, of the net AEP
     aep_gwh: float | None = None
     turbine_aep_gwh: tuple[float, ...] | None = None
+    turbulence_ratio: tuple[float, ...] | None = None
+    max_turbulence_ratio: float | None = None
     water_depth_m: tuple[float, ...] | None = None
     irr_percent: float | None = None
     npv_eur: float | None = None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from owfdesign.errors import InputError
 from owfdesign.files.defaults import default_turbine
 from owfdesign.files.file_reference import without_finer_turbulence
-from owfdesign.files.surroundings import note_free_corridors, without_our_farm
+from owfdesign.files.surroundings import without_our_farm
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.neighbours import unused_name
 from owfdesign.formats.common.request import (
@@ -24,6 +24,7 @@ from owfdesign.formats.common.request import (
 )
 from owfdesign.formats.contents import PLACE, YAML_SUFFIXES, holdings, read_contents
 from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.words import words
 
 ADDED_UP = (EXCLUSIONS, OBSTACLES, CORRIDORS, NEIGHBOURS)
 # Each needs those before it: the wind is wanted at hub height, and is cropped like the depths. None is a place.
@@ -53,7 +54,8 @@ class Input(NamedTuple):
 
     @property
     def turn(self) -> tuple[Any, ...]:
-        return ORDER.index(self.key), "turbine" not in self.holds, self.source.suffix not in YAML_SUFFIXES
+        are_cables = bool({"cable", "cables", "network"} & {*words(self.source.path.stem)})  # which need their nodes
+        return ORDER.index(self.key), are_cables, "turbine" not in self.holds, self.source.suffix not in YAML_SUFFIXES
 
 
 @dataclass
@@ -73,7 +75,6 @@ class Gathering:
                 self.draft = found
             else:
                 self._merge(found, item)
-            note_free_corridors(found.get(CORRIDORS) or [] if not found.is_complete else [], item.source)
         self.apply_settings(inputs[0].source)
 
     def apply_settings(self, source: Source, draft: Draft | None = None) -> None:
@@ -115,11 +116,13 @@ class Gathering:
             self.layout,
             self.farm if item.key is None else None,
             None if item.key else stand_in,
+            [*(draft.get(TURBINES) or []), *(draft.get(SUBSTATIONS) or [])],
         )
         return read_contents(source, draft.projector, request, None if item.key else turbine)
 
     def _merge(self, found: Draft, item: Input) -> None:
         draft, source, taken = self.draft, item.source, []
+        has_own_file = item.key is None and "turbine" in self.givers and self.givers["turbine"].key is not None
         if item.key == NEIGHBOURS:
             found.set(NEIGHBOURS, without_our_farm(found.get(NEIGHBOURS) or [], draft, source))
         for key in _keys_of(found, item):
@@ -128,7 +131,7 @@ class Gathering:
                     own = draft.get(key) or []
                     named = {**entry, "name": unused_name(entry["name"], own)} if isinstance(entry, dict) else entry
                     draft.set(key, [*own, named])
-            elif key == "turbine" and "turbine" not in item.holds:  # a default, or that of a file before
+            elif key == "turbine" and ("turbine" not in item.holds or has_own_file):  # a default, or a file's before
                 if key not in self.givers and "turbine" not in draft.defaults:
                     self._take(key, found)
                 continue
@@ -138,10 +141,12 @@ class Gathering:
             elif draft.get(key) is None:
                 self._take(key, found)
             taken.append(key)
-        if not set(taken) - {"name", "site.crs"} or (
+        if not (found.links or set(taken) - {"name", "site.crs"}) or (
             item.key and item.key not in taken and item.key not in ADDED_UP[:2]
         ):
             raise source.error(f"gives {f'no {item.key}' if item.key else 'the case nothing'}. {SAY_WHAT_IT_IS}")
+        if draft.links and found.links:
+            source.note("its cables are not used, since another file gives a network.")
         draft.links = draft.links or found.links
 
     def _claim(self, key: str, item: Input) -> None:

@@ -2,9 +2,19 @@
 
 from typing import Any
 
+from owfdesign.formats.common.area_kinds import HINTS
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.projection import Projector
-from owfdesign.formats.common.request import CABLE_TYPES, DEPTHS, Request
+from owfdesign.formats.common.request import (
+    BOUNDARY,
+    CABLE_TYPES,
+    CORRIDORS,
+    DEPTHS,
+    EXCLUSIONS,
+    NEIGHBOURS,
+    OBSTACLES,
+    Request,
+)
 from owfdesign.formats.gis.staging import MAP_SUFFIXES
 from owfdesign.formats.text.source import GEOTIFF_SUFFIXES, Source, errors_in
 from owfdesign.formats.text.words import words
@@ -14,6 +24,7 @@ YAML_SUFFIXES, GEOJSON_SUFFIXES = (".yaml", ".yml"), (".geojson", ".json")
 WASP_WIND_SUFFIXES = (".tab", ".lib", ".wrg", ".rsf")
 GRID_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".asc", ".xyz")
 UNREAD_SUFFIXES = (".dxf", ".dwg", ".gdb", ".gml", ".vrt", ".shx", ".dbf", ".prj", ".cpg", ".grib", ".grb", ".pdf")
+DEPTH_FILE_WORDS = {"depth", "depths", "bathymetry", "bathy", "soundings"}
 PLACE = "place"  # a boundary, positions or the like, and perhaps more
 
 
@@ -49,6 +60,8 @@ def holdings(source: Source) -> set[str]:
 
         document = read_yaml(source)
         return {"turbine"} if is_floris_turbine(document) else parts_of(document) or {PLACE}
+    if source.suffix == ".shp" and (key := _named_for(source)):
+        return {key}
     if source.suffix in (*MAP_SUFFIXES, *GEOJSON_SUFFIXES, *UNREAD_SUFFIXES):
         return {PLACE}
     if source.suffix in NETCDF_SUFFIXES and b"ncols" not in source.read_bytes(200, first=200).lower():
@@ -62,30 +75,41 @@ def holdings(source: Source) -> set[str]:
     return {_table_holding(source) or ("wind" if source.suffix == ".tab" else PLACE)}
 
 
+def _named_for(source: Source) -> str | None:
+    """A Shapefile has one kind of shape, and a name such as wrecks or pipelines tells which."""
+    from owfdesign.formats.gis.layers import named_kind
+
+    key = named_kind(source.path.stem)
+    if key not in (EXCLUSIONS, OBSTACLES, CORRIDORS, NEIGHBOURS) or HINTS[BOUNDARY] & {*words(source.path.stem)}:
+        return None
+    source.note(f"by its name, it was read for {key}.")
+    return key
+
+
 def _table_holding(source: Source) -> str | None:
-    """By the last row that could be a header, since a title comes first. Coordinates prevail, but in a series."""
+    """By the last row that could be a header, since a title comes first. Coordinates prevail, but for a series."""
     from owfdesign.formats.tables.cable_types import has_cable_types
     from owfdesign.formats.tables.columns import has_coordinates
     from owfdesign.formats.tables.table_rows import top_rows
     from owfdesign.formats.turbines.curve_table import has_curves
     from owfdesign.formats.wind.headings import TIME, roles_of
+    from owfdesign.formats.wind.rose_table import is_matrix_header
     from owfdesign.formats.wind.wind_table import has_wind
 
     tests, found = {"wind": has_wind, "turbine": has_curves, CABLE_TYPES: has_cable_types}, None
     named = {"speed_column": "wind", "power_column": "turbine"}
     columns = {tuple(words(name)): key for option, key in named.items() if (name := source.answers.given.get(option))}
+    is_place = False
     for cells in top_rows(source):
         if not any(isinstance(cell, str) and cell[:1].isalpha() for cell in cells) and cells[:1] != [""]:
             continue
-        if has_coordinates(cells) and not (has_wind(cells) and TIME in roles_of(cells)):
-            return (
-                DEPTHS
-                if {"depth", "depths", "bathymetry", "bathy", "soundings"} & {*words(source.path.stem)}
-                else PLACE
-            )
+        if has_wind(cells) and TIME in roles_of(cells):  # whose title or rows often say where it was measured
+            return "wind"
+        if is_place := is_place or (has_coordinates(cells) and not is_matrix_header(cells)):  # which has N and E
+            continue
         by_name = next((columns[key] for cell in cells if (key := tuple(words(cell))) in columns), found)
         found = next((key for key, is_header in tests.items() if is_header(cells)), by_name)
-    return found
+    return (DEPTHS if DEPTH_FILE_WORDS & {*words(source.path.stem)} else PLACE) if is_place else found
 
 
 def _read_yaml(source: Source, draft: Draft, request: Request) -> None:

@@ -7,6 +7,7 @@ from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.group import WindFarmGroup
 from owfdesign.mdao.random_driver import RandomSearchDriver
 from owfdesign.mdao.substation import SubstationComponent
+from owfdesign.mdao.turbulence import TurbulenceComponent
 
 __all__ = [
     "AEPComponent",
@@ -16,5 +17,6 @@ __all__ = [
     "EconomicsComponent",
     "RandomSearchDriver",
     "SubstationComponent",
+    "TurbulenceComponent",
     "WindFarmGroup",
 ]

@@ -17,5 +17,7 @@ class RandomSearchDriver(LayoutDriver):
             seconds_each = self._limits.elapsed / self.evaluations
             return self._limits.remaining <= seconds_each or self.evaluations >= self._most_evaluations
 
+        if self._space.pattern:
+            self.notes.append("The random search keeps to its first lines. The default search also moves the lines.")
         improves(start)
         random_search(self._space, start, improves, is_over, self._seed)

@@ -25,14 +25,18 @@ FIGURES = {
 
 
 def carry_out(
-    case: dict[str, Any], kind: str, models: str | None = None, stop: threading.Event | None = None, **request: Any
-) -> Row:
+    case: dict[str, Any], kind: str, settings: dict[str, Any], models: str | None = None,
+    stop: threading.Event | None = None, **request: Any,
+) -> Row:  # fmt: skip
     """The keys of run.json, and under `design` the design as JSON."""
     began = time.monotonic()
     try:
         loaded, extras = unpacked(models).applied(Case.from_dict(case))
         extras = replace(extras, stop=stop or extras.stop)
-        outcome = _rate(loaded, extras, **request) if kind == "rating" else _design(loaded, extras, kind, **request)
+        if kind == "rating":
+            outcome = _rate(loaded, extras, **request)
+        else:
+            outcome = _design(loaded, extras, kind, settings, **request)
     except OwfDesignError as error:
         proof = {"impossible": True} if isinstance(error, InfeasibleError) else {}
         outcome = {"status": "failed", "error": str(error), "retry": False, **proof}

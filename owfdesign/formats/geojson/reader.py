@@ -33,8 +33,10 @@ from owfdesign.formats.geojson.parts import (
 from owfdesign.formats.geojson.surroundings import MAX_PROPERTIES, take_corridors, take_neighbours
 from owfdesign.formats.text.json_file import read_json
 from owfdesign.formats.text.source import Source
+from owfdesign.formats.text.words import words
 from owfdesign.geometry.areas import distances
 
+TIE_KINDS = (["tie"], ["normally", "open"])
 SNAP_M = 2  # from the end of a line to the turbine or substation that it serves
 
 
@@ -77,7 +79,8 @@ def _chosen_by(source: Source) -> list[str]:
 def _read_farm(parts: list[Part], source: Source, draft: Draft, request: Request) -> list[str]:
     """Returns the properties that told turbines from substations."""
     nodes, headings = _nodes(parts, request, source)
-    links = _links(parts, nodes)
+    ends = _positions([*nodes[TURBINES], *nodes[SUBSTATIONS]])
+    links = _links(parts, ends if len(ends) else np.reshape(request.nodes, (-1, 2)))
     taken = {id(part) for part in (*nodes[TURBINES], *nodes[SUBSTATIONS])} | links.keys()
     unused = add_areas([part for part in parts if id(part) not in taken], draft, request, source)
     _add_points(nodes, draft, source)
@@ -118,9 +121,9 @@ def _add_points(nodes: dict[str, list[Part]], draft: Draft, source: Source) -> N
         draft.set_points(key.split(".")[0], _positions(group), names if distinct else None)
 
 
-def _links(parts: list[Part], nodes: dict[str, list[Part]]) -> dict[int, Link]:
+def _links(parts: list[Part], ends: Floats) -> dict[int, Link]:
     """The lines that are the farm's own cables, by the id of their part."""
-    ends, links = _positions([*nodes[TURBINES], *nodes[SUBSTATIONS]]), {}
+    links = {}
     for part in parts:
         route = part.rings[0]
         if (
@@ -133,7 +136,9 @@ def _links(parts: list[Part], nodes: dict[str, list[Part]]) -> dict[int, Link]:
         gaps = distances(route[[0, -1]], ends)
         if gaps.min(axis=1).max() <= SNAP_M:
             first, second = gaps.argmin(axis=1).tolist()
-            links[id(part)] = Link(first, second, route=np.vstack([ends[first], route[1:-1], ends[second]]).tolist())
+            snapped = np.vstack([ends[first], route[1:-1], ends[second]]).tolist()
+            is_tie = any(words(kind) in TIE_KINDS for kind in part.kinds)
+            links[id(part)] = Link(first, second, part.text("type") or None, snapped, is_tie)
     return links
 
 

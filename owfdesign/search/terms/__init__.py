@@ -3,6 +3,7 @@
 from owfdesign.search.terms.place_cost import PlaceCost
 from owfdesign.search.terms.spring import SubstationSpring
 from owfdesign.search.terms.term import Term
+from owfdesign.search.terms.turbulence import TurbulencePenalty
 from owfdesign.search.terms.wake_loss import WakeLoss
 
-TERMS: tuple[Term, ...] = (WakeLoss(), PlaceCost(), SubstationSpring())
+TERMS: tuple[Term, ...] = (WakeLoss(), PlaceCost(), SubstationSpring(), TurbulencePenalty())

@@ -57,7 +57,7 @@ class Exploration:
             for row in rows.values():
                 if names := unrated(row, wake_models):
                     design = self._store.design_path(row["run"]).read_text(encoding="utf-8")
-                    yield Job(_trial(row), {"kind": "rating", "design": design, "wake_models": names})
+                    yield Job(_trial(row), {"kind": "rating", "settings": {}, "design": design, "wake_models": names})
 
         def save(job: Job, outcome: Row) -> None:
             row = rows[job.trial.variant]
