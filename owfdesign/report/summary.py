@@ -5,6 +5,7 @@ import numpy as np
 from owfdesign.formats.common.derived import cable_length_m, turbines_collected
 from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
+from owfdesign.report.wake_checks import wake_check_rows
 
 Row = tuple[str, str]
 
@@ -125,7 +126,7 @@ def _network_rows(design: DesignRecord) -> list[Row]:
 
 
 def _run_rows(design: DesignRecord) -> list[Row]:
-    rows = []
+    rows = wake_check_rows(design)
     if design.evaluations:
         rows.append(("Search", f"{counted(design.evaluations, 'trial')} in {design.search_seconds:,.1f} s"))
     if design.interrupted:
