@@ -181,4 +181,4 @@ class DesignRecord(Record):
             return f"with its bends, the network costs less than the bound of {bound}"
         bent = self.bound_scope != "all routes" and any(len(cable.route) > 2 for cable in self.links)
         caveat = "; networks with bends, like this one, can cost less than that" if bent else ""
-        return f"{100 * self.gap:.2f}% above the bound of {bound}{caveat}"
+        return f"{100 * self.gap:.2f}% to the bound of {bound}{caveat}"

@@ -128,6 +128,8 @@ def _draw_areas(axes: Axes, site: Site) -> Legend:
 
 def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
     legend: Legend = []
+    # Without a pale line under them, the dashes of a tie along the boundary could not be seen.
+    axes.add_collection(LineCollection([tie.route for tie in design.ties], colors="white", linewidths=3, zorder=1.9))
     for group in cable_groups(design):
         width = 1.3 * group.weight
         for links, style in ((design.cables, "solid"), (design.ties, TIE_DASHES)):

@@ -98,7 +98,9 @@ def _network_rows(design: DesignRecord) -> list[Row]:
     if design.cable_loss_gwh and design.gross_aep_gwh is None:
         rows.append(("Energy lost in cables", f"{design.cable_loss_gwh:,.2f} GWh a year"))
     if design.failure_cost_eur:
+        total = (design.cable_cost_eur or 0) + (design.loss_cost_eur or 0) + design.failure_cost_eur
         rows.append(("Cost of faults", euros(design.failure_cost_eur, design.currency)))
+        rows.append((f"Cables{', losses' * bool(design.loss_cost_eur)} and faults", euros(total, design.currency)))
     if design.ties:
         rows.append(("Ties", f"{len(design.ties)}, {sum(map(cable_length_m, design.ties)) / 1e3:,.2f} km"))
     if routes := [route for route in design.export_routes or () if route]:

@@ -90,14 +90,16 @@ class Rounds:
         arcs, incumbents, bounds = self.with_pool(arcs, relaxed), self._incumbents, relaxed or self.is_exact
         if relaxed:
             verdict = solve_relaxed(self.links, arcs, cuts, incumbents, backend, limits)
-            incumbents.record("all routes", verdict.bound, len(arcs))
+            incumbents.record("all routes", min(verdict.bound, floor_of_others), len(arcs))
         else:
             if incumbents.best is None:  # any network will do for a start
                 verdict = solve_restricted(self.links, arcs, cuts, incumbents, backend, replace(limits, gap=1.0))
                 incumbents.record("feasibility", candidates=len(arcs))
             if incumbents.best is not None:
                 verdict = solve_restricted(self.links, arcs, cuts, incumbents, backend, limits)
-                incumbents.record("optimisation", verdict.bound if bounds else -math.inf, len(arcs))
+                incumbents.record(
+                    "optimisation", min(verdict.bound, floor_of_others) if bounds else -math.inf, len(arcs)
+                )
         if bounds:
             self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
             self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
