@@ -14,7 +14,7 @@ from owfdesign.report.scene import CABLE_COLOURS, Frame, cable_groups, site_of
 from owfdesign.study.summary import Summary
 
 LINE_COLOURS, GREY = (BLUE, *CABLE_COLOURS[1:4], CABLE_COLOURS[0], *CABLE_COLOURS[5:8]), "#9aa7b4"
-MOST_TICKS, TICK_CHARACTERS, MOST_NUMBERED = 10, 58, 12
+TICK_GAP, TICK_CHARACTERS, MOST_NUMBERED = 48, 54, 12
 MAP_ASPECTS = 0.8, 1.6
 
 
@@ -44,6 +44,11 @@ class Plot:
     height: ClassVar[int] = 280
     most_numbered: ClassVar[int] = MOST_NUMBERED
 
+    @property
+    def dots(self) -> list[tuple[Dot, str]]:
+        """With their colours, and the best last, so that it lies on top."""
+        return sorted(((dot, line.colour) for line in self.lines for dot in line.dots), key=lambda own: -own[0].rank)
+
 
 def option_plots(summary: Summary) -> list[Plot]:
     options = [option for option in ranked(summary) if option[summary["objective"]] is not None]
@@ -54,7 +59,7 @@ def option_plots(summary: Summary) -> list[Plot]:
 def _against_key(summary: Summary, options: list[Option], key: str) -> Plot:
     """A line for each setting of the other keys or, where those are too many, through the best at each value."""
     figure, objective = objective_of(summary), summary["objective"]
-    in_order = sorted(summary["options"], key=lambda option: int(option["option"][1:]))
+    in_order = sorted(options, key=lambda option: int(option["option"][1:]))
     values = list({json.dumps(own["changes"][key]): own["changes"][key] for own in in_order}.values())
     numeric = all(type(value) in (int, float) for value in values)
     places = {json.dumps(value): value if numeric else index for index, value in enumerate(values)}
@@ -62,10 +67,9 @@ def _against_key(summary: Summary, options: list[Option], key: str) -> Plot:
     y = _y_axis(figure.label, [option[objective] / figure.scale for option in options])
     groups: dict[str, list[Dot]] = {}
     for option in in_order:
-        if option in options:
-            others = option_text({"changes": {name: own for name, own in option["changes"].items() if name != key}})
-            at = x(places[json.dumps(option["changes"][key])]), y(option[objective] / figure.scale)
-            groups.setdefault(others, []).append(Dot(*at, option["rank"], _tip(summary, option)))
+        others = option_text({"changes": {name: own for name, own in option["changes"].items() if name != key}})
+        at = x(places[json.dumps(option["changes"][key])]), y(option[objective] / figure.scale)
+        groups.setdefault(others, []).append(Dot(*at, option["rank"], _tip(summary, option)))
     if len(groups) <= len(LINE_COLOURS):
         lines = [Line(name, colour, sorted(groups[name])) for name, colour in zip(groups, LINE_COLOURS, strict=False)]
     else:
@@ -86,7 +90,7 @@ def _energy_against_investment(summary: Summary) -> list[Plot]:
     x = Axis(figures[spent].label, [option[spent] / scale for option in options], 96, Plot.width - 30)
     y = _y_axis(figures["net_aep_gwh"].label, [option["net_aep_gwh"] for option in options])
     dots = [Dot(x(own[spent] / scale), y(own["net_aep_gwh"]), own["rank"], _tip(summary, own)) for own in options]
-    return [Plot("Energy against investment", x, y, [Line("", BLUE, dots[::-1], is_joined=False)])]
+    return [Plot("Energy against investment", x, y, [Line("", BLUE, dots, is_joined=False)])]
 
 
 def _y_axis(label: str, values: list[float]) -> Axis:
@@ -98,9 +102,12 @@ def _value_axis(key: str, values: list[Any], places: list[float]) -> Axis:
     margin = (max(places) - min(places) or 1) / (2 * len(places))
     axis = Axis(key, places, 84, Plot.width - 22)
     axis.span(min(places) - margin, max(places) + margin)
-    ticks = sorted(zip(places, map(short_value, values), strict=True))[:: math.ceil(len(values) / MOST_TICKS)]
+    ticks: list[tuple[float, str]] = []
+    for place, text in sorted(zip(places, map(short_value, values), strict=True)):
+        if not ticks or axis(place) - ticks[-1][0] >= TICK_GAP:
+            ticks.append((axis(place), text))
     room = TICK_CHARACTERS // len(ticks)
-    axis.ticks = [(axis(place), text if len(text) <= room else f"{text[: room - 1]}…") for place, text in ticks]
+    axis.ticks = [(x, text if len(text) <= room else f"{text[: room - 1]}…") for x, text in ticks]
     return axis
 
 

@@ -140,7 +140,7 @@ def wake_table(summary: Summary) -> Table | None:
         [own["option"], option_text(own), f"{figure.number(own[key])} ({own['rank']})", *(cell(own, c) for c in checks)]
         for own in ranked(summary)
     ]
-    return Table("", ["Option", f"{figure.label} and rank", "As designed", *(own["model"] for own in checks)], rows, 2)
+    return Table("", ["Option", "", f"{figure.label}, as designed", *(own["model"] for own in checks)], rows, 2)
 
 
 def verdicts(summary: Summary) -> list[str]:
@@ -175,16 +175,16 @@ def _closeness(summary: Summary) -> Iterator[str]:
     options, figure = ranked(summary), objective_of(summary)
     if len(options) < 2:
         return
+    rivals = options[0]["too_close_to"]
     if summary["scatter"] is not None:
         scatter, short = figure.difference(summary["scatter"]), figure.difference(summary["short_run_scatter"])
         yield (
             f"The search's own scatter is {scatter}: runs of one option differ by up to that"
             + (f", or {short} with the short runs." if short != scatter else ".")
+            + f" {options[0]['option']} leads by more." * (not rivals)
         )
-    if rivals := options[0]["too_close_to"]:
-        yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by less than the search's own scatter."
-    elif summary["scatter"] is not None:
-        yield f"{options[0]['option']} leads by more than that."
+    if rivals:
+        yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by no more than the search's own scatter."
     pairs = [
         f"{first['option']} and {second['option']}"
         for first, second in itertools.pairwise(options[1:])

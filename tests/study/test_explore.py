@@ -105,7 +105,7 @@ def test_a_ranking_that_another_wake_model_overturns_is_reported(tmp_path):
     result = owfdesign.explore(case, options=options, check_with=["Jensen_1983"], out=tmp_path, **QUICK)
     assert result["options"][0]["changes"] == {"name": "three off the line"}
     assert result["wake_checks"][0] == {
-        "model": "Jensen_1983", "ranking": ["v1", "v0"], "winner_holds": False, "ranking_holds": False, "swaps": 1,
+        "model": "Jensen_1983", "ranking": ["v1", "v0"], "winner_holds": False, "ranking_holds": False,
     }  # fmt: skip
     assert "does not hold: v1 wins" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

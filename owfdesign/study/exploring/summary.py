@@ -94,19 +94,13 @@ def _ranking_under(model: str, standings: Standings, figure: str) -> dict[str, A
         if check["model"] == model and not check["error"]
     }
     if len(merits) < len(standings.ranked):
-        return {"model": model} | dict.fromkeys(("ranking", "winner_holds", "ranking_holds", "swaps"))
+        return {"model": model} | dict.fromkeys(("ranking", "winner_holds", "ranking_holds"))
     order = sorted(merits, key=lambda variant: -merits[variant])
-    swaps = [
-        [option_id(second), option_id(first)]
-        for first, second in itertools.combinations(merits, 2)
-        if merits[second] > merits[first]
-    ]
     return {
         "model": model,
         "ranking": [option_id(variant) for variant in order],
         "winner_holds": order[0] == standings.ranked[0].variant,
-        "ranking_holds": not swaps,
-        "swaps": len(swaps),
+        "ranking_holds": order == list(merits),
     }
 
 
@@ -153,7 +147,7 @@ def _run_notes(standings: Standings) -> list[str]:
     for own in standings.ranked:
         for note in own.best["notes"]:
             by_note.setdefault(note, []).append(own)
-    return [f"{_ids(options)}: {note}" for note, options in by_note.items()][:MOST_RUN_NOTES]
+    return [note if len(own) == len(standings.ranked) else f"{_ids(own)}: {note}" for note, own in by_note.items()][:MOST_RUN_NOTES]
 
 
 def _ids(options: list[Standing]) -> str:
