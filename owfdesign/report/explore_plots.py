@@ -1,7 +1,6 @@
 """The charts and the small maps of an exploration's page. templates/explore.html draws them."""
 
 import json
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple

@@ -4,7 +4,9 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 from report.sample_designs import HOSTILE, SAMPLES, full, hostile
+from study.tiny_farm import CASE, QUICK, in_this_process
 
+import owfdesign
 from owfdesign.report.page import report_html
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -31,8 +33,8 @@ def show(browser, tmp_path):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
 
-    def open_report(design):
-        path.write_text(report_html(design), encoding="utf-8")
+    def open_report(design, html=report_html):
+        path.write_text(html(design), encoding="utf-8")
         page.goto(path.as_uri())
         return page
 
@@ -103,3 +105,21 @@ def test_every_kind_of_design_opens(show):
         page = show(design)
         assert page.locator(".map .turbine").count() == len(design.turbines)
         assert page.locator(".scale").text_content().endswith("m")
+
+
+def test_an_explorations_page_plots_and_maps_each_option_and_takes_names_as_text(show, tmp_path):
+    options = {HOSTILE: {"layout.count": 3}, "five": {"layout.count": 5}, "too many": {"layout.count": 81}}
+    flags = QUICK | {"evaluations": 200, "options": options, "check_with": "Jensen_1983"}
+    with in_this_process():
+        result = owfdesign.explore(CASE, {"cables.max_branches": [1, 2]}, out=tmp_path / "out", **flags)
+    page = show(tmp_path / "out/report.html", lambda path: path.read_text(encoding="utf-8"))
+    assert page.locator("#ranking tbody tr").count() == 6
+    assert "81 turbines do not fit" in page.locator("#ranking").inner_text()
+    assert [figure.locator("circle").count() for figure in page.locator(".layouts figure").all()] == [5, 5, 3, 3]
+    assert page.locator("#plots figure").count() == 3
+    dots = page.locator("#plots figure").first.locator("[data-tip]")
+    assert dots.last.bounding_box()["y"] < dots.first.bounding_box()["y"]
+    dots.last.hover()
+    assert f"IRR: {result['options'][0]['irr_percent']:.3f}%" in page.locator("#tip").inner_text()
+    page.set_viewport_size({"width": 375, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -147,7 +147,9 @@ def _run_notes(standings: Standings) -> list[str]:
     for own in standings.ranked:
         for note in own.best["notes"]:
             by_note.setdefault(note, []).append(own)
-    return [note if len(own) == len(standings.ranked) else f"{_ids(own)}: {note}" for note, own in by_note.items()][:MOST_RUN_NOTES]
+    return [note if len(own) == len(standings.ranked) else f"{_ids(own)}: {note}" for note, own in by_note.items()][
+        :MOST_RUN_NOTES
+    ]
 
 
 def _ids(options: list[Standing]) -> str:
