@@ -184,7 +184,7 @@ def _closeness(summary: Summary) -> Iterator[str]:
             + f" {options[0]['option']} leads by more." * (not rivals)
         )
     if rivals:
-        yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by no more than the search's own scatter."
+        yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by no more than the scatter."
     pairs = [
         f"{first['option']} and {second['option']}"
         for first, second in itertools.pairwise(options[1:])

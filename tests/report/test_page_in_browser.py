@@ -108,7 +108,7 @@ def test_every_kind_of_design_opens(show):
 
 
 def test_an_explorations_page_plots_and_maps_each_option_and_takes_names_as_text(show, tmp_path):
-    options = {HOSTILE: {"layout.count": 3}, "five": {"layout.count": 5}, "too many": {"layout.count": 81}}
+    options = {" ".join(HOSTILE): {"layout.count": 3}, "five": {"layout.count": 5}, "too many": {"layout.count": 81}}
     flags = QUICK | {"evaluations": 200, "options": options, "check_with": "Jensen_1983"}
     with in_this_process():
         result = owfdesign.explore(CASE, {"cables.max_branches": [1, 2]}, out=tmp_path / "out", **flags)
