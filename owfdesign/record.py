@@ -85,6 +85,18 @@ class SolverRound(Record):
     gap: float | None = None
 
 
+class WakeCheck(Record):
+    """The design's figures under another wake model, or why there are none."""
+
+    model: str
+    aep_gwh: float | None = None
+    net_aep_gwh: float | None = None
+    irr_percent: float | None = None
+    npv_eur: float | None = None
+    lcoe_eur_per_mwh: float | None = None
+    error: str | None = None
+
+
 class DesignRecord(Record):
     format: Literal[1] = 1
     turbines: Annotated[tuple[Point, ...], Field(min_length=1)]
@@ -140,6 +152,7 @@ class DesignRecord(Record):
     solver_status: str | None = None
     solver_rounds: tuple[SolverRound, ...] = ()
 
+    wake_checks: tuple[WakeCheck, ...] = ()
     rules_checked: tuple[str, ...] = ()
     evaluations: int = 0
     search_seconds: float = 0

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from owfdesign.cli import compare, inputs, jobs, plugins
+from owfdesign.cli import compare, explore, inputs, jobs, plugins
 from owfdesign.cli.options import BAD_INPUT, INTERRUPTED, NO_DESIGN
 from owfdesign.errors import InputError, OwfDesignError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command("design")(jobs.design_command)
 app.command("cables")(jobs.cables_command)
 app.command("check")(jobs.check_command)
+app.command("explore")(explore.explore_command)
 app.command("compare")(compare.compare_command)
 app.command("estimates")(compare.estimates_command)
 app.command("import")(inputs.import_command)

@@ -30,6 +30,9 @@ Gap = Annotated[float, Option(metavar="G", help="The relative gap at which the s
 SolverOptions = Annotated[
     list[str] | None, Option("--solver-option", metavar="KEY=VALUE", help="For the solver, such as backend=gurobi.")
 ]
+CheckWith = Annotated[
+    list[str] | None, Option(metavar="MODEL,MODEL", help="Rate the result under these wake models too.")
+]
 
 
 def key_values(texts: list[str] | None, flag: str) -> dict[str, str]:

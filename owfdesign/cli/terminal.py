@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
@@ -61,10 +62,17 @@ class ProgressBar:
             )
         self._show(f"{best.seconds:5.0f} s  {text}", best=text)
 
+    def standing(self, stage: str, leader: str, spent_s: float) -> None:
+        """`spent_s` of the time were used before the first call."""
+        self._began = self._began or time.monotonic() - spent_s
+        self._bar.start_task(self._task)
+        line = f"{time.monotonic() - self._began:5.0f} s  {stage}. {leader}"
+        self._show(line, description=stage, best=escape(leader))
+
     def _show(self, line: str, **fields: str) -> None:
         self._bar.update(self._task, **fields)  # type: ignore[arg-type]
         if not self._console.is_terminal:
-            self._console.print(Text(line))
+            self._console.print(Text(line), soft_wrap=True)
 
     def _tick(self) -> None:
         while not self._over.wait(TICK_S):

@@ -25,6 +25,10 @@ class Axis:
         self._least, self._most = first * step, last * step
         self.ticks = [(self(index * step), f"{index * step:,.{decimals}f}") for index in range(first, last + 1)]
 
+    def span(self, least: float, most: float) -> None:
+        """Run between just these values. The caller sets the ticks."""
+        self._least, self._most = least, most
+
     def __call__(self, value: float) -> float:
         return round(self.start + (self.end - self.start) * (value - self._least) / (self._most - self._least), 1)
 
