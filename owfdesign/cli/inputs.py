@@ -172,7 +172,7 @@ def _summary(imported: "Imported", out: Path, design: Path | None) -> list[str]:
         for key, reason in imported.defaults.items():
             section, _, name = key.partition(".")
             value = json.dumps(keys[section][name] if name else keys[section])
-            lines.append(f"  {key}{f' = {value}' if len(value) < 110 else ''}: {reason}")
+            lines.append(f"  {key}{f' = {value}' if len(value) < 220 else ''}: {reason}")
     if imported.notes:
         lines += ["", "Notes:", *(f"  {note}" for note in imported.notes)]
     command = "design" if case.layout.count else "cables"

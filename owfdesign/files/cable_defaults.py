@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from owfdesign.formats.common.network import FoundNetwork, loads_of
 from owfdesign.formats.text.source import Source
 from owfdesign.geometry.areas import TOLERANCE_M
 
+INSTALLATION_EUR_PER_M = 300
 PRICE_SOURCE = "Lundberg's curve, without installation"
 
 
@@ -44,8 +46,12 @@ def _add_catalogue(draft: Draft, power_mw: float, heaviest_load: int) -> None:
     if _current_a(heaviest_load * power_mw, voltage_kv) > current:
         price *= _current_a(heaviest_load * power_mw, voltage_kv) / current
         types.append({"name": "heaviest", "max_turbines": heaviest_load, "cost_eur_per_m": round(price, 1)})
-    reason = f"example {voltage_kv:g} kV cables, priced by {PRICE_SOURCE}. Replace them with yours."
-    draft.default("cables", {"voltage_kv": voltage_kv, "types": types}, reason)
+    keys: dict[str, Any] = {"voltage_kv": voltage_kv, "types": types}
+    prices = PRICE_SOURCE
+    if "economics" in draft.defaults:  # beside the present-day costs of all else
+        keys["installation_eur_per_m"] = INSTALLATION_EUR_PER_M
+        prices = f"Lundberg's curve, and {INSTALLATION_EUR_PER_M} EUR/m to lay"
+    draft.default("cables", keys, f"example {voltage_kv:g} kV cables, priced by {prices}. Replace them with yours.")
 
 
 def _complete_types(draft: Draft, power_mw: float, loads: list[tuple[str | None, int]]) -> None:

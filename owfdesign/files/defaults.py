@@ -18,13 +18,6 @@ SPACING_DIAMETERS = 2
 SUBSTATION_CLEARANCE_M = 100
 DENSITY_MW_PER_KM2 = 5
 MOST_DEFAULT_TURBINES = 100
-ECONOMICS = {
-    "model": "unit-costs",
-    "energy_price_eur_per_mwh": 120,
-    "lifetime_years": 25,
-    "distance_to_shore_km": 30,
-    "discount_rate": 0.05,
-}
 ROUNDING_M = 0.5  # a turbine no further outside the boundary was meant to be on it
 
 
@@ -65,7 +58,9 @@ def add_plant_defaults(draft: Draft, source: Source) -> None:
     if draft.get("wind"):
         draft.default("wake", {"model": "iea37_gaussian"}, "the Gaussian wake of IEA Wind Task 37.")
         draft.default("site.water_depth_m", 30, "it sets the price of the foundations.")
-        draft.default("economics", ECONOMICS, "present-day unit costs, and an example price, lifetime and distance.")
+        economics = starter_section("economics") | {"model": "unit-costs"}
+        economics.pop("landfall", None)  # which is the example site's
+        draft.default("economics", economics, "present-day unit costs, and an example price, lifetime and distance.")
     if not draft.get("substations"):
         _add_substation(draft, np.array(positions) if positions else None)
 

@@ -1,11 +1,16 @@
 """One case from several files, and the real ones that are at hand."""
 
+import shlex
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import shapely
 from input_files import system, write
 from map_files import EAST, LEASE, NORTH, at, write_map, write_raster
-from support import reference_file
+from support import REPOSITORY, reference_file
 from wind_files import noted, records, table_means, wtg_text
 
 from owfdesign.errors import InputError
@@ -44,6 +49,17 @@ def test_each_file_is_read_for_what_it_holds_in_any_order(files, tmp_path):
     again = import_file(*reversed(files.values()), settings={"site.corridors.0.setback_m": 500, "name": case.name})
     assert again.case == case
     assert import_png(case, result.design, result.defaults).startswith(b"\x89PNG")
+
+
+def test_the_worked_example_runs(tmp_path):
+    page = (REPOSITORY / "docs" / "importing.md").read_text(encoding="utf-8")
+    first, second = page.split("```sh\n")[1].splitlines()[:2]
+    shutil.copytree(REPOSITORY / "examples" / "own-files", tmp_path, dirs_exist_ok=True)
+    for line in (first, f"{second} --evaluations 2000 --jobs 1 --solver esau-williams"):
+        subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=tmp_path, check=True, capture_output=True)
+    assert "West Bank" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert load_case(tmp_path / "case.yaml").layout.count == 19
+    assert all((tmp_path / name).exists() for name in ("case.png", "results/design.gpkg", "results/design.kml"))
 
 
 def test_a_file_for_one_key_prevails_over_a_whole_plant(files, tmp_path):
