@@ -1,0 +1,83 @@
+"""The command that designs and ranks the options of a case."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from owfdesign.cli import compare as studies
+from owfdesign.cli import options as o
+
+Vary = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KEY=V1,V2", help="A case key and its YAML values, or a range such as 40..60:5. Repeat for more keys."
+    ),
+]
+Options = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="YAML of named options, each with the keys that it changes.")
+]
+Seconds = Annotated[float | None, Option(metavar="S", help="Seconds for all the options together.  [default: 120]")]
+Evaluations = Annotated[
+    int | None, Option(metavar="N", help="In place of a time limit, the candidate layouts of each short run.")
+]
+
+
+def explore_command(
+    case: o.CaseName,
+    vary: Vary = None,
+    options: Options = None,
+    check_with: o.CheckWith = None,
+    out: studies.Out = None,
+    force: studies.Force = False,
+    time_limit: Seconds = None,
+    evaluations: Evaluations = None,
+    seed: studies.FirstSeed = 0,
+    jobs: studies.Jobs = None,
+    approach: o.Approach = "simultaneous",
+    search: o.Search = "anneal",
+    solver: o.Solver = "milp",
+    gap: o.Gap = 1e-4,
+    solver_options: o.SolverOptions = None,
+    scheduler: studies.Scheduler = None,
+) -> None:
+    """Design every option, such as each count of turbines, and rank them."""
+    _explore(**locals())
+
+
+def _explore(case: str, vary: list[str] | None, options: list[Path] | None, out: Path | None, **flags: Any) -> None:
+    from owfdesign.api import opened
+    from owfdesign.cli.terminal import ProgressBar, print_table
+    from owfdesign.explore_api import Interrupted, explore
+    from owfdesign.files.sweep import parse_sweep
+    from owfdesign.report.explore_tables import leader_text, ranking_table, reasons, verdicts, wake_table
+
+    own = {name: flags.pop(name) for name in ("check_with", "force", "scheduler")}
+    flags["solver_options"] = o.key_values(flags["solver_options"], "--solver-option")
+    seconds, values = o.checked_settings(flags).seconds, parse_sweep(vary or [], "--vary")
+    with opened(case) as loaded:
+        folder = o.results_folder(out, f"{loaded.name[:80]}-explore")
+        try:
+            with ProgressBar(seconds if math.isfinite(seconds) else None) as bar:
+
+                def show(stage: str, so_far: dict[str, Any]) -> None:
+                    bar.standing(stage, leader_text(so_far), so_far["seconds"])
+
+                summary = explore(loaded, values, options=options or (), out=folder, on_progress=show, **own, **flags)
+            interrupted = False
+        except Interrupted as interrupt:
+            summary, interrupted = interrupt.summary, True
+        except KeyboardInterrupt:
+            print("Interrupted. Any runs that had ended are kept, and the same command resumes.", file=sys.stderr)
+            raise typer.Exit(o.INTERRUPTED) from None
+    for table in filter(None, (ranking_table(summary), wake_table(summary))):
+        print_table(table.rows, *table.headings)
+        print()
+    print(*verdicts(summary), *reasons(summary), f"Results: {folder}", sep="\n")
+    for note in summary["notes"]:
+        print(f"Note: {note}", file=sys.stderr)
+    if interrupted:
+        raise typer.Exit(o.INTERRUPTED)
