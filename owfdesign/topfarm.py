@@ -26,7 +26,7 @@ from owfdesign.mdao.topfarm_problem import topfarm_areas
 from owfdesign.mdao.variables import points
 from owfdesign.siting.space import LayoutSpace
 
-__all__ = ["cost_component", "final_design"]
+__all__ = ["cost_component", "final_design", "site_constraints"]
 
 CENTROID = {"placement": "centroid", "clearance_m": 100}
 TRIANGLE_M = np.array([[0.0, 0.0], [1000, 0], [0, 1000]])
@@ -66,6 +66,23 @@ def cost_component(
     return WindFarmGroup(case, EnergyModel.from_pywake(wind_farm_model, wd, ws), cost_model, cable_estimate, space)
 
 
+def site_constraints(case: Case) -> list[Any]:
+    """The case's boundary, less its exclusions, obstacles and setbacks, and its spacing, for TOPFARM's own drivers."""
+    from topfarm.constraint_components.boundary import ExclusionZone, InclusionZone, XYBoundaryConstraint
+    from topfarm.constraint_components.spacing import SpacingConstraint
+
+    space = LayoutSpace.from_case(case)
+    if space.area is None or space.extent.is_empty:
+        raise InputError(
+            "leaves turbines no area to move in. Give it a count, and a site wider than its setbacks.", "layout"
+        )
+    zones = []
+    for part in sorted(shapely.get_parts(space.extent), key=lambda part: -shapely.Polygon(part.exterior).area):
+        zones.append(InclusionZone(np.array(part.exterior.coords[:-1])))
+        zones += [ExclusionZone(np.array(hole.coords[:-1])) for hole in part.interiors]
+    return [XYBoundaryConstraint(zones, "multi_polygon"), SpacingConstraint(space.spacing_m)]
+
+
 def final_design(problem: Any, **options: Any) -> Design:
     """The problem's present layout with a solved and checked network. It takes the options of `route_cables`."""
     farm = next(problem.model.system_iter(typ=WindFarmGroup), None)
@@ -73,6 +90,8 @@ def final_design(problem: Any, **options: Any) -> Design:
         raise InputError("has no WindFarmGroup. Make its cost with cost_component.", "problem")
     problem.run_model()
     changes: dict[str, Any] = {"layout": {"positions": points(problem).tolist()}}
+    if pattern := farm.case.layout.pattern:
+        changes["layout.pattern"] = pattern.model_dump(exclude_unset=True)
     if not farm.case.site.boundary:
         changes |= _outline_keys(problem.model)
     if farm.cables:

@@ -39,6 +39,8 @@ class LayoutDriver(Driver):
     and spacing. A layout that breaks any other constraint of the model ranks below all that break none.
     """
 
+    heeds_the_case = True
+
     def __init__(
         self,
         time_limit: float | None = None,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 
 from owfdesign.cables.estimates import Estimate
@@ -13,6 +14,7 @@ from owfdesign.mdao.aep import AEPComponent
 from owfdesign.mdao.cables import CableComponent
 from owfdesign.mdao.economics import DepthComponent, EconomicsComponent
 from owfdesign.mdao.substation import SubstationComponent
+from owfdesign.mdao.topfarm_rules import refuse_unheeded_rules
 from owfdesign.mdao.turbulence import TurbulenceComponent
 from owfdesign.mdao.variables import ENERGY, ENERGY_PRICE
 from owfdesign.siting.space import LayoutSpace
@@ -57,6 +59,8 @@ class WindFarmGroup(om.Group):
         self.turbulence = (
             self._add("turbulence", TurbulenceComponent(case, self.energy.energy)) if case.turbulence else None
         )
+        if case.turbulence:  # TOPFARM looks for this attribute
+            self.post_constraint = "turbulence_ratio", {"upper": np.full(self.space.count, case.turbulence.max_ratio)}
         if case.cables:
             self._add("substations", SubstationComponent(case, space=self.space))
             more: dict[str, Any] = {"cost_model": cost_model, "production_at": self.energy.production_at}
@@ -71,6 +75,9 @@ class WindFarmGroup(om.Group):
         self.objective_name = objective = case.objective if self.economics else "aep"
         formula, units = COSTS[objective]
         self._add("objective", om.ExecComp(f"cost = {formula}", **{objective: {"units": units}}))
+
+    def setup(self) -> None:
+        refuse_unheeded_rules(self._problem_meta["model_ref"](), self.space)
 
     def _add(self, name: str, component: om.ExplicitComponent) -> Any:
         return self.add_subsystem(name, component, promotes=["*"])

@@ -59,9 +59,7 @@ def screen_lines(annealer: Annealer, limits: Limits, evaluations: float) -> None
         return
     share = SCREENING.share if setup.space.pattern.site is None else SCREENING.perimeter_share
     with ThreadPoolExecutor(limits.jobs) as pool:
-        screen = _Screen(
-            setup, start, limits.part(share * limits.remaining), share * evaluations, pool
-        )
+        screen = _Screen(setup, start, limits.part(share * limits.remaining), share * evaluations, pool)
         starts = screen.best(len(chains))
     annealer.restart(starts, screen.evaluations)
 

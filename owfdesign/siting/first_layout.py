@@ -12,7 +12,7 @@ from owfdesign.arrays import Floats
 from owfdesign.cables.solver import Limits
 from owfdesign.errors import NotFoundError, some
 from owfdesign.geometry.areas import distances, rings
-from owfdesign.siting.given_layouts import lines_to_try_first, stations_beside, with_lines
+from owfdesign.siting.given_layouts import given_points, lines_to_try_first, stations_beside, with_lines
 from owfdesign.siting.lattices import Lattices
 from owfdesign.siting.packing import lattice, nearest_inside, push_apart, scatter
 from owfdesign.siting.pattern import Lines
@@ -21,6 +21,7 @@ from owfdesign.siting.space import LayoutSpace
 
 # After so many attempts it goes on only while there is time.
 ATTEMPTS, ATTEMPTS_FROM_THE_START, ATTEMPTS_BEFORE_PUSHING = 60, 15, 8
+MOST_LATTICES = 1500  # beyond these, one more is very unlikely to do
 PATIENCE_S = 10.0
 # A substation that follows the turbines moves as they are picked again, so they leave it this much more room.
 FOLLOWING_ROOM = 1.3
@@ -58,7 +59,7 @@ def first_layout_with_lines(
         raise _none_found(space, 0)
     packer = Packer(space, area, rng)
     for attempt, lines in enumerate(packer.lines_to_try()):
-        if attempt >= ATTEMPTS and limits.expired:
+        if (attempt >= ATTEMPTS and limits.expired) or (lines and attempt >= MOST_LATTICES):
             break
         if found := packer.pack(attempt, lines, space.start):
             return *found, lines
@@ -73,7 +74,7 @@ def _none_found(space: LayoutSpace, most_placed: int) -> NotFoundError:
     ]
     keys += ["substations.clearance_m"] * bool(space.placement.count)
     beside = ", with its substations clear of turbines and obstacles" if space.placement.count else ""
-    wider = "raise layout.max_move_m" if np.isfinite(space.tethers.reach_m).any() else "widen the site"
+    wider = "raise layout.max_move_m" if space.tethers.has_discs else "widen the site"
     if space.pattern:
         keys.insert(0, "layout.pattern.lane_m")
         too_few = f". The best lines that were tried leave {most_placed} places" * (0 < most_placed < space.count)
@@ -89,7 +90,9 @@ class Packer:
 
     def __init__(self, space: LayoutSpace, area: BaseGeometry, rng: np.random.Generator) -> None:
         self._space, self._area, self._rng, self.most_placed = space, area, rng, 0
-        self.lattices = Lattices(space.pattern, area, space.count, space.spacing_m) if space.pattern else None
+        self.lattices = (
+            Lattices(space.pattern, area, space.count, space.spacing_m, given_points(space)) if space.pattern else None
+        )
         placement = space.placement
         self._kept_clear, self._room_m = placement.certain, max(placement.room_m, placement.cable_clearance_m + 1)
         self._room_m *= FOLLOWING_ROOM if placement.follows_turbines else 1
@@ -162,10 +165,14 @@ class Packer:
             picked.append(pool[0])
             pool = pool[np.hypot(*(pool - pool[0]).T) >= gap_m]
         turbines = np.reshape(picked, (-1, 2))
-        pushes = space.area is not None and attempt >= ATTEMPTS_BEFORE_PUSHING and not held.any() and not lines
+        pushes = space.area is not None and attempt >= ATTEMPTS_BEFORE_PUSHING and not lines
         if len(turbines) < space.count and pushes:
             turbines = np.vstack([turbines, scatter(area, 20 * space.count, self._rng)])[: space.count]
-            turbines = push_apart(area, turbines, space.spacing_m, stations, self._room_m)
+            tethered, loose = np.split(turbines, [held.sum()])
+            gaps_m = np.repeat([space.spacing_m, self._room_m], [len(tethered), len(stations)])
+            turbines = np.vstack(
+                [tethered, push_apart(area, loose, space.spacing_m, np.vstack([tethered, stations]), gaps_m)]
+            )
         return turbines[np.argsort(np.argsort(~held, kind="stable"))] if len(turbines) == space.count else turbines
 
     def _place_tethered(self, attempt: int, lines: Lines, start: Floats | None) -> list[Floats]:

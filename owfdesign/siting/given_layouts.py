@@ -23,16 +23,19 @@ def stations_beside(space: LayoutSpace, turbines: Floats, lines: Lines) -> Float
     return stations_on_lines(space.pattern, lines, stations, turbines, waters, space.barrier, gap_m)
 
 
+def given_points(space: LayoutSpace) -> Floats | None:
+    """The sites, or the positions that turbines must stay near."""
+    tied = np.isfinite(space.tethers.reach_m) & space.placed
+    return space.tethers.anchor[tied] if tied.any() else space.sites
+
+
 def lines_to_try_first(space: LayoutSpace) -> list[Lines]:
-    """Those that fit the case's sites or its start."""
-    points = space.start if space.sites is None else space.sites
+    """Those that fit the given points, or else the start."""
+    points = space.start if (given := given_points(space)) is None else given
     if space.pattern is None or points is None:
         return []
-    reach_m = space.tethers.reach_m.min()
-    if np.isfinite(reach_m) and (tied := np.isfinite(space.tethers.reach_m) & space.placed).any():
-        points = space.tethers.anchor[tied]
     box = shapely.get_coordinates(space.extent.envelope)
-    fits = fitted_lines(space.pattern, points, reach_m if np.isfinite(reach_m) else 0)
+    fits = fitted_lines(space.pattern, points, space.tethers.reach_m.min() if space.tethers.has_discs else 0)
     return [space.pattern.spanning(lines, box) for lines in fits[:MOST_FITS]]
 
 

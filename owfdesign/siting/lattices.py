@@ -24,13 +24,17 @@ from owfdesign.siting.pattern import (
 # The best places are on the site's edge and in its corners, so most sets run along an edge and through two corners.
 ALONG_AN_EDGE, THROUGH_CORNERS = 0.6, 0.8
 MOST_PLACES = 20_000
+THROUGH_GIVEN, NEAR_GIVEN = 0.6, 24  # this share of lattices joins a given point to two of so many near it
 OUTLINE_STEPS = 8  # for each spacing
 
 
 class Lattices:
-    """For `count` turbines `spacing_m` apart in an area."""
+    """For `count` turbines `spacing_m` apart in an area, and on or near any `given` points."""
 
-    def __init__(self, rule: PatternRule, area: BaseGeometry, count: int, spacing_m: float) -> None:
+    def __init__(
+        self, rule: PatternRule, area: BaseGeometry, count: int, spacing_m: float, given: Floats | None = None
+    ) -> None:
+        self._given = given if given is not None and len(given) > 2 else None
         self.rule, self.area, self.count, self.spacing_m = rule, area, count, spacing_m
         self._edges = edges(area.simplify(max(rule.tolerance_m / 2, 1.0)))
         self._corners = shapely.get_coordinates(area.convex_hull.simplify(rule.least_gap_m / 8))
@@ -42,19 +46,23 @@ class Lattices:
 
     def roomy(self, rng: np.random.Generator, kept: LineSet | None = None) -> Lines:
         """With places to spare. A grid may have one set `kept`."""
-        is_given = kept is None or self.rule.bearing_deg is None or kept.bearing_deg != self.rule.bearing_deg
+        if lines := kept is None and self._through_given(rng):
+            return lines
+        draws_first = kept is None or self.rule.bearing_deg is None or kept.bearing_deg != self.rule.bearing_deg
         if not self.rule.is_grid:
             return (self._draw(rng, self.rule.bearing_deg, self._least_m),)
         widest_m = max(math.sqrt(self.area.area / self.count), self._least_m)
         while True:
             pitches = self._least_m * (widest_m / self._least_m) ** (rng.random(2) ** 2)
-            drawn = self._draw(rng, self.rule.bearing_deg if is_given else None, pitches[0])
+            drawn = self._draw(rng, self.rule.bearing_deg if draws_first else None, pitches[0])
             other = kept or self._draw(rng, None, pitches[1])
             if angle_between_deg(drawn.bearing_deg, other.bearing_deg) > LEAST_ANGLE_DEG:
-                return (drawn, other) if is_given else (other, drawn)
+                return (drawn, other) if draws_first else (other, drawn)
 
     def dense(self, rng: np.random.Generator) -> Lines:
         """As many places as the lanes and the spacing allow: squares, triangles, or the rhombs between the two."""
+        if lines := self._through_given(rng):
+            return lines
         rhombs = math.degrees(math.asin(np.clip(self._least_m / max(self.spacing_m, 1), math.sqrt(0.75), 1)))
         angle = rng.choice([90, rhombs]) * rng.choice([-1, 1])
         pitch_m = max(self._least_m, self.spacing_m * abs(math.sin(math.radians(angle))))
@@ -84,6 +92,28 @@ class Lattices:
     def _allowed(self, lines: Lines, points: Floats) -> Floats:
         points = nearest_inside(self.area, points)
         return points[self.rule.allows(lines, points)]
+
+    def _through_given(self, rng: np.random.Generator) -> Lines:
+        """Points on a lattice that is too fine for the lanes then give its coarser ones. Often there are none."""
+        if self._given is None or rng.random() > THROUGH_GIVEN:
+            return ()
+        origin, bearing_deg = rng.choice(self._given), self.rule.bearing_deg
+        steps = self._given - origin
+        steps = steps[np.hypot(*steps.T) >= self._least_m]
+        steps = rng.permutation(steps[np.argsort(np.hypot(*steps.T))[:NEAR_GIVEN]])
+        if bearing_deg is not None:
+            steps = steps[np.argsort(np.abs(steps @ across(bearing_deg)) > self.rule.tolerance_m + 1, kind="stable")]
+        bearings = (np.degrees(np.arctan2(*steps.T)) % 180).tolist()
+        for step, other_deg in zip(steps[1:], bearings[1:], strict=True):
+            first_deg = bearings[0] if bearing_deg is None else bearing_deg
+            sets = [(first_deg, abs(step @ across(first_deg))), (other_deg, abs(steps[0] @ across(other_deg)))]
+            is_wide = angle_between_deg(first_deg, other_deg) > LEAST_ANGLE_DEG
+            if is_wide and all(pitch_m >= self._least_m for _, pitch_m in sets[: self.rule.sets]):
+                return tuple(
+                    LineSet.evenly(each, origin @ across(each), pitch_m, self._box)
+                    for each, pitch_m in sets[: self.rule.sets]
+                )
+        return ()
 
     def _bearing_and_point(self, rng: np.random.Generator, bearing_deg: float | None) -> tuple[float, Floats]:
         if bearing_deg is None and rng.random() < ALONG_AN_EDGE:

@@ -56,17 +56,18 @@ def nearest_inside(area: BaseGeometry, points: Floats) -> Floats:
     return points
 
 
-def push_apart(area: BaseGeometry, points: Floats, spacing_m: float, fixed: Floats, fixed_gap_m: float) -> Floats:
+def push_apart(area: BaseGeometry, points: Floats, spacing_m: float, fixed: Floats, fixed_gaps_m: Floats) -> Floats:
     """Let the points repel each other, and the `fixed` ones repel them, until none is too near or the steps run out."""
     from scipy.spatial import KDTree
 
     count, velocity = len(points), np.zeros_like(points)
+    least_m = np.append(np.full(count, spacing_m), fixed_gaps_m)
     for _ in range(PUSHING_STEPS):
         every = np.vstack([points, fixed])
-        first, second = KDTree(every).query_pairs(1.001 * max(spacing_m, fixed_gap_m), output_type="ndarray").T
+        first, second = KDTree(every).query_pairs(1.001 * least_m.max(), output_type="ndarray").T
         first, second = first[first < count], second[first < count]
         apart = every[first] - every[second] + 1e-9
-        gap, least = np.hypot(*apart.T), np.where(second < count, spacing_m, fixed_gap_m)
+        gap, least = np.hypot(*apart.T), least_m[second]
         if (gap >= least).all():
             break
         push, force = apart * (np.maximum(1.0005 * least - gap, 0) / gap)[:, None], np.zeros_like(every)

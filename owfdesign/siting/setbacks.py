@@ -32,6 +32,9 @@ class Setback:
         shapely.prepare(self.shape)
         return ~shapely.dwithin(self.shape, shapely.points(points), self.distance_m - TOLERANCE_M)
 
+    def comes_near(self, area: BaseGeometry) -> bool:
+        return bool(shapely.dwithin(area, self.shape, self.distance_m - TOLERANCE_M))
+
 
 @dataclass(frozen=True, eq=False)
 class Setbacks:
@@ -63,7 +66,7 @@ class Setbacks:
         return area
 
     def keys_that_narrow(self, area: BaseGeometry) -> list[str]:
-        near = (part.key for part in self.parts if shapely.dwithin(area, part.shape, part.distance_m))
+        near = (part.key for part in self.parts if part.comes_near(area))
         return list(dict.fromkeys(near))
 
     def are_kept(self, points: Floats) -> Bools:

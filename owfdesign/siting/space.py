@@ -115,11 +115,11 @@ class LayoutSpace:
 
     def refuse_too_few_sites(self) -> None:
         if self.sites is not None and len(self.sites) < self.count:
-            keys = list(dict.fromkeys(part.key for part in self.setbacks.parts))
+            keys = some(list(dict.fromkeys(part.key for part in self.setbacks.parts)))
+            setbacks, lower = (" and keep the setbacks", f"it or {keys}") if self.setbacks else ("", "it")
             raise InfeasibleError(
                 f"only {len(self.sites)} of layout.sites are inside the boundary and clear of exclusions and "
-                f"obstacles{f', as far as {some(keys)} asks' * bool(keys)}, and layout.count is {self.count}. "
-                "Lower it, or add sites."
+                f"obstacles{setbacks}, and layout.count is {self.count}. Lower {lower}, or add sites."
             )
 
     def notes(self, case: Case) -> list[str]:

@@ -49,6 +49,10 @@ class Tethers:
     def locked(self) -> Bools:
         return np.asarray((self.lower == self.upper).all(axis=1))
 
+    @property
+    def has_discs(self) -> bool:
+        return bool(np.isfinite(self.reach_m).any())
+
     def within(self, lower: Floats, upper: Floats) -> Self:
         return replace(self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper))
 
@@ -72,8 +76,7 @@ class Tethers:
 
     def describe(self) -> list[str]:
         rules = ["locked turbines at their positions"] * bool(self.locked.any())
-        reach_m = self.reach_m.min()
-        return rules + [f"turbines within {reach_m:g} m of their positions"] * bool(np.isfinite(reach_m))
+        return rules + [f"turbines within {self.reach_m.min():g} m of their positions"] * self.has_discs
 
     def _strayed(self, points: Floats, turbines: int | slice) -> tuple[Bools, Bools]:
         """From the box, and from the disc."""

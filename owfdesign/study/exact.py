@@ -13,6 +13,7 @@ from owfdesign.case import Case
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
 from owfdesign.siting.space import LayoutSpace
+from owfdesign.workflow.consent import lines_in
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import Settings
@@ -34,7 +35,7 @@ def design_with_exact_cables(case: Case, settings: Settings, extras: Extras) -> 
     layout, model = _candidate(space, searched, tuple(run.template.prices.names)), Model(run, None)
     problem = run.problem_for(layout, model.farm)
     solution = run.solve(problem, run.start_clock(settings.seconds), layout.network, rescue=False)
-    final = Candidate(layout.turbines, layout.substations, solution.network)
+    final = Candidate(layout.turbines, layout.substations, solution.network, lines_in(searched))
     model.cost(final)
     search = {key: getattr(searched, key) for key in ("evaluations", "search_seconds", "history")}
     return run.record(final, solution, model.farm, **search), _spread(case, layout) | _estimates(problem)

@@ -1,0 +1,33 @@
+"""Which of a case's siting rules TOPFARM's own drivers can honour."""
+
+from typing import Any
+
+import shapely
+
+from owfdesign.errors import InputError
+from owfdesign.mdao.topfarm_problem import topfarm_areas
+from owfdesign.siting.space import LayoutSpace
+
+OUR_DRIVERS = "Use AnnealingDriver or RandomSearchDriver of owfdesign.mdao."
+
+
+def refuse_unheeded_rules(model: Any, space: LayoutSpace) -> None:
+    """Such a driver knows only the problem's constraints. The turbulence limit is one without being asked for."""
+    problem = getattr(getattr(model, "cost_comp", None), "parent", None)
+    if problem is None or getattr(problem.driver, "heeds_the_case", False):
+        return
+    keys = {
+        "layout.pattern": space.pattern is not None,
+        "layout.locked": space.tethers.locked.any(),
+        "layout.max_move_m": space.tethers.has_discs,
+    }
+    for key in (key for key, is_set in keys.items() if is_set):
+        raise InputError(f"TOPFARM's own drivers cannot honour it. {OUR_DRIVERS}", key)
+    areas = topfarm_areas(model) if space.setbacks else []
+    allowed = shapely.intersection_all(areas) if areas else None
+    for part in space.setbacks.parts:
+        if allowed is None or part.comes_near(allowed):
+            remedy = "Give it owfdesign.topfarm.site_constraints(case), or use a driver of owfdesign.mdao."
+            raise InputError(f"the problem's boundary does not keep it. {remedy}", part.key)
+        if space.placement.is_searched and "proposed_x" in problem.design_vars:
+            raise InputError(f"TOPFARM's boundary does not hold a substation to it. {OUR_DRIVERS}", part.key)
