@@ -1,7 +1,7 @@
 """Sixteen single-precision numbers as one value in a kernel.
 
 A wake spans about sixteen directions, which is too short a loop for the compiler to vectorise by itself. LLVM maps
-this type onto whatever vector registers the processor has. Numbers mix with lanes in `+`, `-` and `*`.
+this type onto whatever vector registers the processor has. Numbers mix with lanes in `+`, `-`, `*` and `/`.
 """
 
 import operator
@@ -102,6 +102,23 @@ def _total(_: Any, lanes: Any) -> Any:
     return types.float64(LANES), emit
 
 
+@intrinsic
+def _root(_: Any, lanes: Any) -> Any:
+    return LANES(LANES), lambda context, builder, signature, args: _call(builder, "sqrt", _FLOATS, args[0])
+
+
+def _chooser(comparison: str) -> Any:
+    @intrinsic
+    def choose(_: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            operands = _widen(context, builder, args[0], left), _widen(context, builder, args[1], right)
+            return builder.select(builder.fcmp_ordered(comparison, *operands), *operands)
+
+        return LANES(left, right), emit
+
+    return choose
+
+
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
@@ -122,6 +139,7 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
 
 load: Any = _load  # (array, index): from float32 or int32
 store: Any = _store  # (array, index, lanes)
@@ -129,3 +147,6 @@ add_whole: Any = _add_whole  # (int32 array, index, lanes): rounds toward zero, 
 splat: Any = _splat  # (number)
 clipped_root: Any = _clipped_root  # (lanes, ceiling, wanted): clip from 0 to ceiling, then the square root if wanted
 total: Any = _total  # (lanes)
+root: Any = _root  # (lanes)
+lesser: Any = _chooser("<")  # (lanes, lanes or number): the second if the first is NaN
+greater: Any = _chooser(">")

@@ -1,5 +1,6 @@
 """A case's turbine and wake model as PyWake objects."""
 
+import copy
 import importlib
 import inspect
 import pkgutil
@@ -12,15 +13,15 @@ from owfdesign.case.fields import required
 from owfdesign.errors import InputError
 
 HIGHEST_SAFE_CT = 0.999
+CURVE_KEYS = ("diameter_m", "hub_height_m", "wind_speed_m_s", "power_mw", "ct")
 
 
 def pywake_turbine(turbine: Turbine, highest_ct: float = np.inf) -> Any:
     from py_wake.wind_turbines import WindTurbine
     from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
-    keys = ("diameter_m", "hub_height_m", "wind_speed_m_s", "power_mw", "ct")
     diameter, height, speeds, power, ct = (
-        required(getattr(turbine, k), f"turbine.{k}", "the energy yield") for k in keys
+        required(getattr(turbine, k), f"turbine.{k}", "the energy yield") for k in CURVE_KEYS
     )
     # PyWake holds a curve level beyond its ends, yet differentiates it as if it went on. Level ends make the two agree.
     speeds = [speeds[0] - 1, *speeds, speeds[-1] + 1]
@@ -72,12 +73,19 @@ def pywake_model(wake: Wake, site: Any, turbine: Any) -> Any:
 
 
 def model_of_case_turbine(wake: Wake, site: Any, turbine: Turbine) -> Any:
-    """Published curves have a thrust over 1 near cut-in. Some models take that, and some take its root."""
     model = pywake_model(wake, site, pywake_turbine(turbine))
-    speeds = [speed for speed, ct in zip(turbine.wind_speed_m_s or (), turbine.ct or (), strict=True) if ct >= 1]
-    if speeds and not np.isfinite(_pair_power_w(model, np.arange(0, 360, 2), np.maximum(speeds, 0.1))).all():
-        return pywake_model(wake, site, pywake_turbine(turbine, HIGHEST_SAFE_CT))
+    model.windTurbines = takeable_turbine(model, turbine)
     return model
+
+
+def takeable_turbine(model: Any, turbine: Turbine) -> Any:
+    """Published curves have a thrust over 1 near cut-in. Some models take that, and some take its root."""
+    trial = copy.copy(model)
+    trial.windTurbines = pywake_turbine(turbine)
+    speeds = [speed for speed, ct in zip(turbine.wind_speed_m_s or (), turbine.ct or (), strict=True) if ct >= 1]
+    if speeds and not np.isfinite(_pair_power_w(trial, np.arange(0, 360, 2), np.maximum(speeds, 0.1))).all():
+        return pywake_turbine(turbine, HIGHEST_SAFE_CT)
+    return trial.windTurbines
 
 
 def _pair_power_w(model: Any, directions_deg: Any, speeds_m_s: Any) -> Any:

@@ -1,0 +1,89 @@
+"""Other farms as PyWake sees them: more turbines, of their own types, that cast wakes and earn us nothing."""
+
+import copy
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from owfdesign.arrays import Floats, Ints
+from owfdesign.case import Case, Turbine
+from owfdesign.case.fields import required
+from owfdesign.energy.wake_models import CURVE_KEYS, takeable_turbine
+from owfdesign.errors import InputError
+
+# A thrust curve is copied at these speeds, and at the corners of its own table.
+THRUST_SPEEDS_M_S = np.arange(0, 60, 0.05)
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """All their turbines. `farms` number `names`, and `kinds` number `turbines`, of which the first is ours."""
+
+    names: tuple[str, ...]
+    positions: Floats
+    farms: Ints
+    kinds: Ints
+    turbines: tuple[Any, ...]
+
+    @classmethod
+    def of(cls, case: Case, model: Any) -> Self:
+        """Beside the turbine of a PyWake model, which is the type of any neighbour that names none."""
+        if "i" in getattr(getattr(model.site, "ds", None), "dims", ()):
+            message = "cannot go with a PyWake site that gives its wind by turbine. Give it by x and y, or uniform."
+            raise InputError(message, "neighbours")
+        turbines, kind_of = [model.windTurbines], dict[Turbine | None, int]({None: 0})
+        for index, farm in enumerate(case.neighbours):
+            if farm.turbine not in kind_of:
+                for key in CURVE_KEYS:
+                    required(getattr(farm.turbine, key), f"neighbours.{index}.turbine.{key}", "its wakes")
+                kind_of[farm.turbine] = len(turbines)
+                turbines.append(takeable_turbine(model, case.neighbour_turbine_on_site(farm)))
+        farms = np.repeat(np.arange(len(case.neighbours)), [len(farm.positions) for farm in case.neighbours])
+        return cls(
+            tuple(farm.name for farm in case.neighbours),
+            np.vstack([farm.positions for farm in case.neighbours]).astype(float),
+            farms,
+            np.array([kind_of[farm.turbine] for farm in case.neighbours])[farms],
+            tuple(turbines),
+        )
+
+    def beside(self, ours: Floats) -> tuple[Floats, Ints]:
+        """The positions and kinds of our turbines, and then of theirs."""
+        return np.vstack([ours, self.positions]), np.append(np.zeros(len(ours), int), self.kinds)
+
+    def in_model(self, model: Any) -> Any:
+        """A copy of the model that knows each kind as a type."""
+        return with_turbines(model, self.turbines)
+
+    def idle_in_model(self, model: Any) -> Any:
+        """The same with no power from theirs, whose types are one above their kinds. Its AEP is ours alone."""
+        return with_turbines(model, (self.turbines[0], *map(_without_power, self.turbines)))
+
+
+def with_turbines(model: Any, turbines: tuple[Any, ...]) -> Any:
+    from py_wake.wind_turbines import WindTurbines
+
+    changed = copy.copy(model)
+    changed.windTurbines = turbines[0] if len(turbines) == 1 else WindTurbines(
+        [str(turbine.name()) for turbine in turbines],
+        [float(turbine.diameter()) for turbine in turbines],
+        [float(turbine.hub_height()) for turbine in turbines],
+        [_curves(turbine) for turbine in turbines],
+    )  # fmt: skip
+    return changed
+
+
+def _curves(turbine: Any) -> Any:
+    """`WindTurbines` of one type wraps its curves in a list."""
+    function = turbine.powerCtFunction
+    return function.windTurbineFunction_lst[0] if getattr(function, "key", None) == "type" else function
+
+
+def _without_power(turbine: Any) -> Any:
+    from py_wake.wind_turbines import WindTurbine
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    speeds = np.union1d(THRUST_SPEEDS_M_S, getattr(turbine.powerCtFunction, "ws_tab", []))
+    curves = PowerCtTabular(speeds, 0 * speeds, "W", np.nan_to_num(turbine.ct(speeds)))
+    return WindTurbine("idle", float(turbine.diameter()), float(turbine.hub_height()), curves)
