@@ -109,7 +109,7 @@ def _split(
             raise InputError("has a site and a turbine of its own. Leave out site and turbine.", "wind_farm_model")
         energy = (
             wind_farm_model if isinstance(wind_farm_model, EnergyModel) else EnergyModel.from_pywake(wind_farm_model)
-        )
+        ).beside(case)
     elif site is not None or turbine is not None:
         energy = EnergyModel.from_case(case, site, turbine)
     if energy and (wind_farm_model is not None or turbine is not None):

@@ -27,28 +27,36 @@ def directions_per_chunk(turbines: int, speeds: int) -> int:
 
 def threads_for(turbines: int, directions: int, speeds: int, jobs: int) -> int:
     size = directions_per_chunk(turbines, speeds)
-    return max(min(jobs, MOST_THREADS, math.ceil(directions / size), MOST_CELLS_AT_ONCE // (turbines**2 * speeds * size)), 1)
+    return max(
+        min(jobs, MOST_THREADS, math.ceil(directions / size), MOST_CELLS_AT_ONCE // (turbines**2 * speeds * size)), 1
+    )
 
 
 def waked_power_w(
     model: Any, points: Floats, kinds: Ints, directions_deg: Floats, speeds_m_s: Floats, needed: Ints, jobs: int
 ) -> Floats:
-    """By turbine, direction and speed. Each direction runs at `needed` speeds or more, and the last stands for the rest.
+    """By turbine, direction and speed.
 
+    A direction runs at the lowest `needed` speeds alone, if every turbine then has the power of the highest speed.
     The chunks are ours, since PyWake's can change the directions' weights.
     """
     x, y = apart(points).T
     power_w, types = np.empty((len(x), len(directions_deg), len(speeds_m_s))), {"type": kinds} if kinds.any() else {}
-    speeds = math.ceil(needed.mean())
+    speeds, top = math.ceil(needed.mean()), np.full(len(x), speeds_m_s[-1])
     models = _copies(model, threads := threads_for(len(x), len(needed), speeds, jobs))
     rounds = math.ceil(len(needed) / directions_per_chunk(len(x), speeds) / threads)
     chunks = np.array_split(np.argsort(-needed, kind="stable"), min(rounds * threads, len(needed)))
 
     def run(chunk: Ints) -> None:
-        own, chunk, count = models.get(), np.sort(chunk), needed[chunk].max()
+        own, chunk = models.get(), np.sort(chunk)
         try:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                found = own(x, y, wd=directions_deg[chunk], ws=speeds_m_s[:count], return_simulationResult=False, **types)[2]
+            for count in (needed[chunk].max(), len(speeds_m_s)):
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    found = own(
+                        x, y, wd=directions_deg[chunk], ws=speeds_m_s[:count], return_simulationResult=False, **types
+                    )[2]
+                if count == len(speeds_m_s) or (own.windTurbines.power(top, **types) == found[..., -1].T).all():
+                    break
         finally:
             models.put(own)
         power_w[:, chunk, :count], power_w[:, chunk, count:] = found, found[..., -1:]

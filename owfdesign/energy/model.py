@@ -1,24 +1,38 @@
 """The annual energy of a layout, from PyWake."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.case import Case, Wake
 from owfdesign.case.fields import required
+from owfdesign.energy.evaluation import apart, directions_per_chunk, waked_power_w
+from owfdesign.energy.neighbours import Neighbours, with_turbines
 from owfdesign.energy.own_turbine import refuse_several_types, running_speeds_m_s
-from owfdesign.energy.probability import direction_step_deg, local_wind, probability_notes
+from owfdesign.energy.probability import GWH_PER_WATT_YEAR, direction_step_deg, local_wind, probability_notes
 from owfdesign.energy.wake_models import model_of_case_turbine, pywake_model
 from owfdesign.errors import InputError
 
-# PyWake holds several arrays of turbines x turbines x directions x speeds. A million cells take about 5 MB.
-CELLS_PER_CHUNK, MOST_CELLS_PER_CHUNK = 16_000_000, 200_000_000
-# With fewer in a chunk, its loop over the turbines takes most of the time.
-EFFICIENT_DIRECTIONS = 12
-GWH_PER_WATT_YEAR = 8760e-9
+if TYPE_CHECKING:
+    from owfdesign.energy.twin.farm import Twin
+
+# Of turbines x turbines x directions x speeds. From here on the twin saves more time than it takes to load.
+CELLS_WORTH_A_TWIN = 100_000_000
+GRADIENT_WEIGHT = 4  # automatic differentiation holds the memory of a farm this many times as large
+KEPT_LAYOUTS = 64
+
+
+@dataclass
+class _Findings:
+    """Filled by the first evaluations, since a user's site may have no wind anywhere but at the farm."""
+
+    notes: list[str] | None = None
+    twin_is_sought: bool = False
+    twin: "Twin | None" = None
+    their_gwh: dict[bytes, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -28,8 +42,9 @@ class EnergyModel:
     wind_farm_model: Any
     directions_deg: Floats
     speeds_m_s: Floats
-    # Filled by the first evaluation, since a user's site may have no wind anywhere but at the farm.
-    _checked: dict[str, list[str]] = field(default_factory=dict, compare=False, repr=False)
+    neighbours: Neighbours | None = None
+    jobs: int = 1
+    _found: _Findings = field(default_factory=_Findings, compare=False, repr=False)
 
     @classmethod
     def from_case(cls, case: Case, site: Any = None, turbine: Any = None) -> Self:
@@ -47,9 +62,9 @@ class EnergyModel:
         elif site is None:
             site, directions = sites.weibull_site(wind), np.arange(wake.directions) * 360 / wake.directions
         if turbine is not None:
-            return cls.from_pywake(pywake_model(wake, site, turbine), directions)
+            return cls.from_pywake(pywake_model(wake, site, turbine), directions).beside(case)
         speeds = _speeds_within(site, *running)
-        return cls.from_pywake(model_of_case_turbine(wake, site, case.turbine_on_site), directions, speeds)
+        return cls.from_pywake(model_of_case_turbine(wake, site, case.turbine_on_site), directions, speeds).beside(case)
 
     @classmethod
     def from_pywake(cls, wind_farm_model: Any, wd: Any = None, ws: Any = None) -> Self:
@@ -58,6 +73,33 @@ class EnergyModel:
         site = wind_farm_model.site
         directions, speeds = site.get_defaults(_own_directions(site) if wd is None else wd, ws)
         return cls(wind_farm_model, np.array(directions, float), np.array(speeds, float))
+
+    def beside(self, case: Case) -> Self:
+        """With the case's neighbours."""
+        if case.neighbours == (self.neighbours.given if self.neighbours else ()):
+            return self
+        neighbours = (
+            Neighbours.of(case, self.wind_farm_model, self.directions_deg, self.speeds_m_s) if case.neighbours else None
+        )
+        return replace(self, neighbours=neighbours, _found=_Findings())
+
+    def alone(self) -> Self:
+        return replace(self, neighbours=None, _found=_Findings(self._found.notes))
+
+    def with_theirs(self, positions: Floats) -> tuple[Floats, Ints]:
+        """The positions and kinds of our turbines, and then of the neighbours'."""
+        positions = np.reshape(np.asarray(positions, float), (-1, 2))
+        return self.neighbours.beside(positions) if self.neighbours else (positions, np.zeros(len(positions), int))
+
+    @property
+    def turbine_kinds(self) -> tuple[Any, ...]:
+        return self.neighbours.turbines if self.neighbours else (self.wind_farm_model.windTurbines,)
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the wind is the same all over the site."""
+        data = getattr(self.wind_farm_model.site, "ds", None)
+        return data is None or not {"x", "y"} & set(data.dims)
 
     @property
     def diameter_m(self) -> float:
@@ -70,12 +112,12 @@ class EnergyModel:
 
     def check_probability(self, positions: Floats) -> list[str]:
         """Notes on a total that is off. Raises `InputError` for one that is impossible."""
-        if not self._checked:
+        if self._found.notes is None:
             by_turbine = "i" in getattr(getattr(self.wind_farm_model.site, "ds", None), "dims", ())
             points = np.asarray(positions, float)[: None if by_turbine else 1]
             flow_cases = self.directions_deg, self.speeds_m_s
-            self._checked["notes"] = list(probability_notes(self.wind_farm_model, points, *flow_cases))
-        return self._checked["notes"]
+            self._found.notes = list(probability_notes(self.wind_farm_model, points, *flow_cases))
+        return self._found.notes
 
     def aep_gwh(self, positions: Floats) -> float:
         return float(self.energy_gwh(positions).sum())
@@ -95,39 +137,77 @@ class EnergyModel:
         return np.where(free > 0, energy / free.clip(1e-30), 1)
 
     def power_w(self, positions: Floats, directions_deg: Floats) -> Floats:
-        """By turbine, direction and speed. The chunks are ours, since PyWake's can change the directions' weights."""
-        x, y = _apart(positions).T
-        with np.errstate(divide="ignore", invalid="ignore"):
-            parts = [
-                self.wind_farm_model(x, y, wd=chunk, ws=self.speeds_m_s, return_simulationResult=False)[2]
-                for chunk in np.array_split(directions_deg, self._chunks(len(x), len(directions_deg)))
-            ]
-        # Some models divide by the wind speed, which leaves NaN in a bin at 0 m/s.
-        power_w = np.where(self.speeds_m_s > 0, np.concatenate(parts, axis=1), 0)
-        if not np.isfinite(power_w).all():
-            raise InputError("PyWake gives no finite energy. Check the options, and that ct is under 1.", "wake.model")
-        return power_w
+        """Of our turbines, by turbine, direction and speed."""
+        power_w = self._everyones_power_w(positions, directions_deg)
+        if self.neighbours and np.array_equal(directions_deg, self.directions_deg):
+            kept = self._found.their_gwh
+            kept[np.asarray(positions, float).tobytes()] = self._their_gwh(power_w[len(positions) :])
+            if len(kept) > KEPT_LAYOUTS:
+                del kept[next(iter(kept))]
+        return power_w[: len(positions)]
+
+    def neighbours_gwh(self, positions: Floats) -> Floats:
+        """Each neighbour's annual energy, beside our turbines at these positions. There may be none."""
+        if (key := np.asarray(positions, float).tobytes()) not in self._found.their_gwh:
+            self.power_w(positions, self.directions_deg)
+        return self._found.their_gwh[key]
+
+    def twin(self, positions: Floats) -> "Twin | None":
+        """The compiled twin, if the model has one and it agrees with PyWake on a part of this layout."""
+        if not self._found.twin_is_sought:
+            from owfdesign.energy.twin.farm import Twin
+
+            self._found.twin, self._found.twin_is_sought = Twin.tried(self, positions), True
+        return self._found.twin
+
+    def _everyones_power_w(self, positions: Floats, directions_deg: Floats) -> Floats:
+        points, kinds = self.with_theirs(positions)
+        needed = np.full(len(directions_deg), len(self.speeds_m_s))
+        worth = self._found.twin_is_sought or len(points) ** 2 * needed.sum() > CELLS_WORTH_A_TWIN
+        if worth and np.isin(directions_deg, self.directions_deg).all() and (twin := self.twin(positions)):
+            numbers = np.abs(directions_deg[:, None] - self.directions_deg).argmin(axis=1)
+            needed = twin.speeds_needed(positions, numbers)
+        return waked_power_w(self.of_all_kinds(), points, kinds, directions_deg, self.speeds_m_s, needed, self.jobs)
+
+    def of_all_kinds(self) -> Any:
+        """The PyWake model, with each kind of turbine as a type."""
+        return with_turbines(self.wind_farm_model, self.turbine_kinds)
+
+    def _their_gwh(self, power_w: Floats) -> Floats:
+        assert self.neighbours is not None
+        farms = self.neighbours
+        heights = np.array([turbine.hub_height() for turbine in farms.turbines])[farms.kinds]
+        wind = local_wind(self.wind_farm_model, farms.positions, self.directions_deg, self.speeds_m_s, heights)
+        lowest, highest = np.array(farms.running_m_s)[farms.kinds].T[..., None, None]
+        running = (self.speeds_m_s >= lowest) & (self.speeds_m_s <= highest)
+        return np.bincount(farms.farms, self._annual_gwh(power_w * running, wind.P_ilk).sum(axis=1))
 
     def aep_gradient(self, positions: Floats) -> Floats:
         """GWh per metre, by turbine and axis: by PyWake's automatic differentiation, or else by differences."""
-        (x, y), directions, site = _apart(positions).T, self.directions_deg, self.wind_farm_model.site
-        chunks = min(self._chunks(4 * len(x), len(directions)), max(len(directions) // 2, 1))
+        points, kinds = self.with_theirs(positions)
+        (x, y), directions, site = apart(points).T, self.directions_deg, self.wind_farm_model.site
+        size = directions_per_chunk(GRADIENT_WEIGHT * len(x), len(self.speeds_m_s))
+        chunks = min(math.ceil(len(directions) / size), max(len(directions) // 2, 1))
+        model, types = self.wind_farm_model, {}
+        if self.neighbours:
+            model, types = self.neighbours.idle_in_model(model), {"type": kinds + (np.arange(len(x)) >= len(positions))}
         try:
             with np.errstate(divide="ignore", invalid="ignore"):
-                gradient = self.wind_farm_model.aep_gradients(
+                gradient = model.aep_gradients(
                     wrt_arg=["x", "y"],
                     x=x,
                     y=y,
                     wd=directions,
                     ws=self.speeds_m_s[self.speeds_m_s > 0],
                     wd_chunks=chunks,
+                    **types,
                 )
         except (TypeError, ValueError, NotImplementedError):  # a model with steps that autograd cannot follow
             return self._differenced_gradient(positions)
         if not np.isfinite(gradient).all():
             return self._differenced_gradient(positions)
         weight = site.wd_bin_size(directions, direction_step_deg(directions)) / site.wd_bin_size(directions)
-        return weight * np.reshape(gradient, (2, -1)).T
+        return weight * np.reshape(gradient, (2, -1)).T[: len(positions)]
 
     def _differenced_gradient(self, positions: Floats) -> Floats:
         step_m = 1e-3 * self.diameter_m
@@ -137,11 +217,6 @@ class EnergyModel:
 
     def _annual_gwh(self, power_w: Floats, probability: Floats) -> Floats:
         return (power_w * probability).sum(axis=2) * GWH_PER_WATT_YEAR
-
-    def _chunks(self, turbines: int, directions: int) -> int:
-        per_direction = turbines**2 * len(self.speeds_m_s)
-        allowed = min(max(CELLS_PER_CHUNK, EFFICIENT_DIRECTIONS * per_direction), MOST_CELLS_PER_CHUNK)
-        return min(math.ceil(per_direction * directions / allowed), directions)
 
 
 def _speeds_within(site: Any, cut_in: float, cut_out: float) -> Floats:
@@ -169,15 +244,6 @@ def _own_directions(site: Any) -> Floats | None:
     ):
         return None
     return np.array(data.wd, float)
-
-
-def _apart(positions: Floats) -> Floats:
-    """PyWake refuses coincident turbines, and drivers do try them."""
-    positions = np.array(positions, float)
-    _, first = np.unique(positions, axis=0, return_index=True)
-    repeats = np.setdiff1d(np.arange(len(positions)), first)
-    positions[repeats] += 1e-3 * (1 + np.arange(len(repeats)))[:, None] * [0.8, 0.6]
-    return positions
 
 
 def refuse_excess_energy(aep_gwh: float, turbines: int, rated_power_mw: float) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from owfdesign.arrays import Floats, Ints
-from owfdesign.case import Case, Turbine
+from owfdesign.case import Case, Neighbour, Turbine
 from owfdesign.case.fields import required
 from owfdesign.energy.wake_models import CURVE_KEYS, takeable_turbine
 from owfdesign.errors import InputError
@@ -18,59 +18,68 @@ THRUST_SPEEDS_M_S = np.arange(0, 60, 0.05)
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """All their turbines. `farms` number `names`, and `kinds` number `turbines`, of which the first is ours."""
+    """All their turbines. `farms` number `given`, and `kinds` number `turbines`, of which the first is ours."""
 
-    names: tuple[str, ...]
+    given: tuple[Neighbour, ...]
     positions: Floats
     farms: Ints
     kinds: Ints
     turbines: tuple[Any, ...]
+    running_m_s: tuple[tuple[float, float], ...]  # of each kind
 
     @classmethod
-    def of(cls, case: Case, model: Any) -> Self:
+    def of(cls, case: Case, model: Any, directions_deg: Floats, speeds_m_s: Floats) -> Self:
         """Beside the turbine of a PyWake model, which is the type of any neighbour that names none."""
         if "i" in getattr(getattr(model.site, "ds", None), "dims", ()):
             message = "cannot go with a PyWake site that gives its wind by turbine. Give it by x and y, or uniform."
             raise InputError(message, "neighbours")
         turbines, kind_of = [model.windTurbines], dict[Turbine | None, int]({None: 0})
+        running = [(0.0, np.inf)]  # the evaluated speeds are those at which ours runs
         for index, farm in enumerate(case.neighbours):
             if farm.turbine not in kind_of:
                 for key in CURVE_KEYS:
                     required(getattr(farm.turbine, key), f"neighbours.{index}.turbine.{key}", "its wakes")
                 kind_of[farm.turbine] = len(turbines)
                 turbines.append(takeable_turbine(model, case.neighbour_turbine_on_site(farm)))
+                speeds = case.neighbour_turbine_on_site(farm).wind_speed_m_s or ()
+                running.append((speeds[0], speeds[-1]))
+            height = np.full(len(farm.positions), turbines[kind_of[farm.turbine]].hub_height())
+            try:
+                model.site.local_wind(*np.transpose(farm.positions), h=height, wd=directions_deg[:1], ws=speeds_m_s)
+            except (AssertionError, ValueError) as error:
+                message = f"are where the PyWake site has no wind ({error}). Give a site that covers them."
+                raise InputError(message, f"neighbours.{index}.positions") from None
         farms = np.repeat(np.arange(len(case.neighbours)), [len(farm.positions) for farm in case.neighbours])
         return cls(
-            tuple(farm.name for farm in case.neighbours),
+            case.neighbours,
             np.vstack([farm.positions for farm in case.neighbours]).astype(float),
             farms,
             np.array([kind_of[farm.turbine] for farm in case.neighbours])[farms],
             tuple(turbines),
+            tuple(running),
         )
 
     def beside(self, ours: Floats) -> tuple[Floats, Ints]:
         """The positions and kinds of our turbines, and then of theirs."""
         return np.vstack([ours, self.positions]), np.append(np.zeros(len(ours), int), self.kinds)
 
-    def in_model(self, model: Any) -> Any:
-        """A copy of the model that knows each kind as a type."""
-        return with_turbines(model, self.turbines)
-
     def idle_in_model(self, model: Any) -> Any:
-        """The same with no power from theirs, whose types are one above their kinds. Its AEP is ours alone."""
+        """A copy whose AEP is ours alone: theirs give no power, and their types are one above their kinds."""
         return with_turbines(model, (self.turbines[0], *map(_without_power, self.turbines)))
 
 
 def with_turbines(model: Any, turbines: tuple[Any, ...]) -> Any:
     from py_wake.wind_turbines import WindTurbines
 
+    if turbines == (model.windTurbines,):
+        return model
     changed = copy.copy(model)
-    changed.windTurbines = turbines[0] if len(turbines) == 1 else WindTurbines(
+    changed.windTurbines = WindTurbines(
         [str(turbine.name()) for turbine in turbines],
         [float(turbine.diameter()) for turbine in turbines],
         [float(turbine.hub_height()) for turbine in turbines],
         [_curves(turbine) for turbine in turbines],
-    )  # fmt: skip
+    )
     return changed
 
 

@@ -9,6 +9,7 @@ from owfdesign.arrays import Floats
 from owfdesign.case.resource import HIGHEST_TOTAL_PROBABILITY
 from owfdesign.errors import InputError
 
+GWH_PER_WATT_YEAR = 8760e-9
 WORTH_A_NOTE = 0.002
 # Half a step off the sectors' edges, and so many that no sector gains or loses by rounding.
 FINE_DIRECTIONS_DEG = (np.arange(7200) + 0.5) / 20
@@ -20,8 +21,10 @@ def direction_step_deg(directions_deg: Floats) -> float:
     return float(steps.mean() if len(steps) and np.allclose(steps, steps[0]) else 360 / len(directions_deg))
 
 
-def local_wind(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Any:
-    heights = np.full(len(points), model.windTurbines.hub_height())
+def local_wind(
+    model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats, heights: Floats | None = None
+) -> Any:
+    heights = np.full(len(points), model.windTurbines.hub_height()) if heights is None else heights
     step = direction_step_deg(directions_deg)
     try:
         return model.site.local_wind(*points.T, h=heights, wd=directions_deg, ws=speeds_m_s, wd_bin_size=step)

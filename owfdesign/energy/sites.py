@@ -1,6 +1,6 @@
 """A case's wind as a PyWake site. Importing this module imports PyWake, which takes seconds."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -8,9 +8,25 @@ from py_wake.site import XRSite
 
 from owfdesign.arrays import Floats
 from owfdesign.case import Wind, WindGrid
+from owfdesign.case.resource import TurbulenceBySpeed
 
 
-class TableSite(XRSite):
+class CaseSite(XRSite):
+    by_speed: TurbulenceBySpeed | None = None
+
+    def _local_wind(self, localWind: Any, ws_bins: Any = None) -> Any:
+        wind = super()._local_wind(localWind, ws_bins)
+        if self.by_speed:
+            intensity = np.interp(wind.ws, self.by_speed.wind_speed_m_s, self.by_speed.intensity)
+            wind["TI_ilk"] = intensity.reshape((1, -1, 1) if "time" in wind else (1, 1, -1))
+        return wind
+
+    def with_turbulence_of(self, wind: Wind) -> Self:
+        self.by_speed = wind.turbulence_by_speed
+        return self
+
+
+class TableSite(CaseSite):
     """Each cell keeps exactly its probability. PyWake's own site rescales a table whose steps are not exact."""
 
     is_case_table = True  # so its total has been checked with the case
@@ -31,7 +47,7 @@ class TableSite(XRSite):
         return wind
 
 
-class GridSite(XRSite):
+class GridSite(CaseSite):
     """Linear between the nodes, level across a sector, and beyond the grid as at its edge."""
 
     def __init__(self, grid: WindGrid, intensity: Any) -> None:
@@ -65,13 +81,15 @@ def table_site(wind: Wind, running_m_s: tuple[float, float]) -> TableSite:
     counted = (speeds >= running_m_s[0]) & (speeds <= running_m_s[1])
     kept = counted if counted.any() else ~counted
     probability = (np.array(wind.probability) * counted)[:, kept]
-    return TableSite(np.array(wind.direction_deg), speeds[kept], probability, wind.turbulence_intensity)
+    return TableSite(
+        np.array(wind.direction_deg), speeds[kept], probability, wind.turbulence_intensity
+    ).with_turbulence_of(wind)
 
 
 def weibull_site(wind: Wind) -> XRSite:
     """As PyWake's `UniformWeibullSite`, which fails to close the circle for 7, 11 or 13 sectors."""
     if wind.grid:
-        return GridSite(wind.grid, wind.turbulence_intensity)
+        return GridSite(wind.grid, wind.turbulence_intensity).with_turbulence_of(wind)
     frequency = np.array(wind.sector_frequency)
     columns = {
         "Sector_frequency": frequency / frequency.sum(),
@@ -83,4 +101,4 @@ def weibull_site(wind: Wind) -> XRSite:
         for name, values in columns.items()
     }
     sectors = xr.Dataset({**closed, "TI": wind.turbulence_intensity}, {"wd": np.linspace(0, 360, len(frequency) + 1)})
-    return XRSite(sectors, interp_method="nearest")
+    return CaseSite(sectors, interp_method="nearest").with_turbulence_of(wind)

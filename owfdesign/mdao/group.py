@@ -49,6 +49,7 @@ class WindFarmGroup(om.Group):
             case = with_turbine(case, wind_farm_model.windTurbines)
         self.case, self.space = case, space or LayoutSpace.from_case(case)
         energy = EnergyModel.from_case(case) if wind_farm_model is None else wind_farm_model
+        energy = (energy if isinstance(energy, EnergyModel) else EnergyModel.from_pywake(energy)).beside(case)
         priced = case.economics or (case.objective != "aep" and self.space.turbines_move)
         self.energy = self._add("energy", AEPComponent(energy, self.space.count))
         if case.cables:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from owfdesign.economics.worth import worth_near
 from scipy.interpolate import RegularGridInterpolator
 
 from owfdesign import load_case
@@ -9,7 +10,6 @@ from owfdesign.case import Site
 from owfdesign.economics import DtuCostModel, Plant
 from owfdesign.economics.cash_flow import internal_rate
 from owfdesign.economics.seabed import Seabed
-from owfdesign.economics.worth import worth_near
 
 BORSSELE = load_case("borssele")
 

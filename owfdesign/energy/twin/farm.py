@@ -1,67 +1,119 @@
 """The twin of one `EnergyModel`."""
 
+import threading
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.compiled.lanes import WIDTH
+from owfdesign.energy.evaluation import waked_power_w
 from owfdesign.energy.probability import GWH_PER_WATT_YEAR, local_wind
-from owfdesign.energy.twin.flow import Flow, WakeLaw, simulate
+from owfdesign.energy.twin.flow import CELLS, FREE_POWER, GWH_PER_WATT, SLABS, WIND_SIZE, Flow, work_out_all
 from owfdesign.energy.twin.laws import wake_law
+from owfdesign.energy.twin.wake import WakeLaw
 
 if TYPE_CHECKING:
     from owfdesign.energy.model import EnergyModel
 
-Wind = tuple[Floats, Floats, Floats, Floats]
+TRIAL_TURBINES, TRIAL_DIRECTIONS = 8, 40
+TRIAL_TOLERANCE = 3e-5  # of the energy. The twin is off by a tenth of that.
+_scratch = threading.local()
 
 
 class Twin:
-    """Threads may share one."""
-
     def __init__(self, model: "EnergyModel", law: WakeLaw) -> None:
-        self._model, self._law = model, law
-        self._lanes = -(-len(model.speeds_m_s) // WIDTH) * WIDTH
-        self._uniform: Wind | None = None
+        self._model, self.law = model, law
+        self._slabs_each, self._all = -(-len(model.speeds_m_s) // WIDTH), np.arange(len(model.directions_deg))
+        self._uniform_wind: Floats | None = None
 
     @classmethod
-    def of(cls, model: "EnergyModel") -> Self | None:
-        law = wake_law(model.wind_farm_model, model.turbine_kinds)
-        return cls(model, law) if law is not None and (np.diff(model.speeds_m_s) > 0).all() else None
+    def tried(cls, model: "EnergyModel", positions: Floats) -> Self | None:
+        """None unless it gives PyWake's losses on a part of this layout, so a change in PyWake cannot mislead it."""
+        law = wake_law(model.wind_farm_model, model.turbine_kinds, model.speeds_m_s[-1])
+        if law is None or (np.diff(model.speeds_m_s) <= 0).any():
+            return None
+        twin, (points, kinds) = cls(model, law), model.with_theirs(positions)
+        if len(points) * twin._slabs_each > CELLS or twin._slabs_each > SLABS:
+            return None
+        nearest = np.argsort(np.hypot(*(points - points[0]).T))[:TRIAL_TURBINES]
+        chosen = np.union1d(nearest, np.unique(kinds, return_index=True)[1])
+        ours, numbers = int((chosen < len(positions)).sum()), twin._all[:: -(-len(twin._all) // TRIAL_DIRECTIONS)]
+        points, kinds, speeds = points[chosen], kinds[chosen], model.speeds_m_s
+        cases = model.directions_deg[numbers], speeds, np.full(len(numbers), len(speeds))
+        power_w = waked_power_w(model.of_all_kinds(), points, kinds, *cases, 1)[:ours]
+        wind = twin._wind(points, kinds, numbers)[:, :ours].transpose(1, 0, 2)
+        weight, free_w = (
+            wind[..., part : part + WIDTH].reshape(len(wind), len(numbers), -1)[..., : len(speeds)]
+            for part in (GWH_PER_WATT, FREE_POWER)
+        )
+        error = twin._run(points, kinds, ours, numbers)[0] - (weight * (free_w - power_w)).sum(axis=2)
+        return twin if np.abs(error).sum() <= TRIAL_TOLERANCE * (weight * power_w).sum() else None
 
-    def energy_gwh(self, positions: Floats, directions: Ints | slice = slice(None)) -> Floats:
-        """Of our turbines, by turbine and by the directions of these numbers."""
-        return self.run(*self._model.with_theirs(positions), directions)[0][: len(positions)]
+    def lost_gwh(self, positions: Floats) -> Floats:
+        """What wakes take from our turbines, by turbine and direction."""
+        return self._run(*self._model.with_theirs(positions), len(positions), self._all)[0]
 
-    def run(self, points: Floats, kinds: Ints, directions: Ints | slice = slice(None)) -> tuple[Floats, Ints]:
-        """GWh by turbine and direction, and for each direction how many of the speeds, from the lowest, lose power."""
-        flow, angles = Flow.new(), np.radians(self._model.directions_deg[directions])
-        flow.turbines = count = len(points)
-        (flow.x[:count], flow.y[:count]), flow.kind[:count] = (points - points[:1]).T, kinds
-        wind = self._wind(points, kinds, directions)
-        flow.speeds, flow.direction_step = len(self._model.speeds_m_s), self._lanes
-        flow.turbine_step = wind[0][0].size * (len(wind[0]) > 1)
-        energy, losing = np.zeros((count, len(angles))), np.zeros(len(angles), np.int64)
-        simulate(self._law, flow, angles, (wind[0].ravel(), wind[1].ravel(), wind[2].ravel(), wind[3].ravel()), energy, losing)
-        return energy * GWH_PER_WATT_YEAR, losing
+    def speeds_needed(self, positions: Floats, directions: Ints) -> Ints:
+        """For the directions of these numbers, how many speeds it takes to reach one at which no power is lost."""
+        model, (points, kinds) = self._model, self._model.with_theirs(positions)
+        speeds = model.speeds_m_s
+        for turbine, level_from in zip(model.turbine_kinds, self.law.level_from_m_s, strict=False):
+            if np.ptp(turbine.power(np.linspace(min(level_from, speeds[-1]), speeds[-1], 1000))):
+                return np.full(len(directions), len(speeds))
+        if not np.array_equal(self._wind(points, kinds, directions[:1])[0, 0, 0], speeds[0].astype(np.float32)):
+            return np.full(len(directions), len(speeds))  # the site changes the speeds, perhaps to beyond cut-out
+        return np.minimum(self._run(points, kinds, 0, directions)[1] + 1, len(speeds))
 
-    def _wind(self, points: Floats, kinds: Ints, directions: Ints | slice) -> Wind:
-        if (wind := self._uniform) is None:
-            model = self._model
-            heights = self._law.height_m[kinds]
-            local = local_wind(model.wind_farm_model, points, model.directions_deg, model.speeds_m_s, heights)
-            ti = np.maximum(local["TI_ilk"] if "TI_ilk" in local else 0.1, 1e-6)
-            stirring = ti ** model.wind_farm_model.turbulenceModel.c[2] if self._law.stirs else 0.0
-            cases = np.zeros((1, len(model.directions_deg), len(model.speeds_m_s)))
-            *air, shares, _ = np.broadcast_arrays(local.WS_ilk, ti, stirring, local.P_ilk, cases)
-            padding = (0, 0), (0, 0), (0, self._lanes - cases.shape[2])
-            speed, ti, stirring = (np.pad(part.astype(np.float32), padding, "edge") for part in air)
-            wind = speed, ti, stirring, np.pad(shares.astype(np.float32), padding)
-            if len(speed) == 1 < len(points) and model.is_uniform and len(self._model.turbine_kinds) == len(set(kinds)):
-                self._uniform = wind
-        return wind[0][:, directions], wind[1][:, directions], wind[2][:, directions], wind[3][:, directions]
+    def can_follow(self, turbines: int) -> bool:
+        """Whether one `Flow` holds all the directions for so many of our turbines."""
+        return self._directions_at_once(len(self._model.with_theirs(np.zeros((turbines, 2)))[0])) >= len(self._all)
+
+    def follow(self, flow: Flow, positions: Floats) -> None:
+        """Set a flow to this layout, for trials. Each turbine keeps the wind of this place as it moves."""
+        self._fill(flow, *self._model.with_theirs(positions), len(positions), self._all)
+
+    def _directions_at_once(self, turbines: int) -> int:
+        return min(CELLS // turbines, SLABS) // self._slabs_each
+
+    def _run(self, points: Floats, kinds: Ints, ours: int, directions: Ints) -> tuple[Floats, Ints]:
+        if not hasattr(_scratch, "flow"):
+            _scratch.flow = Flow.new()
+        flow, lost, losing = _scratch.flow, [], []
+        for part in np.array_split(directions, -(-len(directions) // self._directions_at_once(len(points)))):
+            self._fill(flow, points, kinds, ours, part)
+            cells = flow.lost_gwh[: 2 * flow.slabs * len(points) : 2].reshape(len(part), -1, len(points))
+            lost.append(cells[..., :ours].sum(axis=1, dtype=float).T)
+            losing.append(flow.losing[: flow.slabs].clip(0).reshape(len(part), -1).sum(axis=1))
+        return np.hstack(lost), np.concatenate(losing)
+
+    def _fill(self, flow: Flow, points: Floats, kinds: Ints, ours: int, directions: Ints) -> None:
+        count, wind = len(points), self._wind(points, kinds, directions)
+        flow.turbines, flow.ours, flow.slabs, flow.is_uniform = count, ours, len(wind), wind.shape[1] == 1
+        (flow.x[:count], flow.y[:count]), flow.kind[:count] = points.T, kinds
+        flow.widest_m, flow.wind[: wind.size] = self.law.radius_m[kinds].max(), wind.ravel()
+        angles = np.radians(self._model.directions_deg[directions]).repeat(self._slabs_each)
+        flow.downwind[: len(wind)] = -np.column_stack([np.sin(angles), np.cos(angles)])
+        flow.continues[: len(wind)] = np.arange(len(wind)) % self._slabs_each > 0
+        work_out_all(self.law, flow)
+
+    def _wind(self, points: Floats, kinds: Ints, directions: Ints) -> Floats:
+        """By slab, turbine and the lanes of `Flow.wind`. One turbine stands for all if they have the same."""
+        if (wind := self._uniform_wind) is None:
+            model, farm = self._model, self._model.wind_farm_model
+            local = local_wind(farm, points, model.directions_deg, model.speeds_m_s, self.law.height_m[kinds])
+            speed, ti = local.WS_ilk, np.maximum(getattr(local, "TI_ilk", 0.1), 1e-6)
+            stirring = ti ** farm.turbulenceModel.c[2] if self.law.stirs else 0.0
+            free_w = np.reshape(farm.windTurbines.power(np.ravel(speed)), speed.shape)
+            weight = GWH_PER_WATT_YEAR * local.P_ilk * np.ones((1, len(self._all), 1)) * (model.speeds_m_s > 0)
+            wind = np.stack(np.broadcast_arrays(speed, ti, stirring, weight, free_w), axis=-1, dtype=np.float32)
+            wind = np.pad(wind, [(0, 0), (0, 0), (0, -len(model.speeds_m_s) % WIDTH), (0, 0)], "edge")
+            wind[:, :, len(model.speeds_m_s) :, GWH_PER_WATT // WIDTH] = 0
+            wind = wind.reshape(len(wind), len(self._all), self._slabs_each, WIDTH, -1).transpose(1, 2, 0, 4, 3)
+            if model.is_uniform and wind.shape[2] == 1 < len(points) and len(set(kinds)) == len(model.turbine_kinds):
+                self._uniform_wind = wind = np.ascontiguousarray(wind)
+        return wind[directions].reshape(len(directions) * self._slabs_each, -1, WIND_SIZE)
 
 
 def compile_kernels() -> None:
-    nothing = np.zeros(0, np.float32)
-    simulate(WakeLaw.new(), Flow.new(), np.zeros(0), (nothing,) * 4, np.zeros((0, 0)), np.zeros(0, np.int64))
+    work_out_all(WakeLaw.new(), Flow.new())

@@ -1,6 +1,10 @@
-"""The flow through a whole farm, turbine by turbine downwind as in PyWake, with sixteen wind speeds in the lanes.
+"""The flow through a farm, turbine by turbine downwind as in PyWake, kept so that a move works out only what it changes.
 
-It is faster because it looks only at the pairs that a wake reaches, and at the speeds that lose power.
+A slab is one direction with sixteen speeds, and a cell is one turbine in one slab. A cell holds the turbine's lost
+energy and what shapes its wake. Each cell has two sides: a trial writes on the other one, and is undone by turning back.
+
+    wind ->   A . . . . B . . . . C       A moves. It, and B in its wake before or after, are stale.
+                   D                      If B's thrust then changes, C is stale too. D is left alone.
 """
 
 import math
@@ -10,205 +14,249 @@ import numpy as np
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.case import MAX_TURBINES
-from owfdesign.case.surroundings import MAX_NEIGHBOURS
 from owfdesign.compiled.jit import entry, kernel
 from owfdesign.compiled.lanes import WIDTH, greater, lesser, load, root, splat, store, total
 from owfdesign.compiled.struct import Struct, array
-from owfdesign.energy.twin.functions import covered_share, gaussian_on_disc, logarithm
+from owfdesign.energy.twin import wake
+from owfdesign.energy.twin.functions import covered_share
+from owfdesign.energy.twin.wake import CURVE_POINTS, CURVE_STEP_M_S, WakeLaw
 
-ALL_TURBINES, KINDS = 2 * MAX_TURBINES, MAX_NEIGHBOURS + 1
-CURVE_STEP_M_S, CURVE_POINTS = 0.005, 20_002
-POWER, THRUST, STIRRING = range(3)
-GAUSSIAN, TURBO, TOP_HAT = range(3)
-# The speed that a deficit is a share of.
-SOURCE_FREE, SOURCE_WAKED, TARGET_FREE = range(3)
-REACH_SIGMAS = 4.0  # where a Gaussian has 0.03% of its depth
-# A speed counts as losing nothing if every turbine stays this far above the start of its curve's level end.
-LEVEL_MARGIN_M_S = 0.2
+ALL_TURBINES = 2 * MAX_TURBINES  # with the neighbours'
+CELLS, SLABS = 120_000, 4000
+# The lanes of a cell's wind, and of its wake. Under TurbOPark, which does not stir, the last has the root of ct.
+FREE_SPEED, AMBIENT_TI, WIND_STIRRING, GWH_PER_WATT, FREE_POWER, WIND_SIZE = range(0, 6 * WIDTH, WIDTH)
+CT, STRENGTH, FIRST_WIDTH, TI, STIRRING, WAKE_SIZE = range(0, 6 * WIDTH, WIDTH)
+REACH_SIGMAS = 3.8  # beyond the rotor's edge, where a Gaussian has under 0.1% of its depth
+# A change in a wake of less than this share of a full one is not passed on.
+FAINTEST_CHANGE = 1e-3
 single = np.float32
-
-
-class WakeLaw(Struct):
-    """A wake's sigma or radius is its first width, and grows by `growth` + `growth_by_ti` x turbulence a metre."""
-
-    profile: int
-    reference: int
-    squared: bool
-    madsen: bool  # his polynomial for the induction, in place of momentum theory
-    rotor_mean: bool
-    mirrored: bool
-    first_width: float  # in diameters, at no thrust
-    highest_ct: float  # at which the first width stops growing
-    growth: float
-    growth_by_ti: float
-    # TurbOPark: the turbulence in a wake is 1 / (near + far x / (D sqrt(ct))).
-    turbo_near: float
-    turbo_far: float
-    # Crespo and Hernandez: a wake adds the turbine's and the wind's stirring, times (x / D) to this power.
-    stirs: bool
-    stirring_decay: float
-    radius_m: Floats = array(np.float64, KINDS)
-    height_m: Floats = array(np.float64, KINDS)
-    level_from_m_s: Floats = array(np.float64, KINDS)
-    curves: Floats = array(single, KINDS, CURVE_POINTS, 3)
 
 
 class Flow(Struct):
     turbines: int
+    ours: int  # the first so many, whose losses count
     x: Floats = array(np.float64, ALL_TURBINES)
     y: Floats = array(np.float64, ALL_TURBINES)
     kind: Ints = array(np.int64, ALL_TURBINES)
-    # The wind's arrays are by turbine, direction and speed. The first step is 0 where all turbines have the same.
-    turbine_step: int
-    direction_step: int
-    speeds: int
-    # The rest is by rank along the wind.
+    widest_m: float  # of the rotors' radii
+    slabs: int
+    downwind: Floats = array(np.float64, SLABS, 2)
+    continues: Ints = array(np.uint8, SLABS)  # it has the next speeds of the slab before
+    losing: Ints = array(np.int64, SLABS)  # how many of its speeds it takes to cover all that lose power; -1 if skipped
+    is_uniform: bool  # then the wind is by slab, and not by cell
+    wind: Floats = array(single, CELLS * WIND_SIZE)
+    side: Ints = array(np.uint8, CELLS)
+    # By cell and side.
+    wakes: Floats = array(single, 2 * CELLS * WAKE_SIZE)
+    slope: Floats = array(single, 2 * CELLS)  # of the straight growth, in the widest lane
+    lost_gwh: Floats = array(single, 2 * CELLS)
+    # The trial in hand: the cells that it turned, and the turbines that it moved, with where they were.
+    turned: int
+    turned_cell: Ints = array(np.int32, CELLS)
+    moved: int
+    moved_turbine: Ints = array(np.int64, ALL_TURBINES)
+    moved_from: Floats = array(np.float64, ALL_TURBINES, 2)
+    has_moved: Ints = array(np.uint8, ALL_TURBINES)
+    # The slab in hand, by rank along the wind.
     order: Ints = array(np.int64, ALL_TURBINES)
     along: Floats = array(np.float64, ALL_TURBINES)
     across: Floats = array(np.float64, ALL_TURBINES)
-    summed: Floats = array(single, ALL_TURBINES * WIDTH)
-    added_ti: Floats = array(single, ALL_TURBINES * WIDTH)
-    # Of the turbine in hand.
-    speed: Floats = array(single, WIDTH)
-    looked_up: Floats = array(single, 3 * WIDTH)
-    spare: Floats = array(single, WIDTH)
+    stale: Ints = array(np.uint8, ALL_TURBINES)
+    steepest: float  # of all slopes so far, in any slab
+    room_m_s: Floats = array(single, WIDTH)  # the least that a turbine's speed is above losing power
+    spare: Floats = array(single, 4 * WIDTH)
 
 
 @kernel
-def _line_up(flow: Flow, direction_rad: float) -> None:
+def _line_up(flow: Flow, slab: int) -> None:
     """An insertion sort, since the order hardly changes from one direction to the next."""
-    east, north = -math.sin(direction_rad), -math.cos(direction_rad)
+    east, north = flow.downwind[slab, 0], flow.downwind[slab, 1]
     for rank in range(flow.turbines):
         turbine = flow.order[rank]
-        along = flow.x[turbine] * east + flow.y[turbine] * north
+        along, across = flow.x[turbine] * east + flow.y[turbine] * north, flow.x[turbine] * north - flow.y[turbine] * east
         while rank > 0 and flow.along[rank - 1] > along:
             flow.order[rank], flow.along[rank] = flow.order[rank - 1], flow.along[rank - 1]
-            rank -= 1
-        flow.order[rank], flow.along[rank] = turbine, along
-    for rank in range(flow.turbines):
-        flow.across[rank] = flow.x[flow.order[rank]] * north - flow.y[flow.order[rank]] * east
+            flow.across[rank], rank = flow.across[rank - 1], rank - 1
+        flow.order[rank], flow.along[rank], flow.across[rank] = turbine, along, across
 
 
 @kernel
-def _look_up(law: WakeLaw, flow: Flow, kind: int, speed: Any) -> None:
-    store(flow.speed, 0, lesser(greater(speed * (1 / CURVE_STEP_M_S), 0), CURVE_POINTS - 2))
+def _side(flow: Flow, cell: int) -> int:
+    return 2 * cell + np.int64(flow.side[cell])
+
+
+@kernel
+def _reaches(law: WakeLaw, x: float, off_rim: float, slope: float, sigmas: float) -> bool:
+    """Whether a wake may touch a rotor whose rim is that far off its axis. Lengths are in the source's diameters."""
+    beyond = off_rim - sigmas * (law.widest_start + slope * x)
+    return beyond * abs(beyond) < sigmas * sigmas * law.bulge * x
+
+
+@kernel
+def _felt(law: WakeLaw, flow: Flow, slab: int, rank: int) -> tuple[Any, Any]:
+    """The summed deficit at a turbine, and the most turbulence that a wake adds."""
+    target, summed, added = flow.kind[flow.order[rank]], splat(0), splat(0)
+    sigmas = 1.0 if law.profile == wake.TOP_HAT else REACH_SIGMAS
+    # A cone round every wake leaves few sources for the closer test.
+    cone = sigmas * (flow.steepest + 0.05 * math.sqrt(law.bulge))
+    base_m = flow.widest_m * (1 + 2 * sigmas * (law.widest_start + 5 * math.sqrt(law.bulge)))
+    for other in range(rank):
+        along_m, across_m = flow.along[rank] - flow.along[other], abs(flow.across[rank] - flow.across[other])
+        if across_m > base_m + cone * along_m:
+            continue
+        kind, side = flow.kind[flow.order[other]], _side(flow, slab * flow.turbines + flow.order[other])
+        scale, slope, at = 0.5 / law.radius_m[kind], flow.slope[side], side * WAKE_SIZE
+        x, y, radius = along_m * scale, across_m * scale, law.radius_m[target] * scale
+        rotor = radius if law.rotor_mean else 0.0
+        if x <= 0 or not _reaches(law, x, y - (radius if law.stirs else rotor), slope, sigmas):
+            continue
+        offset = math.sqrt(y * y + ((law.height_m[target] - law.height_m[kind]) * scale) ** 2)
+        image = math.sqrt(y * y + ((law.height_m[target] + law.height_m[kind]) * scale) ** 2) if law.mirrored else 0.0
+        image = image if _reaches(law, x, image - rotor, slope, 0.7 * sigmas) else 0.0
+        ti, width = load(flow.wakes, at + TI), load(flow.wakes, at + FIRST_WIDTH)
+        if law.profile == wake.TURBO:
+            width = width + wake.turbo_growth(law, ti, load(flow.wakes, at + STIRRING), x)
+        else:
+            width = width + (law.growth + law.growth_by_ti * ti) * x
+        sharpness = rotor / (law.first_width + 0.3 * slope * x)
+        terms = int(3 + sharpness * (2 + 0.5 * sharpness)) if rotor else 1
+        part = wake.deficit(law, load(flow.wakes, at + CT), width, rotor, offset, image, terms)
+        summed = summed + part * load(flow.wakes, at + STRENGTH)
+        if law.stirs and _reaches(law, x, y - radius, slope, 2.0):
+            stirred = load(flow.wakes, at + STIRRING) * x**law.stirring_decay
+            added = greater(stirred * covered_share(2 * width, radius, offset), added)
+    return root(summed) if law.squared else summed, added
+
+
+@kernel
+def _look_up(law: WakeLaw, flow: Flow, kind: int, speed: Any) -> tuple[Any, Any, Any]:
+    """Power, thrust and stirring."""
+    store(flow.spare, 3 * WIDTH, lesser(greater(speed * (1 / CURVE_STEP_M_S), 0), CURVE_POINTS - 2))
     for lane in range(WIDTH):
-        point = np.uint32(flow.speed[lane])
-        share = flow.speed[lane] - single(point)
+        point = np.uint32(np.int32(flow.spare[3 * WIDTH + lane]))
+        share = flow.spare[3 * WIDTH + lane] - single(np.int32(point))
         for curve in range(3):
             below, above = law.curves[kind, point, curve], law.curves[kind, np.uint32(point + 1), curve]
-            flow.looked_up[curve * WIDTH + lane] = below + share * (above - below)
+            flow.spare[curve * WIDTH + lane] = below + share * (above - below)
+    return load(flow.spare, 0), load(flow.spare, WIDTH), load(flow.spare, 2 * WIDTH)
 
 
 @kernel
-def _highest(flow: Flow, lanes: Any) -> float:
-    store(flow.spare, 0, lanes)
-    highest = flow.spare[0]
-    for lane in range(1, WIDTH):
-        highest = max(highest, flow.spare[lane])
-    return float(highest)
+def _change(now: Any, before: Any) -> Any:
+    return greater(now - before, before - now) / (now + before + 1e-9)
 
 
 @kernel
-def _slowing(law: WakeLaw, ct: Any) -> Any:
-    """Twice the induction."""
-    if law.madsen:
-        return 2 * ct * (0.2460 + ct * (0.0586 + ct * 0.0883))
-    return ct / (1 + root(greater(1 - ct, 0))) - greater(ct - 1, 0)
-
-
-@kernel
-def _turbo_growth(law: WakeLaw, ti: Any, root_ct: Any, x: float) -> Any:
-    """In diameters, `x` of them downwind: equation 4 of Pedersen et al. 2022."""
-    start = law.turbo_near * ti
-    end = start + (law.turbo_far * x) * ti / root_ct
-    at_start, at_end = root(1 + start * start), root(1 + end * end)
-    integral = at_end - at_start - logarithm((at_end + 1) * start / ((at_start + 1) * end))
-    return (law.growth_by_ti / law.turbo_far) * root_ct * integral
-
-
-@kernel
-def _deficit(law: WakeLaw, ct: Any, width: Any, rotor: float, offset: float, terms: int) -> Any:
-    """As a share of the reference speed. Lengths are in diameters of the source."""
-    if law.profile == TOP_HAT:
-        return _slowing(law, ct) * covered_share(width, rotor, offset) * (0.25 / (width * width))
-    spread = 0.5 / (width * width)
-    depth = lesser(_slowing(law, 0.25 * ct * spread), 1)
-    return depth * gaussian_on_disc(rotor * rotor * spread, offset * offset * spread, terms)
-
-
-@kernel
-def _cast_wake(law: WakeLaw, flow: Flow, rank: int, strength: Any, ti: Any, stirring: Any, widest_m: float) -> None:
-    """Of the turbine whose curves were last looked up, on all behind it."""
-    kind, ct = flow.kind[flow.order[rank]], load(flow.looked_up, THRUST * WIDTH)
-    scale, slowed, root_ct = 0.5 / law.radius_m[kind], root(1 - lesser(ct, law.highest_ct)), root(greater(ct, 1e-6))
-    first, growth = law.first_width * root(0.5 + 0.5 / slowed), law.growth + law.growth_by_ti * ti
-    # No lane's wake reaches beyond a line and, under TurbOPark, a parabola on top of that.
-    sigmas = 1.0 if law.profile == TOP_HAT else REACH_SIGMAS
-    reach, slope, bulge = sigmas * _highest(flow, first) + widest_m * scale, sigmas * _highest(flow, growth), 0.0
-    if law.profile == TURBO:
-        bulge = (0.81 * sigmas * law.growth_by_ti) ** 2 * _highest(flow, root_ct) / (law.turbo_near * law.turbo_far)
-    for other in range(rank + 1, flow.turbines):
-        x, y = (flow.along[other] - flow.along[rank]) * scale, abs(flow.across[other] - flow.across[rank]) * scale
-        beyond = y - reach - slope * x
-        if beyond * abs(beyond) >= bulge * x or x <= 0:
-            continue
-        width = first + (_turbo_growth(law, ti, root_ct, x) if law.profile == TURBO else growth * x)
-        target, slot = flow.kind[flow.order[other]], other * WIDTH
-        radius, deficit = law.radius_m[target] * scale, splat(0)
-        rotor = radius if law.rotor_mean else 0.0
-        ratio = rotor / (law.first_width + 0.2 * slope * x)
-        for image in range(1 + law.mirrored):
-            z = (law.height_m[target] + (2 * image - 1) * law.height_m[kind]) * scale
-            offset = math.sqrt(y * y + z * z)
-            part = _deficit(law, ct, width, rotor, offset, int(3 + ratio * (2 + 0.5 * ratio)) if rotor else 1)
-            deficit = deficit + (part * part if law.squared else part)
-            if law.stirs and not image:
-                added = stirring * x**law.stirring_decay * covered_share(2 * width, radius, offset)
-                store(flow.added_ti, slot, greater(added, load(flow.added_ti, slot)))
-        store(flow.summed, slot, load(flow.summed, slot) + strength * deficit)
+def _work_out(law: WakeLaw, flow: Flow, slab: int, rank: int, side: int) -> float:
+    """Fill that side of a turbine's cell. Returns how much its wake differs from the other side's, as a share."""
+    turbine, at, before = flow.order[rank], side * WAKE_SIZE, (side ^ 1) * WAKE_SIZE
+    wind = (slab if flow.is_uniform else slab * flow.turbines + turbine) * WIND_SIZE
+    (slowed, added), free, ti = _felt(law, flow, slab, rank), load(flow.wind, wind), load(flow.wind, wind + AMBIENT_TI)
+    speed = free - (slowed * free if law.reference == wake.TARGET_FREE else slowed)
+    power, ct, stirring = _look_up(law, flow, flow.kind[turbine], speed)
+    weight, free_power = load(flow.wind, wind + GWH_PER_WATT), load(flow.wind, wind + FREE_POWER)
+    flow.lost_gwh[side] = total(weight * (free_power - power)) if turbine < flow.ours else 0
+    store(flow.room_m_s, 0, lesser(load(flow.room_m_s, 0), speed - law.level_from_m_s[flow.kind[turbine]]))
+    strength = splat(1) if law.reference == wake.TARGET_FREE else speed if law.reference == wake.SOURCE_WAKED else free
+    strength, ti = strength * strength if law.squared else strength, root(ti * ti + added * added)
+    stirring = stirring * load(flow.wind, wind + WIND_STIRRING)
+    store(flow.wakes, at + CT, ct)
+    store(flow.wakes, at + STRENGTH, strength)
+    store(flow.wakes, at + FIRST_WIDTH, wake.first_width(law, ct))
+    store(flow.wakes, at + TI, ti)
+    store(flow.wakes, at + STIRRING, root(greater(ct, 1e-6)) if law.profile == wake.TURBO else stirring)
+    highest = single(0)
+    for lane in range(WIDTH):
+        highest = max(highest, flow.wakes[at + TI + lane])
+    flow.slope[side] = law.growth + law.growth_by_ti * highest
+    flow.steepest = max(flow.steepest, flow.slope[side])
+    change = _change(ct, load(flow.wakes, before + CT)) + _change(strength, load(flow.wakes, before + STRENGTH))
+    change, at_stake = change + _change(ti, load(flow.wakes, before + TI)), weight * free_power
+    return 2 * total(change * ct * at_stake) / (total(at_stake) + 1e-30)
 
 
 @entry
-def simulate(
-    law: WakeLaw,
-    flow: Flow,
-    directions_rad: np.ndarray,
-    wind: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    energy: np.ndarray,
-    losing: np.ndarray,
-) -> None:
-    """`wind` has the free speed, turbulence, stirring and hours, and speeds are padded to whole lanes.
-
-    `energy` gets power times hours by turbine and direction. `losing` gets, for each direction, how many of the
-    speeds it takes to cover all that may lose power.
-    """
-    free_speeds, ambient_ti, wind_stirring, hours = wind
-    widest_m = 0.0
+def work_out_all(law: WakeLaw, flow: Flow) -> None:
+    """Start afresh from the positions and the wind."""
+    flow.turned = flow.moved = 0
+    flow.steepest = 0
     for turbine in range(flow.turbines):
-        flow.order[turbine], widest_m = turbine, max(widest_m, law.radius_m[flow.kind[turbine]])
-    for direction in range(len(directions_rad)):
-        _line_up(flow, directions_rad[direction])
-        for first in range(0, flow.speeds, WIDTH):
-            has_wakes, room = losing[direction] >= first, splat(np.inf)
-            for slot in range(flow.turbines * WIDTH):
-                flow.summed[slot] = flow.added_ti[slot] = 0
-            for rank in range(flow.turbines):
+        flow.order[turbine], flow.has_moved[turbine] = turbine, False
+    for slab in range(flow.slabs):
+        skipped = flow.continues[slab] and flow.losing[slab - 1] < WIDTH
+        _line_up(flow, slab)
+        store(flow.room_m_s, 0, splat(np.inf))
+        for rank in range(flow.turbines):
+            cell = slab * flow.turbines + flow.order[rank]
+            flow.side[cell], flow.lost_gwh[2 * cell] = 0, 0
+            if not skipped:
+                _work_out(law, flow, slab, rank, 2 * cell)
+        flow.losing[slab] = -1 if skipped else 0
+        for lane in range(WIDTH):
+            if flow.room_m_s[lane] < 0:
+                flow.losing[slab] = lane + 1
+
+
+@kernel
+def _mark(law: WakeLaw, flow: Flow, turbine: int, along_m: float, across_m: float, slope: float, change: float) -> None:
+    """Those that feel a change of that size in the wake of a turbine at that place become stale."""
+    scale = 0.5 / law.radius_m[flow.kind[turbine]]
+    sigmas = 1.0 if law.profile == wake.TOP_HAT else math.sqrt(2 * math.log(change / FAINTEST_CHANGE))
+    rim = flow.widest_m * scale if law.rotor_mean or law.stirs else 0.0
+    for rank in range(flow.turbines):
+        x, y = (flow.along[rank] - along_m) * scale, abs(flow.across[rank] - across_m) * scale
+        flow.stale[rank] |= (x > 0) & _reaches(law, x, y - rim, slope, sigmas)
+
+
+@kernel
+def move(flow: Flow, turbine: int, x: float, y: float) -> None:
+    """As part of the next trial."""
+    flow.moved_turbine[flow.moved], flow.has_moved[turbine] = turbine, True
+    flow.moved_from[flow.moved, 0], flow.moved_from[flow.moved, 1] = flow.x[turbine], flow.y[turbine]
+    flow.x[turbine], flow.y[turbine], flow.moved = x, y, flow.moved + 1
+
+
+@kernel
+def trial_gwh(law: WakeLaw, flow: Flow) -> float:
+    """What our turbines lose in addition after the moves. `keep` or `take_back` must follow before the next move."""
+    added = 0.0
+    for slab in range(flow.slabs):
+        if flow.losing[slab] < 0:
+            continue
+        _line_up(flow, slab)
+        for rank in range(flow.turbines):
+            flow.stale[rank] = flow.has_moved[flow.order[rank]]
+        east, north = flow.downwind[slab, 0], flow.downwind[slab, 1]
+        for index in range(flow.moved):
+            turbine, x, y = flow.moved_turbine[index], flow.moved_from[index, 0], flow.moved_from[index, 1]
+            slope = flow.slope[_side(flow, slab * flow.turbines + turbine)]
+            _mark(law, flow, turbine, x * east + y * north, x * north - y * east, slope, 1.0)
+        for rank in range(flow.turbines):
+            if flow.stale[rank]:
                 turbine = flow.order[rank]
-                kind, at = flow.kind[turbine], turbine * flow.turbine_step + direction * flow.direction_step + first
-                free, summed = load(free_speeds, at), load(flow.summed, rank * WIDTH)
-                deficit = root(summed) if law.squared else summed
-                speed = free - (deficit * free if law.reference == TARGET_FREE else deficit)
-                _look_up(law, flow, kind, speed)
-                energy[turbine, direction] += total(load(flow.looked_up, POWER * WIDTH) * load(hours, at))
-                room = lesser(room, speed - law.level_from_m_s[kind])
-                if has_wakes:
-                    strength = splat(1) if law.reference == TARGET_FREE else speed if law.reference else free
-                    strength = strength * strength if law.squared else strength
-                    ti, added = load(ambient_ti, at), load(flow.added_ti, rank * WIDTH)
-                    stirring = load(flow.looked_up, STIRRING * WIDTH) * load(wind_stirring, at)
-                    _cast_wake(law, flow, rank, strength, root(ti * ti + added * added), stirring, widest_m)
-            store(flow.spare, 0, room)
-            for lane in range(min(WIDTH, flow.speeds - first)):
-                if flow.spare[lane] < LEVEL_MARGIN_M_S:
-                    losing[direction] = first + lane + 1
+                cell = slab * flow.turbines + turbine
+                flow.side[cell] ^= 1
+                flow.turned_cell[flow.turned], flow.turned, side = cell, flow.turned + 1, _side(flow, cell)
+                change = _work_out(law, flow, slab, rank, side)
+                added += flow.lost_gwh[side] - flow.lost_gwh[side ^ 1]
+                if (change := 1.0 if flow.has_moved[turbine] else change) > FAINTEST_CHANGE:
+                    slope = max(flow.slope[side], flow.slope[side ^ 1])
+                    _mark(law, flow, turbine, flow.along[rank], flow.across[rank], slope, change)
+    return added
+
+
+@kernel
+def keep(flow: Flow) -> None:
+    for index in range(flow.moved):
+        flow.has_moved[flow.moved_turbine[index]] = False
+    flow.turned = flow.moved = 0
+
+
+@kernel
+def take_back(flow: Flow) -> None:
+    for index in range(flow.turned):
+        flow.side[flow.turned_cell[index]] ^= 1
+    for index in range(flow.moved):
+        turbine = flow.moved_turbine[index]
+        flow.x[turbine], flow.y[turbine] = flow.moved_from[index, 0], flow.moved_from[index, 1]
+    keep(flow)

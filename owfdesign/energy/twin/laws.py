@@ -5,20 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from owfdesign.energy.twin import flow
-from owfdesign.energy.twin.flow import CURVE_POINTS, CURVE_STEP_M_S, WakeLaw
+from owfdesign.energy.twin import wake as twin
+from owfdesign.energy.twin.wake import CURVE_POINTS, CURVE_STEP_M_S, WakeLaw
 
-REFERENCES = {"WS_ilk": flow.SOURCE_FREE, "WS_eff_ilk": flow.SOURCE_WAKED, "WS_jlk": flow.TARGET_FREE}
+# Published curves wobble in their last digit above rated. The margin is a hundred times the twin's error.
+LEVEL_TOLERANCE, LEVEL_MARGIN_M_S = 2e-5, 0.1
+REFERENCES = {"WS_ilk": twin.SOURCE_FREE, "WS_eff_ilk": twin.SOURCE_WAKED, "WS_jlk": twin.TARGET_FREE}
 PROFILES = {
-    "IEA37SimpleBastankhahGaussianDeficit": flow.GAUSSIAN,
-    "BastankhahGaussianDeficit": flow.GAUSSIAN,
-    "NiayifarGaussianDeficit": flow.GAUSSIAN,
-    "TurboGaussianDeficit": flow.TURBO,
-    "NOJDeficit": flow.TOP_HAT,
+    "IEA37SimpleBastankhahGaussianDeficit": twin.GAUSSIAN,
+    "BastankhahGaussianDeficit": twin.GAUSSIAN,
+    "NiayifarGaussianDeficit": twin.GAUSSIAN,
+    "TurboGaussianDeficit": twin.TURBO,
+    "NOJDeficit": twin.TOP_HAT,
 }
 
 
-def wake_law(model: Any, turbines: Sequence[Any]) -> WakeLaw | None:
+def wake_law(model: Any, turbines: Sequence[Any], highest_m_s: float) -> WakeLaw | None:
     """None if the model has a part that the twin lacks."""
     if not _is_known(model):
         return None
@@ -26,27 +28,33 @@ def wake_law(model: Any, turbines: Sequence[Any]) -> WakeLaw | None:
     law.profile, law.reference = PROFILES[_name(wake)], REFERENCES[wake.WS_key]
     law.squared, law.madsen = _name(model.superpositionModel) == "SquaredSum", wake.ct2a.__name__ == "ct2a_madsen"
     law.rotor_mean, law.mirrored = "Overlap" in _name(wake.rotorAvgModel), _name(wake.groundModel) == "Mirror"
-    if law.profile == flow.TOP_HAT:
+    if law.profile == twin.TOP_HAT:
         law.first_width = 0.5
     elif _name(wake).startswith("IEA37"):
         law.first_width, law.madsen = 8**-0.5, False
     else:
         law.first_width, law.highest_ct = wake._ceps, wake._ctlim
-    if law.profile == flow.TURBO:
+    if law.profile == twin.TURBO:
         law.growth_by_ti, (law.turbo_near, law.turbo_far) = wake.A, wake.cTI
     else:
         law.growth_by_ti, law.growth = wake.a if hasattr(wake, "a") else (0, wake._k)
     law.stirs = wake.TI_key == "TI_eff_ilk"
-    speeds = np.arange(CURVE_POINTS) * CURVE_STEP_M_S
+    speeds, highest_ct = np.arange(CURVE_POINTS) * CURVE_STEP_M_S, 0.0
     for kind, turbine in enumerate(turbines):
         law.radius_m[kind], law.height_m[kind] = turbine.diameter() / 2, turbine.hub_height()
         power, ct = np.nan_to_num(turbine.power(speeds)), np.nan_to_num(turbine.ct(speeds))
-        law.curves[kind, :, flow.POWER], law.curves[kind, :, flow.THRUST] = power, ct
-        law.level_from_m_s[kind] = speeds[np.flatnonzero(power != power[-1]).max(initial=0)] + CURVE_STEP_M_S
+        law.curves[kind, :, twin.POWER], law.curves[kind, :, twin.THRUST] = power, ct
+        top = np.searchsorted(speeds, highest_m_s - 1e-9)
+        off_level = np.flatnonzero(~np.isclose(power[:top], power[top], rtol=LEVEL_TOLERANCE))
+        law.level_from_m_s[kind] = speeds[off_level.max(initial=0)] + LEVEL_MARGIN_M_S
+        highest_ct = max(highest_ct, ct.max())
         if law.stirs:
             factor, by_induction, _, law.stirring_decay = model.turbulenceModel.c
             induction = model.turbulenceModel.ct2a(ct).clip(1e-10)
-            law.curves[kind, :, flow.STIRRING] = factor * induction**by_induction
+            law.curves[kind, :, twin.STIRRING] = factor * induction**by_induction
+    law.widest_start = law.first_width * (0.5 + 0.5 / (1 - min(highest_ct, law.highest_ct)) ** 0.5) ** 0.5
+    if law.profile == twin.TURBO:  # the wake's own turbulence adds a logarithm, and log(1 + x) < 0.81 sqrt(x)
+        law.bulge = (0.81 * law.growth_by_ti) ** 2 * highest_ct**0.5 / (law.turbo_near * law.turbo_far)
     return law
 
 
@@ -56,25 +64,30 @@ def _name(part: Any) -> str:
 
 
 def _is_known(model: Any) -> bool:
+    from py_wake.deficit_models.utils import ct2a_madsen, ct2a_mom1d
     from py_wake.wind_farm_models import PropagateDownwind
 
-    if not isinstance(model, PropagateDownwind) or _name(model) == "?":
+    if not isinstance(model, PropagateDownwind):
         return False
     wake, distance, adding = model.wake_deficitModel, model.site.distance, _name(model.superpositionModel)
     if _name(wake) not in PROFILES or _name(distance) != "StraightDistance":
         return False
-    stirring, ground = model.turbulenceModel, _name(wake.groundModel)
-    top_hat, data = PROFILES[_name(wake)] == flow.TOP_HAT, getattr(model.site, "ds", None)
+    required, optional = model.windTurbines.function_inputs
+    given = {"TI_eff", *getattr(model.site, "ds", ())}  # what PyWake hands to a turbine's curves
+    means = ("AreaOverlapAvgModel",) if _name(wake) == "NOJDeficit" else ("", "RotorCenter", "GaussianOverlapAvgModel")
+    mirrors = _name(wake.groundModel) == "Mirror" and _name(wake.groundModel.superpositionModel) in ("", adding)
     return all([
         not (model.deflectionModel or model.inputModifierModels or model.externalWindFarms) and model.wec == 1,
-        distance.wind_direction == "wd" and "i" not in getattr(data, "dims", ()),
-        not model.windTurbines.function_inputs[0] and not set(model.windTurbines.function_inputs[1]) & {"TI_eff", *(data or ())},
-        adding in ("SquaredSum", "LinearSum"),
-        wake.ct2a.__module__.startswith("py_wake.") and wake.ct2a.__name__ in ("ct2a_madsen", "ct2a_mom1d"),
-        _name(wake.rotorAvgModel) in (("AreaOverlapAvgModel",) if top_hat else ("", "RotorCenter", "GaussianOverlapAvgModel")),
-        ground in ("", "NoGround") or (ground == "Mirror" and _name(wake.groundModel.superpositionModel) in ("", adding)),
-        wake.TI_key == "TI_ilk" or (
-            [_name(stirring), _name(stirring.superpositionModel), _name(stirring.rotorAvgModel)]
-            == ["CrespoHernandez", "SqrMaxSum", "AreaOverlapAvgModel"]
-        ),
+        distance.wind_direction == "wd" and "i" not in getattr(getattr(model.site, "ds", None), "dims", ()),
+        not required and not given & set(optional),
+        adding in ("SquaredSum", "LinearSum") and wake.WS_key in REFERENCES,
+        wake.ct2a in (ct2a_madsen, ct2a_mom1d),
+        _name(wake.rotorAvgModel) in means,
+        mirrors or _name(wake.groundModel) in ("", "NoGround"),
+        wake.TI_key == "TI_ilk" or (_name(wake) == "NiayifarGaussianDeficit" and _is_crespo(model.turbulenceModel)),
     ])  # fmt: skip
+
+
+def _is_crespo(model: Any) -> bool:
+    parts = model, model.superpositionModel, model.rotorAvgModel
+    return [*map(_name, parts)] == ["CrespoHernandez", "SqrMaxSum", "AreaOverlapAvgModel"]
