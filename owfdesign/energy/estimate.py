@@ -1,5 +1,6 @@
-"""Build the tables of the fast energy estimate by sampling a PyWake model, and correct them against it."""
+"""Build the tables of the fast energy estimate by sampling a PyWake model, in a shape that can be fitted."""
 
+from owfdesign.energy.twin.farm import Twin
 import math
 from typing import Self
 
@@ -20,34 +21,64 @@ DEFICITS = DEEPEST_DEFICIT * np.linspace(0, 1, 49) ** 2
 # What a deficit of 1 counts in the integer sums, if they are squared and if not. Neither overflows in a dense farm.
 WHOLE = {True: 2.0**27, False: 2.0**24}
 
+# One wake's effect on another is not in a sum of pairs. These numbers bend the tables to stand for it, and 0 bends
+# nothing. The first deepen the summed deficit at each knot: a slowed turbine has more thrust.
+KNOTS = np.array([0, 0.06, 0.15, 0.35])
+DEPTH = slice(0, 4)
+# The next weigh a pair by its distance, and narrow or widen its wake.
+BY_DISTANCE, BY_DISTANCE_SQUARED, NARROWING, NARROWING_BY_DISTANCE, SHAPE_SIZE = range(4, 9)
+MIDDLE_DIAMETERS = 8  # the distance whose weight stays
+
 
 class EnergyEstimate:
-    """For turbines from `closest_m` to `widest_m` apart, in the wind at `point`."""
+    """For turbines from `closest_m` to `widest_m` apart, in the wind at `point`.
+
+    `twin` is there once a `Calibration` has found one.
+    """
 
     def __init__(self, model: EnergyModel, point: Floats, closest_m: float, widest_m: float) -> None:
-        self.sampler, self._model, self._range_m = WakeSampler(model, point), model, (closest_m, widest_m)
+        self.sampler, self.model, self.shape = WakeSampler(model, point), model, np.zeros(SHAPE_SIZE)
+        self.twin: Twin | None = None
+        if model.neighbours:
+            closest_m = min(closest_m, model.diameter_m / 2)
+            widest_m += np.hypot(*(model.neighbours.positions - point).T).max()
+        self._range_m = closest_m, widest_m
 
     def fill(self, table: wakes.WakeTable) -> Self:
         """Sample the model into a table, which the estimate keeps up to date from then on."""
-        self.table, model, (closest_m, widest_m) = table, self._model, self._range_m
+        self.table, model, self._scratch = table, self.model, wakes.Wakes.new()
         table.directions, first_deg, self._bins = _direction_bins(model.directions_deg)
         table.first_direction, table.stride = first_deg / 360, table.directions + 2 * WIDTH
         table.phases = min(math.ceil(360 / table.directions / FINEST_ANGLE_DEG), wakes.MAX_PHASES)
+        table.squared = squared = "Squared" in type(getattr(model.wind_farm_model, "superpositionModel", None)).__name__
+        table.ceiling = WHOLE[squared] * DEEPEST_DEFICIT ** (1 + squared)
         angles = np.arange(table.directions * table.phases // 4 + 1) * 2 * np.pi / (table.directions * table.phases)
-        self._pair_deficits = self.sampler.pair_deficits(self._lay_out_rings(closest_m, widest_m), angles)
+        self._rings_m = self._lay_out_rings(*self._range_m)
+        self._pair_deficits = [self.sampler.pair_deficits(self._rings_m, angles, kind) for kind in self._take_kinds()]
         by_direction = self.sampler.energy_gwh(DEFICITS)
-        self.free_gwh_by_direction, energy = by_direction[:, 0], self._binned(by_direction.T).T
+        self.free_gwh_by_direction, energy = by_direction[:, 0], self.binned(by_direction.T).T
         self._free_gwh, self._lost_gwh = energy[:, 0], energy[:, :1] - energy
-        self._scratch = wakes.Wakes.new()
-        self._set_superposition("Squared" in type(getattr(model.wind_farm_model, "superpositionModel", None)).__name__)
+        self._set_wakes()
+        self._set_losses()
         return self
 
-    def turbine_energy_gwh(self, positions: Floats) -> Floats:
+    def lost_gwh(self, positions: Floats) -> Floats:
+        """By turbine and the table's direction."""
         wakes.place_all(self._scratch, self.table, np.ascontiguousarray(positions, float))
-        return self._free_gwh.sum() - self._rows(self._scratch, self._scratch.lost).sum(axis=1, dtype=float)
+        return self._rows(self._scratch.lost).astype(float)
+
+    def turbine_energy_gwh(self, positions: Floats) -> Floats:
+        return self._free_gwh.sum() - self.lost_gwh(positions).sum(axis=1)
 
     def wake_loss_gwh(self, positions: Floats) -> float:
-        return float(len(positions) * self._free_gwh.sum() - self.turbine_energy_gwh(positions).sum())
+        return float(self.lost_gwh(positions).sum())
+
+    def reshape(self, shape: Floats) -> None:
+        """Every state needs `place_all` afterwards."""
+        same_wakes, self.shape = np.array_equal(shape[DEPTH.stop :], self.shape[DEPTH.stop :]), shape.copy()
+        if not same_wakes:
+            self._set_wakes()
+        self._set_losses()
 
     def correct(self, positions: Floats, directions: Ints, efficiency: Floats) -> None:
         """Fit the depth of combined wakes to the model's efficiency in some of its directions.
@@ -56,16 +87,35 @@ class EnergyEstimate:
         """
         wakes.place_all(self._scratch, self.table, np.ascontiguousarray(positions, float))
         squared = bool(self.table.squared)
-        deficits = (self._rows(self._scratch, self._scratch.summed).clip(0) / WHOLE[squared]) ** (0.5 if squared else 1)
+        deficits = (self._rows(self._scratch.summed).clip(0) / WHOLE[squared]) ** (0.5 if squared else 1)
         bins = self._bins[directions]
         deficits, lost = deficits[:, bins], self._free_gwh[bins] * (1 - efficiency)
         factors = _fit_polynomials(self._lost_gwh[bins])
 
-        def misfit(warp: Floats) -> Floats:
-            error = (_powers(_warped(deficits.clip(max=DEEPEST_DEFICIT), warp)) * factors).sum(axis=2) - lost
-            return np.append(error.ravel() / (np.abs(lost).mean() + 1e-12), warp)
+        def misfit(depth: Floats) -> Floats:
+            error = (_powers(_deepened(deficits.clip(max=DEEPEST_DEFICIT), depth)) * factors).sum(axis=2) - lost
+            return np.append(error.ravel() / (np.abs(lost).mean() + 1e-12), 4 * np.diff(depth))
 
-        self._set_losses(least_squares(misfit, np.zeros(3), bounds=([-0.7, -2, -2], [1, 2, 2]), max_nfev=12).x)
+        self.shape[DEPTH] = least_squares(misfit, np.zeros(len(KNOTS)), bounds=(-1.2, 0.7), max_nfev=12).x
+        self._set_losses()
+
+    def binned(self, by_direction: Floats) -> Floats:
+        """From the model's directions, along the last axis, to the table's."""
+        binned = np.zeros((len(by_direction), self.table.directions))
+        np.add.at(binned.T, self._bins, by_direction.T)
+        return binned
+
+    def _take_kinds(self) -> list[int]:
+        """Put the neighbours in the table. Returns the kinds that get rings: ours, and then the commonest."""
+        if not (farms := self.model.neighbours):
+            return [0]
+        kinds = [0, *(1 + np.argsort(-np.bincount(farms.kinds)[1:], kind="stable"))][: wakes.KINDS]
+        sizes = np.array([turbine.diameter() for turbine in farms.turbines], float)
+        tables = np.abs(sizes[:, None] - sizes[kinds]).argmin(axis=1)
+        tables[kinds] = np.arange(len(kinds))
+        self.table.neighbours = count = len(farms.kinds)
+        self.table.neighbour_xy[:count], self.table.neighbour_kind[:count] = farms.positions, tables[farms.kinds]
+        return kinds
 
     def _lay_out_rings(self, closest_m: float, widest_m: float) -> Floats:
         first, last = (np.float32(metres**2).view(np.int32) >> wakes.RING_BITS for metres in (closest_m, widest_m))
@@ -73,40 +123,45 @@ class EnergyEstimate:
         self.table.first_ring_bits, self.table.last_ring_bits = bits[0], bits[-1] - 1
         return np.sqrt(bits.view(np.float32), dtype=float)
 
-    def _set_superposition(self, squared: bool) -> None:
-        table, phases, start = self.table, self.table.phases, 0
-        table.squared, table.ceiling = squared, WHOLE[squared] * DEEPEST_DEFICIT ** (1 + squared)
-        felt = self._pair_deficits > NEGLIGIBLE_DEFICIT
-        values = np.pad(WHOLE[squared] * self._pair_deficits ** (1 + squared), [(0, 0), (0, 1)])
-        for ring in range(len(values) - 1):
-            steps = np.flatnonzero(felt[ring] | felt[ring + 1])
-            reach = min(int(steps[-1] // phases), table.directions // 2 - 1) if len(steps) else -1
-            width = 2 * reach + 2
-            lanes = np.arange(math.ceil(width / WIDTH) * WIDTH)
-            off_axis = np.abs((lanes - reach) * phases - np.arange(phases + 1)[:, None]).clip(max=values.shape[1] - 1)
-            inner, outer = values[ring : ring + 2, off_axis] * (lanes < width)
-            corners = np.stack(
-                [inner[:-1], (outer - inner)[:-1], np.diff(inner, axis=0), np.diff(outer - inner, axis=0)]
-            )
-            cells = corners.reshape(4, phases, len(lanes) // WIDTH, WIDTH).transpose(1, 2, 0, 3).ravel()
-            table.ring_start[ring], table.ring_reach[ring], table.ring_width[ring] = start, reach, width
-            table.cell[start : start + len(cells)] = cells
-            start += len(cells)
-        self._set_losses(np.zeros(3))
+    def _bent(self, deficits: Floats) -> Floats:
+        """What pairs add to the sums, by ring and angle."""
+        shape, power = self.shape, 1 + bool(self.table.squared)
+        far = np.log(self._rings_m / (MIDDLE_DIAMETERS * self.model.diameter_m)).clip(-1, 2.3)[:, None]
+        profile = deficits / deficits.max(axis=1, keepdims=True).clip(1e-12)
+        narrowing = np.maximum(shape[NARROWING] + shape[NARROWING_BY_DISTANCE] * far, -0.5)
+        weight = np.exp(far * (shape[BY_DISTANCE] + shape[BY_DISTANCE_SQUARED] * far)) * profile.clip(1e-9) ** narrowing
+        return WHOLE[power == 2] * np.minimum(deficits * weight, 1) ** power
 
-    def _set_losses(self, warp: Floats) -> None:
-        curves = np.array([np.interp(_warped(DEFICITS, warp), DEFICITS, lost) for lost in self._lost_gwh])
+    def _set_wakes(self) -> None:
+        table, phases, start = self.table, self.table.phases, 0
+        for kind, deficits in enumerate(self._pair_deficits):
+            felt, values = deficits > NEGLIGIBLE_DEFICIT, np.pad(self._bent(deficits), [(0, 0), (0, 1)])
+            last_steps = (felt[1:] | felt[:-1]) * np.arange(1, felt.shape[1] + 1)
+            reaches = np.minimum((last_steps.max(axis=1) - 1) // phases, table.directions // 2 - 1)
+            for reach in np.unique(reaches):
+                rings, width = np.flatnonzero(reaches == reach), 2 * reach + 2
+                lanes = np.arange(math.ceil(width / WIDTH) * WIDTH)
+                off_axis = np.abs((lanes - reach) * phases - np.arange(phases + 1)[:, None]).clip(max=felt.shape[1])
+                inner, outer = (values[ring][:, off_axis] * (lanes < width) for ring in (rings, rings + 1))
+                parts = inner[:, :-1], (outer - inner)[:, :-1], np.diff(inner, axis=1), np.diff(outer - inner, axis=1)
+                cells = np.stack([part.reshape(len(rings), phases, len(lanes) // WIDTH, WIDTH) for part in parts], 3)
+                rings += kind * wakes.MAX_RINGS
+                table.ring_start[rings] = start + np.arange(len(rings)) * cells[0].size
+                table.ring_reach[rings], table.ring_width[rings] = reach, width
+                table.cell[start : start + cells.size] = cells.ravel()
+                start += cells.size
+
+    def _set_losses(self) -> None:
+        points = np.interp(_deepened(DEFICITS, self.shape[DEPTH]), DEFICITS, np.arange(len(DEFICITS)))
+        below = np.minimum(points.astype(int), len(DEFICITS) - 2)
+        curves = self._lost_gwh[:, below] + (points - below) * np.diff(self._lost_gwh)[:, below]
         unit = WHOLE[bool(self.table.squared)] ** (-0.5 if self.table.squared else -1)
         rows = self.table.coefficient.reshape(wakes.DEGREE, wakes.ROW)
         rows[:, WIDTH : WIDTH + self.table.directions] = (_fit_polynomials(curves) * _powers(np.array(unit))).T
 
-    def _rows(self, state: wakes.Wakes, values: np.ndarray) -> np.ndarray:
-        return values[: state.turbines * self.table.stride].reshape(state.turbines, -1)[:, WIDTH:-WIDTH]
-
-    def _binned(self, by_direction: Floats) -> Floats:
-        binned = np.zeros((len(by_direction), self.table.directions))
-        np.add.at(binned.T, self._bins, by_direction.T)
-        return binned
+    def _rows(self, values: np.ndarray) -> np.ndarray:
+        turbines = self._scratch.turbines
+        return values[: turbines * self.table.stride].reshape(turbines, -1)[:, WIDTH:-WIDTH]
 
 
 def _direction_bins(directions_deg: Floats) -> tuple[int, float, np.ndarray]:
@@ -123,10 +178,8 @@ def _powers(deficits: Floats) -> Floats:
     return deficits[..., None] ** np.arange(1, wakes.DEGREE + 1)
 
 
-def _warped(deficits: Floats, warp: Floats) -> Floats:
-    """Deep in a row, wakes are stronger than the sum of pairs says: a slowed turbine has more thrust."""
-    depth = deficits / DEEPEST_DEFICIT
-    return deficits * (1 + warp[0]) * np.exp(depth * (warp[1] + depth * warp[2]))
+def _deepened(deficits: Floats, depth: Floats) -> Floats:
+    return deficits * np.exp(np.interp(deficits, KNOTS, depth))
 
 
 def _fit_polynomials(lost_gwh: Floats) -> Floats:

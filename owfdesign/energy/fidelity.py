@@ -1,50 +1,134 @@
 """Keep the estimate true to the real model, at a cost that a time limit can bear."""
 
 import math
-import time
+from collections import deque
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from owfdesign.arrays import Floats
-from owfdesign.energy.estimate import EnergyEstimate
+from owfdesign.energy.estimate import SHAPE_SIZE, EnergyEstimate
 from owfdesign.energy.model import EnergyModel
 
-# A correction looks at about this many pairs of turbines times directions.
-PAIRS_PER_CORRECTION = 250_000
-FEWEST_DIRECTIONS = 8
+# A correction by PyWake looks at about this many pairs of turbines times directions, in part of a large farm.
+PAIRS_PER_CORRECTION, FEWEST_DIRECTIONS, CORRECTED_TURBINES = 250_000, 8, 170
 FEWEST_RANKED, RANKED_TURBINES = 16, 32
 SHAKE_DIAMETERS = 0.5
 POOR_RANK_CORRELATION = 0.9
+TWIN_RANKING_DIRECTIONS = 24  # the twin treats all directions alike, so a few of them test it
+
+# A lesson is a layout and these shakes of all its turbines, in diameters. The twin rates each by sector.
+SHAKES, SECTORS = (0.15, 0.15, 0.3, 0.3, 0.6), 12
+TAUGHT_TURBINES, KEPT_LESSONS = 200, 6
+# Beside the changes within a lesson: the weight of the differences between lessons, and of the loss itself.
+BETWEEN_LESSONS, LEVEL = 0.5, 0.05
+# What a unit of each number of the shape costs, as a share of the changes. It holds those that the data leave free.
+STIFFNESS, LONGEST_STEP, TRIAL_STEP = 0.03, 0.25, 0.01
+MOVES_TO_JUDGE, JUDGED_TURBINES = 24, 60
 
 
-def correct_estimate(estimate: EnergyEstimate, model: EnergyModel, positions: Floats) -> float:
-    """Fit it to a sample of the model's directions. Returns the seconds that all directions would take, at most."""
-    count = len(model.directions_deg)
-    wanted = max(PAIRS_PER_CORRECTION // len(positions) ** 2, FEWEST_DIRECTIONS)
+class Calibration:
+    """Fits an estimate to the model's twin where there is one, and else to PyWake."""
+
+    def __init__(self, estimate: EnergyEstimate, positions: Floats, seed: int = 0) -> None:
+        self.estimate, self._rng = estimate, np.random.default_rng(seed)
+        self.twin = estimate.twin = estimate.model.twin(positions)
+        self._lessons: deque[tuple[list[Floats], Floats]] = deque(maxlen=KEPT_LESSONS)
+
+    def learn(self, layouts: Sequence[Floats]) -> None:
+        """From layouts like those that the search is at, the best first. Every state needs `place_all` afterwards."""
+        if not self.twin:
+            return correct_estimate(self.estimate, self.estimate.model, layouts[0])
+        for layout in layouts[: 2 if len(layouts[0]) < TAUGHT_TURBINES / 2 else 1]:
+            part, diameter_m = _middle(layout, TAUGHT_TURBINES), self.estimate.model.diameter_m
+            shaken = [part, *(part + self._rng.normal(0, shake * diameter_m, part.shape) for shake in SHAKES)]
+            lost = self.estimate.binned(np.array([self.twin.lost_gwh(each).sum(axis=0) for each in shaken]))
+            self._lessons.append((shaken, lost))
+        self._fit()
+
+    def doubt(self, positions: Floats) -> tuple[float, float]:
+        """The tables' typical error about a single move of this layout: in GWh a metre, and as a share of the change."""
+        twin = self.twin
+        assert twin is not None
+        moved = single_moves(_middle(positions, JUDGED_TURBINES), self.estimate.model.diameter_m, self._rng)
+        real, errors = _changes(moved, lambda each: twin.lost_gwh(each).sum(), self.estimate.wake_loss_gwh)
+        error, length_m = np.linalg.norm(errors - real), np.linalg.norm(np.array(moved[1:]) - moved[0])
+        return float(error / length_m), float(error / (np.linalg.norm(real) + 1e-12))
+
+    def _fit(self) -> None:
+        """A step of Gauss and Newton, or two if the first is long. The next lesson goes on from there."""
+        estimate, real = self.estimate, _contrasts(np.array([lost for _, lost in self._lessons]))
+        stiffness = STIFFNESS * np.linalg.norm(real[: -(len(self._lessons) + 1) * (SECTORS + 1)])
+
+        def misfit(shape: Floats) -> Floats:
+            estimate.reshape(shape)
+            lost = [[estimate.lost_gwh(each).sum(axis=0) for each in shaken] for shaken, _ in self._lessons]
+            return np.append(_contrasts(np.array(lost)) - real, stiffness * shape)
+
+        shape, errors = estimate.shape, misfit(estimate.shape)
+        for _ in range(2):
+            slopes = np.column_stack([misfit(shape + trial) - errors for trial in TRIAL_STEP * np.eye(SHAPE_SIZE)])
+            step = -TRIAL_STEP * np.linalg.lstsq(slopes, errors)[0]
+            for share in min(LONGEST_STEP / (np.abs(step).max() + 1e-12), 1) * np.array([1, 0.3]):
+                if np.linalg.norm(after := misfit(shape + share * step)) < np.linalg.norm(errors):
+                    shape, errors = shape + share * step, after
+                    break
+            if np.abs(step).max() < LONGEST_STEP:
+                break
+        estimate.reshape(shape)
+
+
+def _contrasts(lost: Floats) -> Floats:
+    """From losses by lesson, layout and direction. Sectors hide a wake's mere shift to the next direction."""
+    by_sector = np.stack([part.sum(axis=2) for part in np.array_split(lost, SECTORS, axis=2)], axis=2)
+    by_sector = np.append(by_sector, lost.sum(axis=2, keepdims=True), axis=2)
+    means = by_sector.mean(axis=1)
+    between, level = BETWEEN_LESSONS * (means - means.mean(axis=0)), LEVEL * means.mean(axis=0)
+    return np.concatenate([(by_sector - means[:, None]).ravel(), between.ravel(), level])
+
+
+def _middle(positions: Floats, count: int) -> Floats:
+    return positions[np.sort(np.argsort(np.hypot(*(positions - positions.mean(axis=0)).T))[:count])]
+
+
+def single_moves(positions: Floats, diameter_m: float, rng: np.random.Generator, count: int = MOVES_TO_JUDGE) -> list[Floats]:
+    """The layout, and then copies of it with one turbine moved."""
+    turbines, steps = np.resize(rng.permutation(len(positions)), count), rng.uniform(-1, 1, (count, 2))
+    movers = np.arange(len(positions)) == turbines[:, None]
+    return [positions, *(positions + movers[..., None] * steps[:, None] * SHAKE_DIAMETERS * diameter_m)]
+
+
+def _changes(layouts: list[Floats], *ratings: Callable[[Floats], float]) -> Floats:
+    rated = np.array([[rate(layout) for layout in layouts] for rate in ratings])
+    return rated[:, 1:] - rated[:, :1]
+
+
+def correct_estimate(estimate: EnergyEstimate, model: EnergyModel, positions: Floats) -> None:
+    """Fit it to a sample of PyWake's directions."""
+    count, part = len(model.directions_deg), _middle(positions, CORRECTED_TURBINES)
+    wanted = max(PAIRS_PER_CORRECTION // len(model.with_theirs(part)[0]) ** 2, FEWEST_DIRECTIONS)
     directions = np.arange(0, count, math.ceil(count / wanted))
-    began = time.monotonic()
-    efficiency = model.efficiency(positions, directions)
-    seconds = (time.monotonic() - began) * count / len(directions)
-    estimate.correct(positions, directions, efficiency)
-    return seconds
+    estimate.correct(part, directions, model.efficiency(part, directions))
 
 
-def rank_correlation(estimate: EnergyEstimate, model: EnergyModel, positions: Floats, seed: int) -> float | None:
-    """How well the estimate ranks changes, as Spearman's coefficient, or None if there are too few to rank.
+def rank_correlation(
+    estimate: EnergyEstimate, model: EnergyModel, positions: Floats, seed: int, of_twin: bool = False
+) -> float | None:
+    """How well the tables or the twin rank changes, as Spearman's coefficient, or None if there are too few to rank.
 
     Shaking the turbines nearest the middle all at once gives one change for each, from two runs of the model. So few
     changes can give a poor figure by chance, which a second shake puts right.
     """
     from scipy.stats import spearmanr
 
-    before = positions[np.argsort(np.hypot(*(positions - positions.mean(axis=0)).T))[:RANKED_TURBINES]]
+    before, twin = _middle(positions, RANKED_TURBINES), estimate.twin if of_twin else None
     if len(before) < FEWEST_RANKED:
         return None
+    directions = slice(None, None, math.ceil(len(model.directions_deg) / TWIN_RANKING_DIRECTIONS) if twin else 1)
 
     def both_gwh(layout: Floats) -> Floats:
-        return np.array(
-            [model.efficiency(layout) @ estimate.free_gwh_by_direction, estimate.turbine_energy_gwh(layout)]
-        )
+        estimated = twin.lost_gwh(layout)[:, directions] if twin else estimate.lost_gwh(layout)
+        return np.array([model.lost_gwh(layout, directions).sum(axis=1), estimated.sum(axis=1)])
 
     base, changes = both_gwh(before), np.empty((2, 0))
     for shake in np.random.default_rng(seed).uniform(-1, 1, (2, *before.shape)):

@@ -144,11 +144,21 @@ class EnergyModel:
 
     def efficiency(self, positions: Floats, directions: Any = slice(None)) -> Floats:
         """The share of its energy that each turbine keeps in the farm's wakes, in the directions of these numbers."""
-        chosen = self.directions_deg[directions]
-        wind = local_wind(self.wind_farm_model, positions, chosen, self.speeds_m_s)
-        free_w = np.reshape(self.wind_farm_model.windTurbines.power(np.ravel(wind.WS_ilk)), wind.WS_ilk.shape)
-        energy, free = (self._annual_gwh(power_w, wind.P_ilk) for power_w in (self.power_w(positions, chosen), free_w))
+        energy, free = self._waked_and_free_gwh(positions, directions)
         return np.where(free > 0, energy / free.clip(1e-30), 1)
+
+    def lost_gwh(self, positions: Floats, directions: Any = slice(None)) -> Floats:
+        """What wakes take, by turbine and by the directions of these numbers."""
+        energy, free = self._waked_and_free_gwh(positions, directions)
+        return free - energy
+
+    def _waked_and_free_gwh(self, positions: Floats, directions: Any) -> tuple[Floats, Floats]:
+        wind = local_wind(self.wind_farm_model, positions, self.directions_deg, self.speeds_m_s)
+        shape = len(positions), len(self.directions_deg), len(self.speeds_m_s)
+        speeds, shares = (np.broadcast_to(values, shape)[:, directions] for values in (wind.WS_ilk, wind.P_ilk))
+        free_w = np.reshape(self.wind_farm_model.windTurbines.power(np.ravel(speeds)), speeds.shape)
+        waked_w = self.power_w(positions, self.directions_deg[directions])
+        return self._annual_gwh(waked_w, shares), self._annual_gwh(free_w, shares)
 
     def power_w(self, positions: Floats, directions_deg: Floats) -> Floats:
         """Of our turbines, by turbine, direction and speed."""

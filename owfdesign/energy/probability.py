@@ -36,7 +36,7 @@ def local_wind(
 def probability_notes(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Iterator[str]:
     """Raises `InputError` if the site holds more than a year. Directions that sample it unevenly get a note."""
     wind = local_wind(model, points, directions_deg, speeds_m_s)
-    total, sectors = _total(wind), _whole_circle_sectors(model.site)
+    total, sectors = _total(wind), whole_circle_sectors(model.site)
     fine = local_wind(model, points, FINE_DIRECTIONS_DEG, speeds_m_s) if sectors else wind
     if (held := _total(fine)) > HIGHEST_TOTAL_PROBABILITY:
         raise InputError(
@@ -75,7 +75,7 @@ def _free_power_w(model: Any, wind: Any) -> float:
     return float((power_w * wind.P_ilk * np.ones((1, len(wind.wd), 1))).sum())
 
 
-def _whole_circle_sectors(site: Any) -> int:
+def whole_circle_sectors(site: Any) -> int:
     """How many sectors the site has, if they go all the way round, and otherwise 0."""
     data = getattr(site, "ds", None)
     edges = data.wd.values if data is not None and "wd" in data.dims else []

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.energy.model import EnergyModel
-from owfdesign.energy.probability import local_wind
+from owfdesign.energy.probability import local_wind, whole_circle_sectors
 
 TYPICAL_SPACING_DIAMETERS = 7
 SAMPLES_PER_CALL = 20_000
@@ -24,28 +24,26 @@ class WakeSampler:
         wind = self._local_wind(point[None], model.directions_deg)
         shape = (1, len(model.directions_deg), len(model.speeds_m_s))
         self._hours, self._speeds = 8760 * np.broadcast_to(wind.P_ilk, shape)[0], np.broadcast_to(wind.WS_ilk, shape)[0]
-        ambient = float(np.mean(wind["TI_ilk"])) if "TI_ilk" in wind else 0.1
-        self._pair_model = copy.copy(model.wind_farm_model)
-        self._pair_model.site = UniformSite(ti=ambient)
+        ambient = np.broadcast_to(getattr(wind, "TI_ilk", 0.1), shape)[0]
+        self._ambient = ((self._hours + 1e-12) * ambient).sum(axis=0) / (self._hours + 1e-12).sum(axis=0)
+        self._pair_model = copy.copy(model.of_all_kinds())
+        self._pair_model.site = UniformSite()
         # Wakes are sampled at the speed at which they cost the most, and scaled to the others.
         at_stake = (self._hours * (self._power_gw(self._speeds) - self._power_gw(0.9 * self._speeds))).sum(axis=0)
-        speeds = np.maximum(self._speeds.mean(axis=0), 0.1)
-        self._reference_speed = speeds[at_stake.argmax()]
-        behind = np.full(len(speeds), TYPICAL_SPACING_DIAMETERS * model.diameter_m)
-        deficits = self._deficits(behind, 0 * behind, speeds)
-        self._strength = deficits / max(deficits[at_stake.argmax()], 1e-9)
+        self._reference = int(at_stake.argmax())
+        behind = np.full(len(at_stake), TYPICAL_SPACING_DIAMETERS * model.diameter_m)
+        deficits = self._deficits(behind, 0 * behind, np.arange(len(behind)), 0)
+        self._strength = deficits / max(deficits[self._reference], 1e-9)
 
     @property
     def is_uniform(self) -> bool:
-        """Whether the wind is the same all over the site."""
-        data = getattr(self._model.wind_farm_model.site, "ds", None)
-        return data is None or not {"x", "y"} & set(data.dims)
+        return self._model.is_uniform
 
-    def pair_deficits(self, distance_m: Floats, off_axis_rad: Floats) -> Floats:
-        """As fractions of the wind speed, by distance and angle."""
+    def pair_deficits(self, distance_m: Floats, off_axis_rad: Floats, kind: int = 0) -> Floats:
+        """Of our turbine behind one of that kind, as fractions of the wind speed, by distance and angle."""
         along, across = (np.outer(distance_m, part(off_axis_rad)).ravel() for part in (np.cos, np.sin))
         calls = np.array_split(np.arange(len(along)), len(along) // SAMPLES_PER_CALL + 1)
-        parts = [self._deficits(along[call], across[call], np.full(len(call), self._reference_speed)) for call in calls]
+        parts = [self._deficits(along[call], across[call], np.full(len(call), self._reference), kind) for call in calls]
         return np.concatenate(parts).reshape(len(distance_m), -1)
 
     def energy_gwh(self, deficits: Floats) -> Floats:
@@ -54,11 +52,15 @@ class WakeSampler:
         return (self._hours[..., None] * self._power_gw(slowed)).sum(axis=1)
 
     def free_energy_gwh(self, points: Floats) -> Floats:
-        """Of a lone turbine at each point, from a few directions."""
-        if self.is_uniform:
-            return np.full(len(points), (self._hours * self._power_gw(self._speeds)).sum())
-        wind = self._local_wind(points, np.arange(0, 360, 30.0))
-        return np.broadcast_to((8760 * wind.P_ilk * self._power_gw(wind.WS_ilk)).sum(axis=(1, 2)), len(points))
+        """Of a lone turbine at each point, from the middle of each sector if the site has sectors."""
+        sectors = whole_circle_sectors(self._model.wind_farm_model.site)
+        directions = np.arange(sectors) * 360 / sectors if sectors else self._model.directions_deg
+        energy = []
+        for part in np.array_split(points, len(points) * len(directions) // SAMPLES_PER_CALL + 1):
+            wind = self._local_wind(part, directions)
+            found = (8760 * wind.P_ilk * self._power_gw(wind.WS_ilk) * np.ones((len(directions), 1))).sum(axis=(1, 2))
+            energy.append(np.broadcast_to(found, len(part)))
+        return np.concatenate(energy)
 
     def _local_wind(self, points: Floats, directions: Floats) -> Any:
         return local_wind(self._model.wind_farm_model, points, directions, self._model.speeds_m_s)
@@ -66,11 +68,13 @@ class WakeSampler:
     def _power_gw(self, speeds: Floats) -> Floats:
         return np.reshape(self._turbine.power(np.ravel(speeds)), speeds.shape) / 1e9
 
-    def _deficits(self, along_m: Floats, across_m: Floats, speeds: Floats) -> Floats:
-        """A time series in which the second turbine stands somewhere else at every step takes one call."""
+    def _deficits(self, along_m: Floats, across_m: Floats, numbers: Ints, kind: int) -> Floats:
+        """At the speeds of these numbers. A time series in which the second turbine moves at every step is one call."""
         x, y = (np.array([0 * offset, offset]) for offset in (along_m, across_m))
+        speeds, types = np.maximum(self._speeds.mean(axis=0), 0.1)[numbers], {"type": np.array([kind, 0])}
         with np.errstate(all="ignore"):
             effective, *_ = self._pair_model(
-                x, y, wd=np.full(len(speeds), 270.0), ws=speeds, time=True, return_simulationResult=False
-            )
+                x, y, wd=np.full(len(speeds), 270.0), ws=speeds, TI=self._ambient[numbers][None, :, None], time=True,
+                return_simulationResult=False, **(types if len(self._model.turbine_kinds) > 1 else {}),
+            )  # fmt: skip
         return np.nan_to_num(1 - effective[1, :, 0] / speeds).clip(0, 1)

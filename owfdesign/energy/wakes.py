@@ -15,6 +15,8 @@ the fraction of a step that the bearing lies beyond that direction:
     B's row     | padding | 0  1  2 ... [ start ... start + width ) ... directions - 1 | padding |
 
 A run of lanes that passes north overhangs into the padding, and is added once more at the other end of the row.
+
+Neighbours' turbines follow ours in the arrays. They have no rows, and each kind of them has its own rings.
 """
 
 import math
@@ -32,6 +34,8 @@ from owfdesign.geometry.segments import XY
 MAX_DIRECTIONS = 720
 MAX_RINGS = 200
 MAX_PHASES = 256
+KINDS = 4  # of turbine, with ours. Any more take the wake of the one nearest in size.
+SOURCES = 2 * MAX_TURBINES
 # A row of directions is padded at both ends, so that lanes may overhang. The padding loses no energy.
 ROW = MAX_DIRECTIONS + 2 * WIDTH
 # The bits of a float are its logarithm, piecewise linear. These many low bits of a squared distance span one ring.
@@ -43,11 +47,11 @@ single = np.float32
 
 class WakeTable(Struct):
     # For each ring, phase and run of directions: the value, and its steps to the next ring, the next phase, and both.
-    cell: Floats = array(single, MAX_RINGS * MAX_PHASES * CELL)
+    cell: Floats = array(single, KINDS * MAX_RINGS * MAX_PHASES * CELL)
     coefficient: Floats = array(single, DEGREE * ROW)
-    ring_start: Ints = array(np.int32, MAX_RINGS)
-    ring_reach: Ints = array(np.int32, MAX_RINGS)  # directions before the bearing
-    ring_width: Ints = array(np.int32, MAX_RINGS)
+    ring_start: Ints = array(np.int32, KINDS * MAX_RINGS)
+    ring_reach: Ints = array(np.int32, KINDS * MAX_RINGS)  # directions before the bearing
+    ring_width: Ints = array(np.int32, KINDS * MAX_RINGS)
     first_ring_bits: Any = array(np.int32)
     last_ring_bits: Any = array(np.int32)
     directions: int
@@ -56,6 +60,9 @@ class WakeTable(Struct):
     first_direction: float = array(single)  # in turns
     squared: bool
     ceiling: float = array(single)
+    neighbours: int
+    neighbour_xy: Floats = array(np.float64, MAX_TURBINES, 2)
+    neighbour_kind: Ints = array(np.int32, MAX_TURBINES)
 
 
 class Wakes(Struct):
@@ -65,15 +72,16 @@ class Wakes(Struct):
     turbines: int
     origin_x: float
     origin_y: float
-    x: Floats = array(single, MAX_TURBINES)
-    y: Floats = array(single, MAX_TURBINES)
+    x: Floats = array(single, SOURCES)
+    y: Floats = array(single, SOURCES)
+    first_ring: Ints = array(np.int32, SOURCES)
     # Of the point in hand: its own deficits, and where each turbine is from it.
     own: Floats = array(single, 2 * ROW)
     own_whole: Ints = array(np.int32, 2 * ROW)
-    ring: Ints = array(np.int32, MAX_TURBINES)
-    outward: Floats = array(single, MAX_TURBINES)
-    direction: Ints = array(np.int32, MAX_TURBINES)
-    phase: Floats = array(single, MAX_TURBINES)
+    ring: Ints = array(np.int32, SOURCES)
+    outward: Floats = array(single, SOURCES)
+    direction: Ints = array(np.int32, SOURCES)
+    phase: Floats = array(single, SOURCES)
 
 
 @kernel
@@ -97,10 +105,10 @@ def _locate(wakes: Wakes, table: WakeTable, x: Any, y: Any) -> None:
         table.first_ring_bits,
         table.last_ring_bits,
     )
-    for other in range(wakes.turbines):
+    for other in range(wakes.turbines + table.neighbours):
         east, north = x - wakes.x[other], y - wakes.y[other]
         bits = np.int32(min(max(single(east * east + north * north).view(np.int32), lowest), highest) - lowest)
-        wakes.ring[other] = bits >> RING_BITS
+        wakes.ring[other] = wakes.first_ring[other] + (bits >> RING_BITS)
         wakes.outward[other] = single(np.int32(bits & (2**RING_BITS - 1))) * single(2.0**-RING_BITS)
         # Both turbines of a pair must get the same phase to the last bit, so both work in one half plane.
         flipped = (east < 0) | ((east == 0) & (north < 0))
@@ -135,12 +143,31 @@ def _deficits(table: WakeTable, cell: int, outward: Any, onward: Any) -> Any:
 
 
 @kernel
+def _feel_neighbours(wakes: Wakes, table: WakeTable, sign: float) -> None:
+    """Set `own_whole` to their wakes on the point in hand."""
+    count, own = table.directions, wakes.own_whole
+    for slot in range(count + 2 * WIDTH):
+        own[slot] = 0
+    for other in range(wakes.turbines, wakes.turbines + table.neighbours):
+        start, width, cell, onward = _window(wakes, table, other)
+        while width > 0:
+            deficits, slot = _deficits(table, cell, wakes.outward[other], onward) * sign, start + WIDTH
+            add_whole(own, slot, deficits)
+            while slot - WIDTH + min(width, WIDTH) > count:
+                slot -= count
+                add_whole(own, slot, deficits)
+            start, width, cell = start + WIDTH - (count if start + WIDTH >= count else 0), width - WIDTH, cell + CELL
+
+
+@kernel
 def probe(wakes: Wakes, table: WakeTable, point: XY) -> float:
     """The GWh that the farm would lose to wakes, in addition, with one more turbine at the point."""
     _locate(wakes, table, single(point[0] - wakes.origin_x), single(point[1] - wakes.origin_y))
     count, own, extra = table.directions, wakes.own, splat(0)
+    if table.neighbours:
+        _feel_neighbours(wakes, table, 1.0)
     for slot in range(0, count + 2 * WIDTH, WIDTH):
-        store(own, slot, splat(0))
+        store(own, slot, load(wakes.own_whole, slot) if table.neighbours else splat(0))
     for other in range(wakes.turbines):
         if wakes.standing[other]:
             start, width, cell, onward = _window(wakes, table, other)
@@ -179,8 +206,7 @@ def _exchange_wakes(wakes: Wakes, table: WakeTable, turbine: int, sign: float) -
     """Add or take away all wakes between this turbine and those that stand. Returns the change in GWh lost."""
     _locate(wakes, table, wakes.x[turbine], wakes.y[turbine])
     count, own, change = table.directions, wakes.own_whole, splat(0)
-    for slot in range(count + 2 * WIDTH):
-        own[slot] = 0
+    _feel_neighbours(wakes, table, sign)
     for other in range(wakes.turbines):
         if wakes.standing[other]:
             start, width, cell, onward = _window(wakes, table, other)
@@ -234,6 +260,11 @@ def place_all(wakes: Wakes, table: WakeTable, positions: np.ndarray) -> None:
     for slot in range(wakes.turbines * table.stride):
         wakes.summed[slot] = wakes.lost[slot] = 0
     for turbine in range(wakes.turbines):
-        wakes.standing[turbine] = False
+        wakes.standing[turbine], wakes.first_ring[turbine] = False, 0
+    for index in range(table.neighbours):
+        other = wakes.turbines + index
+        wakes.x[other] = table.neighbour_xy[index, 0] - wakes.origin_x
+        wakes.y[other] = table.neighbour_xy[index, 1] - wakes.origin_y
+        wakes.first_ring[other] = table.neighbour_kind[index] * MAX_RINGS
     for turbine in range(wakes.turbines):
         put_down(wakes, table, turbine, (positions[turbine, 0], positions[turbine, 1]))

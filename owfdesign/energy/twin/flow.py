@@ -22,13 +22,13 @@ from owfdesign.energy.twin.functions import covered_share
 from owfdesign.energy.twin.wake import CURVE_POINTS, CURVE_STEP_M_S, WakeLaw
 
 ALL_TURBINES = 2 * MAX_TURBINES  # with the neighbours'
-CELLS, SLABS = 120_000, 4000
+CELLS, SLABS = 100_000, 4000
 # The lanes of a cell's wind, and of its wake. Under TurbOPark, which does not stir, the last has the root of ct.
 FREE_SPEED, AMBIENT_TI, WIND_STIRRING, GWH_PER_WATT, FREE_POWER, WIND_SIZE = range(0, 6 * WIDTH, WIDTH)
 CT, STRENGTH, FIRST_WIDTH, TI, STIRRING, WAKE_SIZE = range(0, 6 * WIDTH, WIDTH)
 REACH_SIGMAS = 3.8  # beyond the rotor's edge, where a Gaussian has under 0.1% of its depth
 # A change in a wake of less than this share of a full one is not passed on.
-FAINTEST_CHANGE = 1e-3
+FAINTEST_CHANGE = 5e-3
 single = np.float32
 
 

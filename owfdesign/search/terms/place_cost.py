@@ -12,7 +12,7 @@ from owfdesign.geometry.segments import XY
 from owfdesign.search.terms.term import Chain, SearchSetup, Term
 
 POINTS = 192  # a side of the map
-WIND_POINTS = 32  # wind varies more slowly than depth, and costs more to sample
+WIND_POINTS = 64  # wind varies more slowly than depth, and costs more to sample
 
 
 class CostMap(Struct):
@@ -20,6 +20,7 @@ class CostMap(Struct):
     corner: Floats = array(np.float64, 2)
     step_m: Floats = array(np.float64, 2)
     eur: Floats = array(np.float64, POINTS, POINTS)
+    free_gwh: Floats = array(np.float64, POINTS, POINTS)
 
 
 class Places(Struct):
@@ -56,9 +57,12 @@ class PlaceCost(Term):
         "site.water_depth_m": {"x_m": [0, 2000, 4000], "y_m": [0, 4000], "depth_m": [[20, 45, 30], [35, 25, 50]]}
     }
 
+    def set_up(self, setup: SearchSetup, shared: CostMap) -> None:
+        shared.free_gwh[:] = self._free_energy_gwh(setup, np.linspace(setup.bounds[0], setup.bounds[1], POINTS).T)
+
     def revalue(self, setup: SearchSetup, shared: CostMap) -> None:
         values, axes = setup.values, np.linspace(setup.bounds[0], setup.bounds[1], POINTS).T
-        costs = -values.eur_per_gwh * self._free_energy_gwh(setup, axes)
+        costs = -values.eur_per_gwh * shared.free_gwh
         if values.foundation_eur:
             costs = costs + values.foundation_eur(_grid(axes).reshape(-1, 2)).reshape(costs.shape)
         shared.corner[:], shared.step_m[:] = axes[:, 0], axes[:, 1] - axes[:, 0]

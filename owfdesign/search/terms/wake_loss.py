@@ -1,39 +1,101 @@
-"""The energy that the wakes take, at its worth."""
+"""The energy that the wakes take, at its worth.
+
+The tables guide every move. In the last stage the twin has the last word on each move that would pass, as a late term
+that is its change less the tables'.
+"""
 
 from typing import ClassVar
 
-from owfdesign.cables.tree.state import TreeState
+from owfdesign.cables.tree.state import TreeState, position
 from owfdesign.compiled.jit import kernel
 from owfdesign.compiled.struct import Struct
 from owfdesign.energy import wakes
+from owfdesign.energy.twin import flow
+from owfdesign.energy.twin.flow import Flow
+from owfdesign.energy.twin.wake import WakeLaw
 from owfdesign.energy.wakes import Wakes, WakeTable
-from owfdesign.geometry.segments import XY
+from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.terms.term import Chain, SearchSetup, Term
 
 
 class PricedTable(Struct):
     eur_per_gwh: float
     table: WakeTable
+    uses_twin: bool
+    # How far the tables may be off about a move: so much for each metre, up to a length.
+    doubt_gwh_per_m: float
+    doubt_ends_m: float
+    law: WakeLaw
+
+
+class Losses(Struct):
+    wakes: Wakes
+    flow: Flow
+    # The tables' loss of those that stand, from its level at the last commit, and that of the whole trial in hand.
+    standing_gwh: float
+    trial_gwh: float
 
 
 @kernel
-def _lift(shared: PricedTable, own: Wakes, tree: TreeState, turbine: int) -> float:
-    return shared.eur_per_gwh * wakes.lift(own, shared.table, turbine)
+def _lift(shared: PricedTable, own: Losses, tree: TreeState, turbine: int) -> float:
+    lost_gwh = wakes.lift(own.wakes, shared.table, turbine)
+    own.standing_gwh -= lost_gwh
+    return shared.eur_per_gwh * lost_gwh
 
 
 @kernel
-def _probe(shared: PricedTable, own: Wakes, tree: TreeState, turbine: int, point: XY) -> float:
-    return shared.eur_per_gwh * wakes.probe(own, shared.table, point)
+def _probe(shared: PricedTable, own: Losses, tree: TreeState, turbine: int, point: XY) -> float:
+    return shared.eur_per_gwh * wakes.probe(own.wakes, shared.table, point)
 
 
 @kernel
-def _put_down(shared: PricedTable, own: Wakes, tree: TreeState, turbine: int, point: XY) -> float:
-    return shared.eur_per_gwh * wakes.put_down(own, shared.table, turbine, point)
+def _put_down(shared: PricedTable, own: Losses, tree: TreeState, turbine: int, point: XY) -> float:
+    lost_gwh = wakes.put_down(own.wakes, shared.table, turbine, point)
+    own.standing_gwh += lost_gwh
+    return shared.eur_per_gwh * lost_gwh
+
+
+@kernel
+def _late_credit(shared: PricedTable, own: Losses, tree: TreeState) -> float:
+    if not shared.uses_twin:
+        return 0.0
+    flow.take_back(own.flow)
+    squares = 0.0
+    for turbine in range(tree.turbines):
+        moved_m = distance(position(tree, turbine), (own.flow.x[turbine], own.flow.y[turbine]))
+        squares += min(moved_m, shared.doubt_ends_m) ** 2
+    return shared.eur_per_gwh * shared.doubt_gwh_per_m * squares**0.5
+
+
+@kernel
+def _late_change(shared: PricedTable, own: Losses, tree: TreeState) -> float:
+    if not shared.uses_twin:
+        return 0.0
+    flow.take_back(own.flow)
+    own.trial_gwh = own.standing_gwh
+    for turbine in range(tree.turbines):
+        x, y = position(tree, turbine)
+        if (x, y) != (own.flow.x[turbine], own.flow.y[turbine]):
+            flow.move(own.flow, turbine, x, y)
+        if not own.wakes.standing[turbine]:
+            own.trial_gwh += wakes.probe(own.wakes, shared.table, (x, y))
+    return shared.eur_per_gwh * ((flow.trial_gwh(shared.law, own.flow) if own.flow.moved else 0) - own.trial_gwh)
+
+
+@kernel
+def _late_commit(shared: PricedTable, own: Losses, tree: TreeState) -> float:
+    if shared.uses_twin:
+        flow.keep(own.flow)
+        own.standing_gwh -= own.trial_gwh
+    return 0.0
 
 
 class WakeLoss(Term):
-    Shared, Own = PricedTable, Wakes
-    kernels: ClassVar = {"lift": _lift, "probe": _probe, "put_down": _put_down}
+    Shared, Own = PricedTable, Losses
+    kernels: ClassVar = {
+        "lift": _lift, "probe": _probe, "put_down": _put_down,
+        "late_credit": _late_credit, "late_change": _late_change, "late_commit": _late_commit,
+    }  # fmt: skip
 
     def set_up(self, setup: SearchSetup, shared: PricedTable) -> None:
         if setup.estimate:
@@ -42,10 +104,30 @@ class WakeLoss(Term):
     def revalue(self, setup: SearchSetup, shared: PricedTable) -> None:
         shared.eur_per_gwh = setup.values.eur_per_gwh
 
-    def refresh(self, chain: Chain, shared: PricedTable, own: Wakes) -> None:
-        if chain.setup.estimate:
-            wakes.place_all(own, shared.table, chain.turbines)
+    def refresh(self, chain: Chain, shared: PricedTable, own: Losses) -> None:
+        if estimate := chain.setup.estimate:
+            wakes.place_all(own.wakes, shared.table, chain.turbines)
+            own.standing_gwh = 0
+            if shared.uses_twin and estimate.twin:
+                estimate.twin.follow(own.flow, chain.turbines)
 
-    def exact_eur(self, chain: Chain, shared: PricedTable, own: Wakes) -> float:
+    def ranking_eur(self, chain: Chain, shared: PricedTable, own: Losses) -> float:
+        estimate = chain.setup.estimate
+        if estimate and estimate.twin:
+            return shared.eur_per_gwh * float(estimate.twin.lost_gwh(chain.turbines).sum())
+        return self.exact_eur(chain, shared, own)
+
+    def exact_eur(self, chain: Chain, shared: PricedTable, own: Losses) -> float:
+        if shared.uses_twin:
+            return self.ranking_eur(chain, shared, own)
         estimate = chain.setup.estimate
         return shared.eur_per_gwh * estimate.wake_loss_gwh(chain.turbines) if estimate else 0.0
+
+
+def hand_over_to_twin(setup: SearchSetup, doubt_gwh_per_m: float, doubt_ends_m: float) -> None:
+    """Each chain needs a `refresh` afterwards."""
+    assert setup.estimate is not None
+    assert setup.estimate.twin is not None
+    shared = setup.shared(WakeLoss())
+    shared["law"], shared.doubt_gwh_per_m, shared.doubt_ends_m = setup.estimate.twin.law, doubt_gwh_per_m, doubt_ends_m
+    shared.uses_twin = setup.site.has_late_terms = True
