@@ -3,9 +3,11 @@
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
 from owfdesign.economics import CostModel
 from owfdesign.energy.model import EnergyModel
@@ -13,8 +15,9 @@ from owfdesign.energy.own_turbine import with_turbine
 from owfdesign.errors import InputError
 from owfdesign.files.case_file import load_case, naming_the_file
 from owfdesign.files.design_file import read_design
+from owfdesign.files.design_json import design_json
 from owfdesign.record import DesignRecord, Progress
-from owfdesign.report.folder import prepare_folder, save_design
+from owfdesign.report.folder import prepare_folder, save_design, saved_design_in
 from owfdesign.report.summary import summary_rows
 from owfdesign.workflow.audit import Audit, audit_design
 from owfdesign.workflow.run import Extras
@@ -53,6 +56,7 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
     The options are the command's flags: `time_limit`, `evaluations`, `seed`, `jobs`, `approach`, `search`, `solver`,
     `gap` and `solver_options`. A PyWake `wind_farm_model`, `site` or `turbine`, and a `cost_model`, take the place of
     the case's own. Setting the event `stop` ends the run, and `on_progress` is called with each better design.
+    The file `checkpoint` holds the best design as the run goes, and `start` is a design to go on from.
     """
     from owfdesign.workflow.designing import design_farm
 
@@ -64,6 +68,9 @@ def route_cables(case: CaseSource, **options: Any) -> Design:
     """Route the cables of the case's layout. It takes the options of `design`."""
     from owfdesign.workflow.routing import route_farm
 
+    for name in ("start", "checkpoint"):
+        if options.get(name) is not None:
+            raise InputError("is for the layout search of design. Leave it out.", name)
     with opened(case) as loaded:
         return Design.of(route_farm(*_split(loaded, **options)))
 
@@ -101,6 +108,8 @@ def _split(
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_stage: Callable[[str], None] | None = None,
+    start: DesignRecord | str | Path | None = None,
+    checkpoint: str | Path | None = None,
     **settings: Any,
 ) -> tuple[Case, Settings, Extras]:
     energy = None
@@ -115,4 +124,10 @@ def _split(
     if energy and (wind_farm_model is not None or turbine is not None):
         case = with_turbine(case, energy.wind_farm_model.windTurbines)
     extras = Extras(energy, cost_model, stop or threading.Event(), on_stage or (lambda stage: None), on_progress)
+    if start is not None:
+        extras = replace(
+            extras, start=start if isinstance(start, DesignRecord) else read_design(saved_design_in(start))
+        )
+    if checkpoint is not None:
+        extras = replace(extras, on_design=lambda best: write_atomically(Path(checkpoint), design_json(best)))
     return case, Settings.of(**settings), extras

@@ -67,6 +67,14 @@ class Progress(Record):
     lcoe_eur_per_mwh: float | None = None
 
 
+class NeighbourEnergy(Record):
+    """A neighbour's annual energy beside our farm, and how much more it would be without ours."""
+
+    name: str
+    aep_gwh: float
+    lost_to_us_gwh: float
+
+
 class SolverRound(Record):
     """One step of the cable solver. `gap` is against the final bound."""
 
@@ -106,6 +114,9 @@ class DesignRecord(Record):
 
     gross_aep_gwh: float | None = None
     wake_loss_gwh: float | None = None
+    lost_to_neighbours_gwh: float | None = None  # the part of that which would go if they did
+    taken_from_neighbours_gwh: float | None = None
+    neighbours: tuple[NeighbourEnergy, ...] = ()
     availability_loss_gwh: float | None = None
     net_aep_gwh: float | None = None
     capacity_factor: float | None = None  # a fraction, of the net AEP

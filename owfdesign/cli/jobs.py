@@ -24,6 +24,7 @@ def design_command(
     solver: o.Solver = "milp",
     gap: o.Gap = 1e-4,
     solver_options: o.SolverOptions = None,
+    start: o.Start = None,
 ) -> None:
     """Place the turbines and route the cables."""
     _run("design", **locals())
@@ -47,25 +48,35 @@ def cables_command(
 def _run(job: str, case: str, out: Path | None, force: bool, solver_options: list[str] | None, **flags: Any) -> None:
     from owfdesign import api
     from owfdesign.cli.terminal import ProgressBar, print_table
-    from owfdesign.report.folder import prepare_folder, save_design
+    from owfdesign.report.folder import CHECKPOINT, prepare_folder, refuse_to_lose_a_run, save_design
     from owfdesign.report.summary import summary_rows
-    from owfdesign.workflow.interrupts import stop_on_interrupt
+    from owfdesign.workflow.interrupts import stop_on_interrupt, terminate_as_interrupt
 
     flags["solver_options"], stop = o.key_values(solver_options, "--solver-option"), threading.Event()
+    start = flags.pop("start", None)
     seconds = o.checked_settings(flags).seconds
     with api.opened(case) as loaded:
         folder = o.results_folder(out, loaded.name)
         prepare_folder(folder, force)
+        if searches := job == "design":
+            flags |= {"start": start, "checkpoint": folder / CHECKPOINT}
+            if not force:
+                refuse_to_lose_a_run(folder, start)
         try:
-            with ProgressBar(seconds if seconds < 1e9 else None) as bar:
+            with terminate_as_interrupt(), ProgressBar(seconds if seconds < 1e9 else None) as bar:
                 design = getattr(api, job)(loaded, **flags, stop=stop, on_stage=bar.stage, on_progress=bar.improved)
         except (KeyboardInterrupt, NoDesignError) as error:
             if isinstance(error, NoDesignError) and not stop.is_set():
                 raise
-            print("Interrupted before there was a valid design. Nothing is saved.", file=sys.stderr)
+            if searches and (folder / CHECKPOINT).is_file():
+                print(f"Interrupted. The design last saved is {folder / CHECKPOINT}.", file=sys.stderr)
+            else:
+                print("Interrupted before there was a valid design. Nothing is saved.", file=sys.stderr)
             raise typer.Exit(o.INTERRUPTED) from None
     with stop_on_interrupt(stop):
         save_design(design, folder)
+        if searches and (folder / CHECKPOINT).is_file():
+            (folder / CHECKPOINT).unlink()
     print_table([*summary_rows(design), ("Results", str(folder))])
     for note in design.notes:
         print(f"Note: {note}", file=sys.stderr)

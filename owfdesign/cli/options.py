@@ -21,6 +21,9 @@ TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds for search
 Evaluations = Annotated[
     int | None, Option(metavar="N", help="A budget in candidate layouts. With no time limit, a seed gives one layout.")
 ]
+Start = Annotated[
+    Path | None, Option(metavar="DESIGN", help="Go on from a saved design: its file, or the folder of its run.")
+]
 Seed = Annotated[int, Option(metavar="N", help="Of the random numbers.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use.  [default: all]")]
 Approach = Annotated[str, Option(metavar="simultaneous|sequential", help="With or without cables in the search.")]

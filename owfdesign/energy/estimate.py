@@ -1,6 +1,5 @@
 """Build the tables of the fast energy estimate by sampling a PyWake model, in a shape that can be fitted."""
 
-from owfdesign.energy.twin.farm import Twin
 import math
 from typing import Self
 
@@ -12,6 +11,7 @@ from owfdesign.compiled.lanes import WIDTH
 from owfdesign.energy import wakes
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.sampling import WakeSampler
+from owfdesign.energy.twin.farm import Twin
 
 FINEST_ANGLE_DEG = 0.125
 NEGLIGIBLE_DEFICIT = 3e-4
@@ -37,7 +37,8 @@ class EnergyEstimate:
     """
 
     def __init__(self, model: EnergyModel, point: Floats, closest_m: float, widest_m: float) -> None:
-        self.sampler, self.model, self.shape = WakeSampler(model, point), model, np.zeros(SHAPE_SIZE)
+        self.sampler, self.model = WakeSampler(model, point), model
+        self.shape: Floats = np.zeros(SHAPE_SIZE)
         self.twin: Twin | None = None
         if model.neighbours:
             closest_m = min(closest_m, model.diameter_m / 2)

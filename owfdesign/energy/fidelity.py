@@ -47,7 +47,7 @@ class Calibration:
         self._fit()
 
     def doubt(self, positions: Floats) -> tuple[float, float]:
-        """The tables' typical error about a single move of this layout: in GWh a metre, and as a share of the change."""
+        """The tables' typical error about a single move: in GWh a metre, and as a share of the change."""
         twin = self.twin
         assert twin is not None
         moved = single_moves(_middle(positions, JUDGED_TURBINES), self.estimate.model.diameter_m, self._rng)
@@ -91,7 +91,9 @@ def _middle(positions: Floats, count: int) -> Floats:
     return positions[np.sort(np.argsort(np.hypot(*(positions - positions.mean(axis=0)).T))[:count])]
 
 
-def single_moves(positions: Floats, diameter_m: float, rng: np.random.Generator, count: int = MOVES_TO_JUDGE) -> list[Floats]:
+def single_moves(
+    positions: Floats, diameter_m: float, rng: np.random.Generator, count: int = MOVES_TO_JUDGE
+) -> list[Floats]:
     """The layout, and then copies of it with one turbine moved."""
     turbines, steps = np.resize(rng.permutation(len(positions)), count), rng.uniform(-1, 1, (count, 2))
     movers = np.arange(len(positions)) == turbines[:, None]

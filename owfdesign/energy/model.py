@@ -162,7 +162,8 @@ class EnergyModel:
 
     def power_w(self, positions: Floats, directions_deg: Floats) -> Floats:
         """Of our turbines, by turbine, direction and speed."""
-        power_w = self._everyones_power_w(positions, directions_deg)
+        (points, kinds), needed = self.with_theirs(positions), self.speeds_needed(positions, directions_deg)
+        power_w = waked_power_w(self.of_all_kinds(), points, kinds, directions_deg, self.speeds_m_s, needed, self.jobs)
         if self.neighbours and np.array_equal(directions_deg, self.directions_deg):
             kept = self._found.their_gwh
             kept[np.asarray(positions, float).tobytes()] = self._their_gwh(power_w[len(positions) :])
@@ -184,14 +185,17 @@ class EnergyModel:
             self._found.twin, self._found.twin_is_sought = Twin.tried(self, positions), True
         return self._found.twin
 
-    def _everyones_power_w(self, positions: Floats, directions_deg: Floats) -> Floats:
-        points, kinds = self.with_theirs(positions)
-        needed = np.full(len(directions_deg), len(self.speeds_m_s))
-        worth = self._found.twin_is_sought or len(points) ** 2 * needed.sum() > CELLS_WORTH_A_TWIN
+    def speeds_needed(self, positions: Floats, directions_deg: Floats) -> Ints:
+        """For each direction, how many speeds from the lowest PyWake must run at. At the rest no power is lost."""
+        all_speeds = np.full(len(directions_deg), len(self.speeds_m_s))
+        cells = len(self.with_theirs(positions)[0]) ** 2 * all_speeds.sum()
+        worth = self._found.twin_is_sought or (len(positions) and cells > CELLS_WORTH_A_TWIN)
         if worth and np.isin(directions_deg, self.directions_deg).all() and (twin := self.twin(positions)):
-            numbers = np.abs(directions_deg[:, None] - self.directions_deg).argmin(axis=1)
-            needed = twin.speeds_needed(positions, numbers)
-        return waked_power_w(self.of_all_kinds(), points, kinds, directions_deg, self.speeds_m_s, needed, self.jobs)
+            return twin.speeds_needed(positions, np.abs(directions_deg[:, None] - self.directions_deg).argmin(axis=1))
+        return all_speeds
+
+    def on_cores(self, jobs: int) -> Self:
+        return replace(self, jobs=jobs)
 
     def of_all_kinds(self) -> Any:
         """The PyWake model, with each kind of turbine as a type."""
@@ -204,7 +208,7 @@ class EnergyModel:
         wind = local_wind(self.wind_farm_model, farms.positions, self.directions_deg, self.speeds_m_s, heights)
         lowest, highest = np.array(farms.running_m_s)[farms.kinds].T[..., None, None]
         running = (self.speeds_m_s >= lowest) & (self.speeds_m_s <= highest)
-        return np.bincount(farms.farms, self._annual_gwh(power_w * running, wind.P_ilk).sum(axis=1))
+        return np.bincount(farms.farms, self._annual_gwh(power_w * running, wind.P_ilk).sum(axis=1)).astype(float)
 
     def aep_gradient(self, positions: Floats) -> Floats:
         """GWh per metre, by turbine and axis: by PyWake's automatic differentiation, or else by differences."""

@@ -29,6 +29,9 @@ class AEPComponent(Component):
         # A driver ends on a layout that it has already tried, and new cables or prices leave the energy as it is.
         self._simulated = lru_cache(maxsize=KEPT_PRODUCTIONS if by_turbine else KEPT_ENERGIES)(self._simulate)
 
+    def use_cores(self, jobs: int) -> None:
+        self.energy = self.energy.on_cores(jobs)
+
     def production_at(self, turbines: Floats) -> Production:
         """Unless `by_turbine`, all the flow cases are one."""
         return self._simulated(np.asarray(turbines, float).tobytes())

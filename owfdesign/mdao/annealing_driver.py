@@ -1,6 +1,8 @@
 """The default driver: compiled annealing, with the model as its judge."""
 
+import logging
 import math
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from owfdesign.arrays import Floats
 from owfdesign.economics.marginal import MarginalValues, marginal_values
 from owfdesign.economics.valuation import typical_plant
-from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, correct_estimate, rank_correlation
+from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, Calibration, rank_correlation
+from owfdesign.energy.timing import foreseen_seconds
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
 from owfdesign.mdao.objective import served_objective
@@ -16,6 +19,7 @@ from owfdesign.search.annealer import COOLING, Annealer, Stretch
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
 from owfdesign.search.setup import SearchSetup
+from owfdesign.search.terms.wake_loss import hand_over_to_twin
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,9 @@ class Schedule:
     """The search runs in equal stretches, between which the real model has its say. Moments are shares of the whole."""
 
     stretches: int = 40
-    corrections: tuple[float, ...] = (0.075, 0.2, 0.325, 0.45, 0.6, 0.775)  # the wakes deepen as the layout settles
-    ranking: float = 0.325  # the layout is by then like the final one, and there is time left to act on the result
+    # The estimate is fitted most often while the layout takes its shape.
+    corrections: tuple[float, ...] = (0.05, 0.125, 0.2, 0.275, 0.35, 0.45, 0.6)
+    ranking: float = 0.45  # the layout is by then like the final one, and there is time left to act on the result
     # By these the chains have settled into different designs, and thermal noise no longer hides which is better.
     selections: tuple[float, ...] = (0.5, 0.575, 0.65, 0.8, 0.925)
     checks_without_a_clock: tuple[float, ...] = (0.325, 0.65)
@@ -32,12 +37,34 @@ class Schedule:
     model_share: float = 0.04
     wary_model_share: float = 0.3
     patience_after_stop_s: float = 3
+    # The model rates a first design early unless it takes more than this share, and a given layout likewise.
+    early_share: float = 0.15
+    learning_share: float = 0.1  # the estimate's fits take no more
+    resumed_from: float = 0.4  # a saved design is warmed until it can change, but not until it melts
 
     def is_due(self, stretch: int, *moments: float) -> bool:
         return any(round(moment * self.stretches) == stretch for moment in moments)
 
 
-SCHEDULE = Schedule()
+@dataclass(frozen=True)
+class LastStage:
+    """The best chains are warmed and cooled once more, with the twin as the judge of each move."""
+
+    share: float = 0.3
+    stretches: int = 10
+    warmed_to: float = 0.65  # turbines shift by a part of a diameter, which is the scale of the tables' error
+    selections: tuple[int, ...] = (5,)
+    # A trial takes as long as this many of the tables'. The whole farm takes this share of a trial for each turbine.
+    trial_cost: int = 400
+    whole_farm_trials: float = 0.15
+    # It is left out if each turbine would get fewer trials than this, or if the tables' error is a smaller share.
+    fewest_trials: int = 60
+    harmless_error: float = 0.1
+    doubt_deviations: float = 2.0
+
+
+SCHEDULE, LAST_STAGE = Schedule(), LastStage()
+log = logging.getLogger(__name__)
 
 
 class AnnealingDriver(LayoutDriver):
@@ -59,42 +86,93 @@ class AnnealingDriver(LayoutDriver):
         self._search_setup = SearchSetup(
             self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None
         )
-        self._model_s = self._correct(start.turbines, 0.0)
+        assert self._search_setup.estimate is not None
+        self._calibration = Calibration(self._search_setup.estimate, start.turbines, self._seed)
+        self._foresee(start.turbines)
+        self._revalue(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
-        self._checking_s, self._share = 0.0, SCHEDULE.model_share
+        self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
+        self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
         self._keep_given(start)
-        for stretch in range(1, SCHEDULE.stretches + 1):
-            annealer.advance(self._plan(stretch))
-            if limits.stop.is_set() or stretch == SCHEDULE.stretches:
-                break
-            if SCHEDULE.is_due(stretch, *SCHEDULE.corrections) and (
-                SCHEDULE.is_due(stretch, SCHEDULE.ranking) or self._model_s < 0.1 * self._seconds
-            ):
-                self._learn(annealer.ranked[0], rank=SCHEDULE.is_due(stretch, SCHEDULE.ranking))
-            if SCHEDULE.is_due(stretch, *SCHEDULE.selections):
-                annealer.select()
-            if self._can_check(stretch):
-                self._check(annealer.ranked[0])
+        self._anneal()
+        if self._last_share and not limits.stop.is_set():
+            self._anneal_with_twin()
         self._finish(start)
         self.evaluations = annealer.evaluations
 
-    def _plan(self, stretch: int) -> Stretch:
-        """An equal share of what is left, once the model's final runs are set aside."""
-        left, remaining = SCHEDULE.stretches - stretch + 1, self._limits.remaining
-        reserved_s = 1.1 * self._model_s + (self._share - SCHEDULE.model_share) * min(self._seconds, 1e9) / 2
-        evaluations = max(self._most_evaluations - self._annealer.evaluations, left) / left
-        return Stretch(
-            (stretch - 1) / SCHEDULE.stretches,
-            stretch / SCHEDULE.stretches,
-            max(remaining - reserved_s, remaining / 20) / left,
-            evaluations,
+    def _foresee(self, turbines: Floats) -> None:
+        energy = self._farm.energy.energy
+        self._model_s = foreseen_seconds(energy, turbines)
+        self._final_runs = 2 if energy.neighbours else 1  # their energy and ours apart take about one more
+        if (rating_s := self._final_runs * self._model_s) > self._limits.remaining:
+            log.warning(
+                f"Rating one design with the wake model will take about {rating_s:.0f} s, which does not fit in the "
+                "time limit. The run makes a short search, rates its design, and ends late."
+            )
+
+    def _anneal(self) -> None:
+        annealer, first = self._annealer, round(SCHEDULE.resumed_from * SCHEDULE.stretches) if self.resumes else 0
+        if self.resumes:
+            self._learn()
+        for stretch in range(first + 1, SCHEDULE.stretches + 1):
+            span = (stretch - 1) / SCHEDULE.stretches, stretch / SCHEDULE.stretches
+            annealer.advance(self._plan(*span, SCHEDULE.stretches - stretch + 1))
+            if self._limits.stop.is_set() or stretch == SCHEDULE.stretches:
+                return
+            if self._can_check(stretch):
+                self._check(annealer.ranked[0])
+            if SCHEDULE.is_due(stretch, *SCHEDULE.corrections):
+                self._learn()
+            if SCHEDULE.is_due(stretch, SCHEDULE.ranking):
+                self._judge_estimate()
+            if SCHEDULE.is_due(stretch, *SCHEDULE.selections):
+                annealer.select()
+
+    def _anneal_with_twin(self) -> None:
+        annealer, energy = self._annealer, self._farm.energy.energy
+        annealer.narrow()
+        hand_over_to_twin(self._search_setup, LAST_STAGE.doubt_deviations * self._doubt_gwh_per_m, energy.diameter_m)
+        annealer.refresh(self._twin_s)
+        self._rank(annealer.chains[0].turbines, of_twin=True)
+        self._last_share, moments = 0, np.linspace(LAST_STAGE.warmed_to, 1, LAST_STAGE.stretches + 1)
+        for stretch in range(LAST_STAGE.stretches):
+            annealer.advance(self._plan(moments[stretch], moments[stretch + 1], LAST_STAGE.stretches - stretch))
+            if self._limits.stop.is_set():
+                return
+            if stretch + 1 in LAST_STAGE.selections:
+                annealer.select()
+
+    def _twin_is_affordable(self, turbines: Floats) -> bool:
+        twin, self._twin_s = self._calibration.twin, 0.0
+        if not twin or not twin.can_follow(len(turbines)):
+            return False
+        began = time.thread_time()
+        twin.lost_gwh(turbines)
+        self._twin_s = time.thread_time() - began
+        by_clock = LAST_STAGE.share * self._limits.remaining * LAST_STAGE.whole_farm_trials / max(self._twin_s, 1e-6)
+        by_count = LAST_STAGE.share * self._most_evaluations / LAST_STAGE.trial_cost / len(turbines)
+        return min(by_clock, by_count) >= LAST_STAGE.fewest_trials
+
+    def _plan(self, start: float, end: float, left: int) -> Stretch:
+        """An equal share of what is left, once the last stage and the model's final runs are set aside."""
+        remaining, seconds = self._limits.remaining, min(self._seconds, 1e9)
+        reserved_s = 1.1 * self._final_runs * self._model_s + (self._share - SCHEDULE.model_share) * seconds / 2
+        # A run that must end late anyway still gets a search.
+        searching_s = max(
+            remaining - reserved_s - self._last_share * seconds, remaining / (3 if reserved_s > seconds else 20)
         )
+        evaluations = self._most_evaluations - self._annealer.evaluations
+        if self._last_share:
+            evaluations = (
+                self._most_evaluations * (1 - self._last_share / LAST_STAGE.trial_cost) - self._annealer.evaluations
+            )
+        return Stretch(start, end, searching_s / left, max(evaluations, left) / left)
 
     def _can_check(self, stretch: int) -> bool:
         if math.isinf(self._seconds):
             return SCHEDULE.is_due(stretch, *SCHEDULE.checks_without_a_clock)
-        if self._checking_s == 0 and self._model_s < SCHEDULE.model_share * self._seconds:
-            return True  # so that there is a valid design early on
+        if not self.best and self._model_s < SCHEDULE.early_share * self._seconds:
+            return self._checking_s < SCHEDULE.early_share * self._limits.elapsed
         allowed_s = min(self._share, SCHEDULE.wary_model_share / 2) * (
             0.75 * self._limits.elapsed + 0.25 * self._seconds
         )
@@ -104,42 +182,60 @@ class AnnealingDriver(LayoutDriver):
         """Put a valid design near the chain's state to the model, and say whether it is the best so far."""
         began, improved = self._limits.elapsed, False
         candidate = self._annealer.snapshot(chain, effort=min(self._most_evaluations / 1e6, 1))
-        self.evaluations, before_model = self._annealer.evaluations, self._limits.elapsed
+        self.evaluations = self._annealer.evaluations
         if candidate:
-            improved, self._model_s = self._try(candidate), self._limits.elapsed - before_model
+            improved = self._rate(candidate)
         self._checking_s += self._limits.elapsed - began
+        return improved
+
+    def _rate(self, candidate: Candidate) -> bool:
+        began = self._limits.elapsed
+        improved = self._try(candidate)
+        # The wake model's part is kept for a layout that it has seen.
+        self._model_s = max(self._limits.elapsed - began, self._farm.energy.seconds_per_run)
         return improved
 
     def _keep_given(self, start: Candidate) -> None:
         """A user's own layout may be better than anything that a short search finds."""
         given = self._space.start is not None or np.array_equal(self._problem().get_val("x"), start.turbines[:, 0])
-        if (
-            given
-            and self._model_s < 0.15 * self._seconds
-            and (candidate := self._annealer.chains[0].candidate(self._seed))
-        ):
-            self._try(candidate)
+        if self.resumes or (given and self._model_s < SCHEDULE.early_share * self._seconds):
+            whole = self.resumes and (start.network is not None or not self._search_setup.cables)
+            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed):
+                self._rate(candidate)
 
-    def _learn(self, chain: Chain, rank: bool) -> None:
-        self._correct(chain.turbines, chain.cable_cost_eur)
-        for each in self._annealer.chains:
-            each.refresh()
-        if rank and self._search_setup.estimate and self._model_s < 0.5 * self._seconds:
-            self.rank_correlation = found = rank_correlation(
-                self._search_setup.estimate, self._farm.energy.energy, chain.turbines, self._seed
+    def _learn(self) -> None:
+        began, ranked = self._limits.elapsed, self._annealer.ranked
+        slow = not self._calibration.twin and self._model_s > self._seconds
+        if not slow and self._learning_s <= SCHEDULE.learning_share * max(began, self._seconds / 2):
+            self._calibration.learn([chain.turbines for chain in ranked])
+        self._revalue(ranked[0].turbines, ranked[0].cable_cost_eur)
+        self._annealer.refresh()
+        self._learning_s += self._limits.elapsed - began
+
+    def _judge_estimate(self) -> None:
+        """Leave out the last stage if it is not needed. Without one, a poor estimate gives more time to the model."""
+        turbines = self._annealer.ranked[0].turbines
+        if self._last_share:
+            self._doubt_gwh_per_m, error = self._calibration.doubt(turbines)
+            self._last_share *= error > LAST_STAGE.harmless_error
+        if self._last_share or (not self._calibration.twin and self._model_s > 0.5 * self._seconds):
+            return
+        self._rank(turbines, of_twin=False)
+        if (found := self.rank_correlation) is not None and found < POOR_RANK_CORRELATION:
+            self.notes.append(
+                f"The fast estimate ranks changes poorly for this wake model (rank correlation {found:.2f})."
             )
-            if found is not None and found < POOR_RANK_CORRELATION:
+            if not self._calibration.twin:
                 self._share = SCHEDULE.wary_model_share
-                self.notes.append(
-                    f"The fast estimate ranks changes poorly for this wake model (rank correlation {found:.2f}), "
-                    "so the search gave more of its time to the real model."
-                )
+                self.notes[-1] += " So the search gave more of its time to the real model."
 
-    def _correct(self, turbines: Floats, cable_cost_eur: float) -> float:
-        """Fit the estimate and the worth of energy to this design. Returns the seconds that a model run will take."""
-        farm, estimate, values = self._farm, self._search_setup.estimate, MarginalValues()
-        assert estimate is not None
-        seconds = correct_estimate(estimate, farm.energy.energy, turbines)
+    def _rank(self, turbines: Floats, of_twin: bool) -> None:
+        estimate = self._calibration.estimate
+        self.rank_correlation = rank_correlation(estimate, estimate.model, turbines, self._seed, of_twin)
+
+    def _revalue(self, turbines: Floats, cable_cost_eur: float) -> None:
+        """Fit the worth of energy to this design."""
+        farm, estimate, values = self._farm, self._calibration.estimate, MarginalValues()
         if self._objective != "aep":
             economics, availability = farm.economics, farm.economics.get_val("availability").item()
             sold_gwh = availability * float(estimate.turbine_energy_gwh(turbines).sum())
@@ -147,7 +243,6 @@ class AnnealingDriver(LayoutDriver):
             plant = economics.as_set(plant, turbines)
             values = marginal_values(plant, economics.cost_model, self._objective, economics.seabed, availability)
         self._search_setup.set_values(values)
-        return seconds
 
     def _finish(self, start: Candidate) -> None:
         """The model rates the leader and, with time to spare, the other chains and small variations on the best."""
@@ -166,4 +261,4 @@ class AnnealingDriver(LayoutDriver):
             self._try(best.layout() or start)
 
     def _has_time(self) -> bool:
-        return 1.3 * self._model_s < self._limits.remaining < math.inf
+        return (self._final_runs + 0.3) * self._model_s < self._limits.remaining < math.inf

@@ -57,6 +57,8 @@ class LayoutDriver(Driver):
         self._most_evaluations, self._seed, self._jobs = evaluations or math.inf, seed, jobs or available_cores()
         self._stop, self._on_progress = stop or threading.Event(), on_progress
         self.first: Candidate | None = None  # a valid layout to start from, where the caller has one
+        self.resumes = False  # whether that is the outcome of a search, to go on from
+        self.on_best: Callable[[Candidate], None] | None = None  # called while the model is at it
         self.best: Candidate | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -70,6 +72,8 @@ class LayoutDriver(Driver):
         self._space = search_space(self, self._farm.space if self._farm else None)
         self.best, self.history, self.notes, self.evaluations = None, [], [], 0
         self._best_rank = math.inf, math.inf
+        if self._farm:
+            self._farm.energy.use_cores(self._jobs)
         self._prepare()
         start = self._start()
         self._limits = Limits(self._seconds, seed=self._seed, jobs=self._jobs, stop=self._stop)
@@ -120,6 +124,8 @@ class LayoutDriver(Driver):
             self.history.append(self._progress())
             if self._on_progress:
                 self._on_progress(self.history[-1])
+        if self.on_best:
+            self.on_best(candidate)
         return True
 
     def _run_model(self, candidate: Candidate) -> float:

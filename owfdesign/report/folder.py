@@ -15,6 +15,22 @@ RESULT_FILES = (
     "layout.png", "report.html",
 )  # fmt: skip
 LARGEST_GEOPACKAGE_BYTES = 50_000_000
+# In the format of design.json. It is there while a search runs, and after one that was killed.
+CHECKPOINT = "best-so-far.json"
+
+
+def saved_design_in(path: str | Path) -> Path:
+    """The file itself, or a folder's latest design."""
+    path = Path(path)
+    return next((file for file in (path / CHECKPOINT, path / "design.json") if file.is_file()), path)
+
+
+def refuse_to_lose_a_run(out: Path, start: Path | None) -> None:
+    if (out / CHECKPOINT).exists() and not (start and saved_design_in(start).resolve() == (out / CHECKPOINT).resolve()):
+        raise InputError(
+            f"{out}: holds {CHECKPOINT}, of a run that has not ended. Go on from it with --start {out}, "
+            "replace it with --force, or choose another --out."
+        )
 
 
 def prepare_folder(out: Path, force: bool) -> None:

@@ -40,7 +40,13 @@ def headline_rows(design: DesignRecord) -> list[Row]:
 
 def summary_rows(design: DesignRecord) -> list[Row]:
     """Labels and values in plain text. A figure that the design lacks has no row."""
-    return [*_plant_rows(design), *headline_rows(design), *_network_rows(design), *_run_rows(design)]
+    return [
+        *_plant_rows(design),
+        *headline_rows(design),
+        *_neighbour_rows(design),
+        *_network_rows(design),
+        *_run_rows(design),
+    ]
 
 
 def _plant_rows(design: DesignRecord) -> list[Row]:
@@ -51,6 +57,16 @@ def _plant_rows(design: DesignRecord) -> list[Row]:
         feeders = counted(sum(cable.target >= count for cable in design.cables), "feeder")
         unused = turbines_collected(design).count(0)
         rows.append(("Substations", f"{len(design.substations)}{f' ({unused} unused)' if unused else ''}, {feeders}"))
+    return rows
+
+
+def _neighbour_rows(design: DesignRecord) -> list[Row]:
+    if design.lost_to_neighbours_gwh is None:
+        return []
+    rows = [("Lost to neighbours' wakes", f"{design.lost_to_neighbours_gwh:,.1f} GWh a year")]
+    for farm in design.neighbours:
+        share = farm.lost_to_us_gwh / ((farm.aep_gwh + farm.lost_to_us_gwh) or 1)
+        rows.append((f"Taken from {farm.name}", f"{farm.lost_to_us_gwh:,.1f} GWh a year ({share:.2%} of its energy)"))
     return rows
 
 

@@ -39,6 +39,7 @@ class Pacing:
     snapshot_visits: int = 8000
     snapshot_share: float = 0.04
     snapshot_grace_s: float = 3.0
+    hurried_snapshot_s: float = 1.0  # after Ctrl-C
     # A core takes turns between several chains if each still gets this long, for each squared turbine.
     seconds_per_chain: float = 0.005
     most_chains_per_core: int = 3
@@ -114,6 +115,16 @@ class Annealer:
         kept = ranked[: -self._fewest] if spare else ranked[: (len(ranked) + 1) // 2]
         self.keep(kept if spare else kept + [self.fork(ranked[0]) for _ in ranked[len(kept) :]])
 
+    def refresh(self, seconds_per_visit: float = 0) -> None:
+        """After the setup has changed, and perhaps made a visit as slow as this."""
+        self._seconds_per_visit = max(self._seconds_per_visit, seconds_per_visit)
+        for chain in self.chains:
+            chain.refresh()
+
+    def narrow(self) -> None:
+        """To the best chain for each core."""
+        self.keep(self.ranked[: self._fewest])
+
     def keep(self, chains: list[Chain]) -> None:
         total, self.chains = self.evaluations, chains
         self._spent += total - self.evaluations
@@ -131,6 +142,7 @@ class Annealer:
             np.linspace(min(self._progress, quench_from), quench_from, 15), np.linspace(quench_from, 1, 15)
         )
         seconds = max(PACING.snapshot_share * self._limits.seconds, 0.2)
+        seconds = min(seconds, PACING.hurried_snapshot_s) if self._limits.stop.is_set() else seconds
         visits = min(effort * PACING.snapshot_visits, seconds / self._seconds_per_visit)
         for attempt in range(3):
             clock = time.monotonic()

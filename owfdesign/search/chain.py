@@ -14,6 +14,7 @@ from owfdesign.cables.tree import annealed_tree, annealing
 from owfdesign.cables.tree.annealed_tree import AnnealedTree, bare_nodes, compile_rules, network_of
 from owfdesign.cables.tree.hooks import CompiledRules
 from owfdesign.cables.tree.state import TreeState, Wiring
+from owfdesign.energy.twin import farm as twin
 from owfdesign.energy.wakes import Wakes, WakeTable, place_all
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.hooks import ChainState, SharedState
@@ -28,6 +29,7 @@ def compile_kernels() -> None:
     """All of them, ahead of a time limit, which compiling would eat into."""
     annealed_tree.compile_kernels()
     sweep(TreeState.new(), CompiledRules.new(), SharedState.new(), ChainState.new(), 0, 0.0)
+    twin.compile_kernels()
     place_all(Wakes.new(), WakeTable.new(), np.zeros((0, 2)))
 
 
@@ -44,7 +46,8 @@ class Chain:
         self.tree = bare_nodes(start.turbines, start.substations[chosen], *seed)
         if setup.cables:
             problem = setup.cables_at(start.turbines, start.substations).with_substations(chosen)
-            network = network_of(problem, model.tree, model.tree) if model else first_network(problem)
+            given = start.network if setup.space.placement.builds_all else None
+            network = network_of(problem, model.tree, model.tree) if model else given or first_network(problem)
             self.tree = AnnealedTree(problem, compile_rules(problem), network, *seed).state
             self.tree.weight_fall = 1  # a rule that is broken again and again would drag the layout along
         self.tree.site[: self.stations.start] = setup.space.site_numbers(start.turbines)
@@ -72,7 +75,7 @@ class Chain:
         sites = (
             cables.at(self._start.turbines, self._start.substations).site_cost_eur[self.chosen].sum() if cables else 0
         )
-        terms = sum(term.exact_eur(self, shared, own) for term, shared, own in self.terms() if term.ranks_chains)
+        terms = sum(term.ranking_eur(self, shared, own) for term, shared, own in self.terms())
         return float(terms + self.cable_cost_eur + sites + self.tree.excess @ self.tree.weight)
 
     def terms(self) -> Iterator[tuple[Term, Any, Any]]:
@@ -106,10 +109,8 @@ class Chain:
         sweep(self.tree, self.rules, self.setup.site, self.variables, int(visits), float(temperature))
 
     def raise_penalties(self, factor: float) -> None:
-        """Of the rules that are broken now."""
+        """Of the cable rules that are broken now."""
         self.tree.weight[self.tree.excess > 0] *= factor
-        for term, _, own in self.terms():
-            term.raise_penalty(own, factor)
 
     def layout(self) -> Candidate | None:
         """The present turbines, with the substations exactly by their rule, if that is valid."""

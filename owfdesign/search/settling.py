@@ -1,6 +1,6 @@
 """Keep or undo a move of nodes, once every term and the cables have had their say."""
 
-from owfdesign.cables.tree.acceptance import accept, could_pass
+from owfdesign.cables.tree.acceptance import keep, left_over
 from owfdesign.cables.tree.edits import undo
 from owfdesign.cables.tree.state import position
 from owfdesign.compiled.jit import kernel
@@ -13,15 +13,15 @@ from owfdesign.search.state import Search
 def settle(search: Search, allowance: float) -> bool:
     """`allowance` is what the move in the tree's journal may still add, after the terms that guided it."""
     tree, late = search.tree, search.site.has_late_terms
-    if late:
-        if not could_pass(tree, allowance + late_credit(search)):
-            undo(tree, search.rules)
-            return False
-        allowance -= late_change(search)
-    accepted = accept(tree, search.rules, allowance)
-    if accepted and late:
-        late_commit(search)
-    return accepted
+    credit = late_credit(search) if late else 0.0
+    left = left_over(tree, search.rules, allowance + credit)
+    if left >= 0 and (not late or late_change(search) + credit <= left):
+        keep(tree, search.rules)
+        if late:
+            late_commit(search)
+        return True
+    undo(tree, search.rules)
+    return False
 
 
 @kernel

@@ -12,7 +12,7 @@ from owfdesign.cables.certificate import shows_optimal
 from owfdesign.cables.check import tree_fault
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.cables.rules.export import exports_of
-from owfdesign.cables.solver import DEFAULT_GAP
+from owfdesign.cables.solver import DEFAULT_GAP, available_cores
 from owfdesign.case import Case
 from owfdesign.case.fields import Point
 from owfdesign.economics import Plant
@@ -25,6 +25,7 @@ from owfdesign.record import DesignRecord
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
 from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
+from owfdesign.workflow.neighbours import neighbour_fields
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.stored_network import network_of_record
 
@@ -32,6 +33,7 @@ COMPARED = (
     "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
     "cable_loss_gwh", "failure_loss_gwh", "repair_eur_per_year", "failure_cost_eur", "gross_aep_gwh", "wake_loss_gwh",
     "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw",
+    "lost_to_neighbours_gwh", "taken_from_neighbours_gwh",
 )  # fmt: skip
 TOLERANCE = 1e-5
 
@@ -56,6 +58,7 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     if len(turbines) != space.count:
         return Audit(DesignRecord(**fields, case=case), tuple(faults))
     energy = extras.energy or (EnergyModel.from_case(case) if case.wind else None)
+    energy = energy and energy.on_cores(available_cores())
     production, laid = energy.production(turbines) if energy else None, None
     if case.cables:
         template = replace(space.cable_template(case, extras.cost_model), production=None)
@@ -69,6 +72,7 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     if energy and production:
         fields |= figures.energy_fields(case, production.energy_gwh(len(turbines)))
         fields |= figures.yield_fields(case, energy, turbines, fields)
+        fields |= neighbour_fields(energy, turbines, fields["aep_gwh"])
         notes += energy.check_probability(turbines)
         fields |= _money(case, laid, fields, extras)
         if _differs(design.aep_gwh, fields["aep_gwh"]) and (before := former_energy(case, design, extras)):

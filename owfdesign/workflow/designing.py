@@ -10,7 +10,7 @@ import numpy as np
 from owfdesign.cables import Limits, Solution
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
-from owfdesign.errors import NoDesignError, NotFoundError
+from owfdesign.errors import InputError, NoDesignError, NotFoundError
 from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
@@ -20,6 +20,7 @@ from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.routing import route_farm
 from owfdesign.workflow.run import Extras, Run
+from owfdesign.workflow.saving import Saver, start_from, with_its_cables
 from owfdesign.workflow.settings import Settings
 
 # The cable solver's share of the time: to refine the search's network, and to make one from nothing.
@@ -32,14 +33,18 @@ LONGEST_PACKING_S = 120.0
 def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     space = LayoutSpace.from_case(case)
     if not space.turbines_move or (space.sites is not None and not (case.wind or extras.energy)):
+        if extras.start:
+            raise InputError("has no search to start, since the case's turbines stand still. Leave it out.", "--start")
         return route_farm(case, settings, extras)
     run, began = Run(case, space, settings, extras), time.monotonic()
-    layout = first_layout(
-        space, np.random.default_rng(settings.seed), run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
-    )
+    packing = run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
+    if extras.start:
+        first = start_from(run, extras.start)
+    else:
+        first = Candidate(*first_layout(space, np.random.default_rng(settings.seed), packing))
     packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
-        run.check_cables(*layout)
+        run.check_cables(first.turbines, first.substations)
     # OpenMDAO and PyWake take seconds to import, which a case that is refused above should not wait for.
     from owfdesign.mdao import AnnealingDriver, RandomSearchDriver
     from owfdesign.workflow.model import Model
@@ -58,11 +63,15 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             (1 - solver_share) * seconds, settings.evaluations, settings.seed, limits.jobs,
             stop=extras.stop, on_progress=extras.on_progress,
         )  # fmt: skip
-        driver.first = Candidate(*layout)
+        driver.first = with_its_cables(run, first, extras.start) if extras.start else first
+        saver = Saver(run, model, driver)
+        driver.resumes, driver.on_best = extras.start is not None, saver.offer
         model.search(driver)
         if (final := driver.best) is None:
             raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
+        saver.offer(final, now=True)
         run.notes += driver.notes
+        neighbours = model.neighbour_fields(final)
         if limits.elapsed > limits.seconds + OVERRUN_WORTH_A_NOTE_S:
             run.notes.append(
                 f"The first design took {limits.elapsed:.0f} s, of which a run of the wake model takes "
@@ -81,7 +90,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         model.cost(final)
         return run.record(
             final, solution, model.farm, evaluations=driver.evaluations, search_seconds=driver.search_seconds,
-            history=driver.history, estimate_rank_correlation=driver.rank_correlation,
+            history=driver.history, estimate_rank_correlation=driver.rank_correlation, **neighbours,
         )  # fmt: skip
 
 

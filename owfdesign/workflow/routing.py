@@ -55,7 +55,9 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
 
                 extras.on_stage("Placing substations")
                 layout = move_substations(space, run.template, layout, limits.part(limits.remaining / 3))
-            layout, solution = _solve(run, layout, limits, model.farm if model else None)
+            layout, solution = _solve(
+                run, layout, limits, model.farm if model else None, **(model.neighbour_fields(layout) if model else {})
+            )
         if model:
             model.cost(layout)
         return run.record(layout, solution, model.farm if model else None)

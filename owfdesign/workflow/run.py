@@ -44,6 +44,8 @@ class Extras:
     stop: threading.Event = field(default_factory=threading.Event)
     on_stage: Callable[[str], None] = lambda stage: None
     on_progress: Callable[[Progress], None] | None = None
+    on_design: Callable[[DesignRecord], None] | None = None  # the same, whole
+    start: DesignRecord | None = None
 
 
 class Run:

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from owfdesign.economics.worth import worth_near
 from scipy.interpolate import RegularGridInterpolator
 
 from owfdesign import load_case

@@ -86,7 +86,7 @@ def test_incremental_updates_do_not_drift(directions, changes):
     fresh = chain.fork(1)
     assert np.abs(chain.turbines - before).min() > 0
     assert chain.variables.evaluations > 50_000
-    lost, lost_afresh = (each.variables.WakeLoss.lost.sum(dtype=float) for each in (chain, fresh))
+    lost, lost_afresh = (each.variables.WakeLoss.wakes.lost.sum(dtype=float) for each in (chain, fresh))
     assert lost == pytest.approx(lost_afresh, rel=2e-5)
     assert chain.cable_cost_eur == pytest.approx(fresh.cable_cost_eur, rel=1e-9)
     assert list(chain.tree.load[:13]) == list(fresh.tree.load[:13])

@@ -31,20 +31,17 @@ def _credit(tree: TreeState) -> float:
 
 
 @kernel
-def could_pass(tree: TreeState, allowance: float) -> bool:
-    return _tracked_change(tree) <= allowance + _credit(tree)
+def left_over(tree: TreeState, rules: TreeRules, allowance: float) -> float:
+    """What the move leaves of the allowance, or less than 0. `keep` or `undo` must follow.
 
-
-@kernel
-def _passes(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
-    """The move gets its credit first, so that most fail on the tracked change alone. Then each fault that is found
-    is charged again, or gets a detour.
+    It gets its credit first, so that most fail on the tracked change alone. Then each fault that is found is charged
+    again, or gets a detour.
     """
     if rules.avoids_seabed:
         try_to_avoid_fees(tree, rules)
     allowance += _credit(tree)
     if _tracked_change(tree) > allowance:
-        return False
+        return -1.0
     detours = 0
     if rules.may_bend or tree.first_tie > tree.nodes + 1:
         if rules.may_bend:
@@ -54,24 +51,20 @@ def _passes(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
         tree.excess[NETWORK], tree.surcharge = network_excess(tree, rules), network_surcharge(tree, rules)
         spare = allowance - _tracked_change(tree) - tree.weight[NETWORK] * tree.excess[NETWORK] - tree.surcharge
         if spare < 0:
-            return False
+            return -1.0
         tolerated = spare / tree.weight[CONTACT]
         find_faults(tree, rules, 0.0 if attempt < detours else tolerated)
         if tree.found == 0:
-            return True
+            return spare
         if attempt >= detours and not (tree.finding[0, 1] == SEABED and may_bend(tree, rules, tree.finding[0, 0])):
-            return tree.found <= tolerated
+            return (tolerated - tree.found) * tree.weight[CONTACT]
         if not mend_first_fault(tree, rules):
-            return False
-    return False
+            return -1.0
+    return -1.0
 
 
 @kernel
-def accept(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
-    """Keep the move if it adds no more than `allowance` to the penalised cost, detours included. Else undo it."""
-    if not _passes(tree, rules, allowance):
-        undo(tree, rules)
-        return False
+def keep(tree: TreeState, rules: TreeRules) -> None:
     record_faults(tree)
     tree.excess[CONTACT] = tree.faults
     for index in range(tree.moves if rules.sites > tree.turbines else 0):
@@ -79,7 +72,16 @@ def accept(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
         if node < tree.turbines:
             tree.site_taken[tree.old.site[node]], tree.site_taken[tree.site[node]] = False, True
     close_journal(tree)
-    return True
+
+
+@kernel
+def accept(tree: TreeState, rules: TreeRules, allowance: float) -> bool:
+    """Keep the move if it adds no more than `allowance` to the penalised cost, detours included. Else undo it."""
+    if left_over(tree, rules, allowance) >= 0:
+        keep(tree, rules)
+        return True
+    undo(tree, rules)
+    return False
 
 
 @kernel

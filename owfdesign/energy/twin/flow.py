@@ -1,7 +1,7 @@
-"""The flow through a farm, turbine by turbine downwind as in PyWake, kept so that a move works out only what it changes.
+"""The flow through a farm, turbine by turbine downwind as in PyWake, kept so that a move redoes only what it changes.
 
 A slab is one direction with sixteen speeds, and a cell is one turbine in one slab. A cell holds the turbine's lost
-energy and what shapes its wake. Each cell has two sides: a trial writes on the other one, and is undone by turning back.
+energy and what shapes its wake. Each cell has two sides: a trial writes on the other one, and is undone by a turn.
 
     wind ->   A . . . . B . . . . C       A moves. It, and B in its wake before or after, are stale.
                    D                      If B's thrust then changes, C is stale too. D is left alone.
@@ -73,7 +73,10 @@ def _line_up(flow: Flow, slab: int) -> None:
     east, north = flow.downwind[slab, 0], flow.downwind[slab, 1]
     for rank in range(flow.turbines):
         turbine = flow.order[rank]
-        along, across = flow.x[turbine] * east + flow.y[turbine] * north, flow.x[turbine] * north - flow.y[turbine] * east
+        along, across = (
+            flow.x[turbine] * east + flow.y[turbine] * north,
+            flow.x[turbine] * north - flow.y[turbine] * east,
+        )
         while rank > 0 and flow.along[rank - 1] > along:
             flow.order[rank], flow.along[rank] = flow.order[rank - 1], flow.along[rank - 1]
             flow.across[rank], rank = flow.across[rank - 1], rank - 1
@@ -81,7 +84,7 @@ def _line_up(flow: Flow, slab: int) -> None:
 
 
 @kernel
-def _side(flow: Flow, cell: int) -> int:
+def _side(flow: Flow, cell: int) -> Any:
     return 2 * cell + np.int64(flow.side[cell])
 
 

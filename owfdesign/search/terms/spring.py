@@ -60,7 +60,7 @@ def _put_down(shared: Following, own: Springs, tree: TreeState, turbine: int, po
 class SubstationSpring(Term):
     Shared, Own = Following, Springs
     kernels: ClassVar = {"probe": _probe, "put_down": _put_down, "station_change": _station_change}
-    kept_fields, ranks_chains = ("target", "pull"), False
+    kept_fields = ("target", "pull")
 
     def set_up(self, setup: SearchSetup, shared: Following) -> None:
         shared.share = setup.space.placement.share_of_each_turbine(setup.space.count)
@@ -76,6 +76,9 @@ class SubstationSpring(Term):
             own.target[stations] = placement.targets(chain.turbines, own.target[stations])
             own.stiffness = temperature / leeway_m**2
             own.pull[stations] += PULL_RATE * own.stiffness * (chain.nodes[stations] - own.target[stations])
+
+    def ranking_eur(self, chain: Chain, shared: Following, own: Springs) -> float:
+        return 0.0
 
     def exact_eur(self, chain: Chain, shared: Following, own: Springs) -> float:
         target = chain.turbines.mean(axis=0) if shared.share else own.target[chain.stations]

@@ -19,7 +19,6 @@ class Term:
     kernels: ClassVar[dict[str, Any]] = {}
     kept_fields: ClassVar[tuple[str, ...]] = ()  # those of `Own` that a copy of a chain cannot work out again
     example: ClassVar[dict[str, Any]] = {}  # changes to a plain case under which it is not zero, for the tests
-    ranks_chains: ClassVar[bool] = True
 
     def set_up(self, setup: SearchSetup, shared: Any) -> None:
         """Once, before the search."""
@@ -33,8 +32,9 @@ class Term:
     def before_batch(self, chain: Chain, shared: Any, own: Any, temperature: float, leeway_m: float) -> None:
         pass
 
-    def raise_penalty(self, own: Any, factor: float) -> None:
-        """If it stands for a rule, and that is broken now."""
+    def ranking_eur(self, chain: Chain, shared: Any, own: Any) -> float:
+        """What it adds to a chain's cost, where chains are compared."""
+        return self.exact_eur(chain, shared, own)
 
     def exact_eur(self, chain: Chain, shared: Any, own: Any) -> float:
         """Its value from the positions alone. A test holds the kernels' changes to this."""

@@ -1,0 +1,95 @@
+"""Hand over the best valid design as a search goes, and start a search from one."""
+
+import copy
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from owfdesign.cables import Solution, anneal_networks, broken_rules
+from owfdesign.errors import InputError, NoDesignError, some
+from owfdesign.record import DesignRecord
+from owfdesign.search.candidate import Candidate
+from owfdesign.workflow.run import Run
+from owfdesign.workflow.stored_network import network_of_record
+
+if TYPE_CHECKING:
+    from owfdesign.mdao.driver import LayoutDriver
+    from owfdesign.workflow.model import Model
+
+SAVING_SHARE = 0.03  # of the time, at most
+# A search without cables has none to save, so the heuristic gets this long for each turbine.
+ROUTING_S_PER_TURBINE = 0.004
+UNFINISHED = "The run had not ended when this was saved. Its cables have not been through the solver."
+
+
+class Saver:
+    """Passes better designs to `extras.on_design`, as records that `check` accepts."""
+
+    def __init__(self, run: Run, model: "Model", driver: "LayoutDriver") -> None:
+        self._run, self._model, self._driver = run, model, driver
+        self._rests_until = 0.0
+        self._saved: Candidate | None = None
+
+    def offer(self, design: Candidate, now: bool = False) -> None:
+        run, began = self._run, time.monotonic()
+        if not run.extras.on_design or design is self._saved or (began < self._rests_until and not now):
+            return
+        if run.extras.stop.is_set():  # the finished design is about to follow
+            return
+        self._saved = design
+        try:
+            if record := self._record(design):
+                run.extras.on_design(record)
+        except InputError as error:
+            run.notes.append(f"The best design so far was not saved as the run went. {error}")
+            run.extras = replace(run.extras, on_design=None)
+        self._rests_until = began + (time.monotonic() - began) / SAVING_SHARE
+
+    def _record(self, design: Candidate) -> DesignRecord | None:
+        run, driver, farm = copy.copy(self._run), self._driver, self._model.farm
+        run.notes = [*run.notes, UNFINISHED]
+        try:
+            if run.template and design.network is None:
+                limits = run.start_clock(ROUTING_S_PER_TURBINE * len(design.turbines))
+                if not (networks := anneal_networks(run.problem_for(design, farm), limits)):
+                    return None
+                design = replace(design, network=networks[0])
+            self._model.rate_in_passing(design)
+            seconds = driver.history[-1].seconds
+            record = run.record(
+                design, Solution(design.network), farm, evaluations=driver.evaluations, search_seconds=seconds,
+                history=driver.history,
+            )  # fmt: skip
+        except NoDesignError:  # the final solver may yet find cables
+            return None
+        return record.model_copy(update={"interrupted": True})
+
+
+def start_from(run: Run, design: DesignRecord) -> Candidate:
+    """It must keep the case's rules on the layout. Cables that do not keep theirs are left behind."""
+    space, turbines, built = run.space, np.array(design.turbines), np.reshape(design.substations, (-1, 2))
+    faults = list(space.turbine_faults(turbines))
+    stations = space.placement.place(turbines) if not faults and not len(built) else space.placement.all_sites(built)
+    if not faults and len(built) and run.case.cables:
+        faults = list(space.placement.faults(turbines, built))
+    if faults:
+        remedy = "Give a design of this case, or put its turbines in layout.positions."
+        raise InputError(f"the design breaks {some(faults, 3)}. {remedy}", "--start")
+    return Candidate(turbines, stations if run.case.cables else space.placement.place(turbines))
+
+
+def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candidate:
+    nodes = len(design.turbines) + len(design.substations)
+    whole = sorted(cable.source for cable in design.cables) == list(range(len(design.turbines)))
+    if run.template and whole and all(0 <= end < nodes for link in design.links for end in (link.source, link.target)):
+        problem, built = run.problem_for(start, None), np.reshape(design.substations, (-1, 2))
+        network = network_of_record(design, run.space.placement.numbers(built), problem.prices.names)
+        if not broken_rules(problem, network):
+            return replace(start, network=network)
+    if run.template:
+        run.notes.append(
+            "The cables of the design that the run started from do not keep the case's rules, and are laid anew."
+        )
+    return start
