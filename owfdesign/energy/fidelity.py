@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ PAIRS_PER_CORRECTION, FEWEST_DIRECTIONS, CORRECTED_TURBINES = 250_000, 8, 170
 FEWEST_RANKED, RANKED_TURBINES = 16, 32
 SHAKE_DIAMETERS = 0.5
 POOR_RANK_CORRELATION = 0.9
-TWIN_RANKING_DIRECTIONS = 24  # the twin treats all directions alike, so a few of them test it
+TWIN_RANKING_DIRECTIONS = 12  # the twin treats all directions alike, so a few of them test it
 
 # A lesson is a layout and these shakes of all its turbines, in diameters. The twin rates each by sector.
 SHAKES, SECTORS = (0.15, 0.15, 0.3, 0.3, 0.6), 12
@@ -24,7 +25,13 @@ TAUGHT_TURBINES, KEPT_LESSONS = 200, 6
 BETWEEN_LESSONS, LEVEL = 0.5, 0.05
 # What a unit of each number of the shape costs, as a share of the changes. It holds those that the data leave free.
 STIFFNESS, LONGEST_STEP, TRIAL_STEP = 0.03, 0.25, 0.01
-MOVES_TO_JUDGE, JUDGED_TURBINES = 24, 60
+MOVES_TO_JUDGE, JUDGED_TURBINES = 32, 80
+
+
+class Judgement(NamedTuple):
+    error_gwh_per_m: float
+    error_share: float  # of the changes
+    rank_correlation: float | None
 
 
 class Calibration:
@@ -46,14 +53,16 @@ class Calibration:
             self._lessons.append((shaken, lost))
         self._fit()
 
-    def doubt(self, positions: Floats) -> tuple[float, float]:
-        """The tables' typical error about a single move: in GWh a metre, and as a share of the change."""
+    def judge(self, positions: Floats) -> Judgement:
+        """The tables beside the twin, on single moves in the middle of this layout."""
         twin = self.twin
         assert twin is not None
         moved = single_moves(_middle(positions, JUDGED_TURBINES), self.estimate.model.diameter_m, self._rng)
-        real, errors = _changes(moved, lambda each: twin.lost_gwh(each).sum(), self.estimate.wake_loss_gwh)
-        error, length_m = np.linalg.norm(errors - real), np.linalg.norm(np.array(moved[1:]) - moved[0])
-        return float(error / length_m), float(error / (np.linalg.norm(real) + 1e-12))
+        rated = np.array([[twin.lost_gwh(each).sum(), self.estimate.wake_loss_gwh(each)] for each in moved])
+        real, estimated = (rated[1:] - rated[0]).T
+        error, length_m = np.linalg.norm(estimated - real), np.linalg.norm(np.array(moved[1:]) - moved[0])
+        ranked = _spearman(real, estimated) if len(positions) >= FEWEST_RANKED else None
+        return Judgement(float(error / length_m), float(error / (np.linalg.norm(real) + 1e-12)), ranked)
 
     def _fit(self) -> None:
         """A step of Gauss and Newton, or two if the first is long. The next lesson goes on from there."""
@@ -100,9 +109,10 @@ def single_moves(
     return [positions, *(positions + movers[..., None] * steps[:, None] * SHAKE_DIAMETERS * diameter_m)]
 
 
-def _changes(layouts: list[Floats], *ratings: Callable[[Floats], float]) -> Floats:
-    rated = np.array([[rate(layout) for layout in layouts] for rate in ratings])
-    return rated[:, 1:] - rated[:, :1]
+def _spearman(real: Floats, estimated: Floats) -> float | None:
+    from scipy.stats import spearmanr
+
+    return float(spearmanr(real, estimated).statistic) if np.ptp(real) and np.ptp(estimated) else None
 
 
 def correct_estimate(estimate: EnergyEstimate, model: EnergyModel, positions: Floats) -> None:
@@ -121,8 +131,6 @@ def rank_correlation(
     Shaking the turbines nearest the middle all at once gives one change for each, from two runs of the model. So few
     changes can give a poor figure by chance, which a second shake puts right.
     """
-    from scipy.stats import spearmanr
-
     before, twin = _middle(positions, RANKED_TURBINES), estimate.twin if of_twin else None
     if len(before) < FEWEST_RANKED:
         return None
@@ -135,8 +143,6 @@ def rank_correlation(
     base, changes = both_gwh(before), np.empty((2, 0))
     for shake in np.random.default_rng(seed).uniform(-1, 1, (2, *before.shape)):
         changes = np.hstack([changes, both_gwh(before + shake * SHAKE_DIAMETERS * model.diameter_m) - base])
-        if not np.ptp(changes, axis=1).all():
-            return None
-        if (found := float(spearmanr(*changes).statistic)) >= POOR_RANK_CORRELATION:
+        if (found := _spearman(*changes)) is None or found >= POOR_RANK_CORRELATION:
             break
     return found

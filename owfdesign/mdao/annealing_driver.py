@@ -131,7 +131,7 @@ class AnnealingDriver(LayoutDriver):
     def _anneal_with_twin(self) -> None:
         annealer, energy = self._annealer, self._farm.energy.energy
         annealer.narrow()
-        hand_over_to_twin(self._search_setup, LAST_STAGE.doubt_deviations * self._doubt_gwh_per_m, energy.diameter_m)
+        hand_over_to_twin(self._search_setup, LAST_STAGE.doubt_deviations * self._judgement.error_gwh_per_m, energy.diameter_m)
         annealer.refresh(self._twin_s)
         self._rank(annealer.chains[0].turbines, of_twin=True)
         self._last_share, moments = 0, np.linspace(LAST_STAGE.warmed_to, 1, LAST_STAGE.stretches + 1)
@@ -215,12 +215,12 @@ class AnnealingDriver(LayoutDriver):
     def _judge_estimate(self) -> None:
         """Leave out the last stage if it is not needed. Without one, a poor estimate gives more time to the model."""
         turbines = self._annealer.ranked[0].turbines
-        if self._last_share:
-            self._doubt_gwh_per_m, error = self._calibration.doubt(turbines)
-            self._last_share *= error > LAST_STAGE.harmless_error
-        if self._last_share or (not self._calibration.twin and self._model_s > 0.5 * self._seconds):
-            return
-        self._rank(turbines, of_twin=False)
+        if self._calibration.twin:
+            self._judgement = self._calibration.judge(turbines)
+            self._last_share *= self._judgement.error_share > LAST_STAGE.harmless_error
+            self.rank_correlation = None if self._last_share else self._judgement.rank_correlation
+        elif self._model_s < 0.5 * self._seconds:
+            self._rank(turbines, of_twin=False)
         if (found := self.rank_correlation) is not None and found < POOR_RANK_CORRELATION:
             self.notes.append(
                 f"The fast estimate ranks changes poorly for this wake model (rank correlation {found:.2f})."
