@@ -9,9 +9,6 @@ from typing import Any
 
 from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
-from owfdesign.economics import CostModel
-from owfdesign.energy.model import EnergyModel
-from owfdesign.energy.own_turbine import with_turbine
 from owfdesign.errors import InputError
 from owfdesign.files.case_file import load_case, naming_the_file
 from owfdesign.files.design_file import read_design
@@ -20,8 +17,10 @@ from owfdesign.record import DesignRecord, Progress
 from owfdesign.report.folder import prepare_folder, save_design, saved_design_in
 from owfdesign.report.summary import summary_rows
 from owfdesign.workflow.audit import Audit, audit_design
+from owfdesign.workflow.own_models import OwnModels
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.wake_checks import under_wake_model, wake_model_names, with_wake_checks
 
 CaseSource = Case | Mapping[str, Any] | str | Path
 
@@ -57,15 +56,20 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
     `gap` and `solver_options`. A PyWake `wind_farm_model`, `site` or `turbine`, and a `cost_model`, take the place of
     the case's own. Setting the event `stop` ends the run, and `on_progress` is called with each better design.
     The file `checkpoint` holds the best design as the run goes, and `start` is a design to go on from.
+    `check_with` names other wake models, under which the finished design is rated too.
     """
     from owfdesign.workflow.designing import design_farm
 
+    wake_models = wake_model_names(options.pop("check_with", None))
     with opened(case) as loaded:
-        return Design.of(design_farm(*_split(loaded, **options)))
+        loaded, settings, extras = _split(loaded, **options)
+        for name in wake_models:
+            under_wake_model(loaded, extras, name)  # so that a wrong name costs no run
+        return Design.of(with_wake_checks(loaded, design_farm(loaded, settings, extras), extras, wake_models))
 
 
 def route_cables(case: CaseSource, **options: Any) -> Design:
-    """Route the cables of the case's layout. It takes the options of `design`."""
+    """Route the cables of the case's layout. It takes the options of `design`, other than `check_with`."""
     from owfdesign.workflow.routing import route_farm
 
     for name in ("start", "checkpoint"):
@@ -101,10 +105,6 @@ def opened(case: CaseSource) -> Iterator[Case]:
 def _split(
     case: Case,
     *,
-    wind_farm_model: Any = None,
-    site: Any = None,
-    turbine: Any = None,
-    cost_model: CostModel | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_stage: Callable[[str], None] | None = None,
@@ -112,18 +112,8 @@ def _split(
     checkpoint: str | Path | None = None,
     **settings: Any,
 ) -> tuple[Case, Settings, Extras]:
-    energy = None
-    if wind_farm_model is not None:
-        if site is not None or turbine is not None:
-            raise InputError("has a site and a turbine of its own. Leave out site and turbine.", "wind_farm_model")
-        energy = (
-            wind_farm_model if isinstance(wind_farm_model, EnergyModel) else EnergyModel.from_pywake(wind_farm_model)
-        ).beside(case)
-    elif site is not None or turbine is not None:
-        energy = EnergyModel.from_case(case, site, turbine)
-    if energy and (wind_farm_model is not None or turbine is not None):
-        case = with_turbine(case, energy.wind_farm_model.windTurbines)
-    extras = Extras(energy, cost_model, stop or threading.Event(), on_stage or (lambda stage: None), on_progress)
+    case, extras = OwnModels.taken_from(settings).applied(case)
+    extras = replace(extras, stop=stop or extras.stop, on_stage=on_stage or extras.on_stage, on_progress=on_progress)
     if start is not None:
         extras = replace(
             extras, start=start if isinstance(start, DesignRecord) else read_design(saved_design_in(start))

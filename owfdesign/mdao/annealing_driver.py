@@ -18,6 +18,7 @@ from owfdesign.mdao.objective import served_objective
 from owfdesign.search.annealer import COOLING, Annealer, Stretch
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
+from owfdesign.search.screening import screen_lines
 from owfdesign.search.setup import SearchSetup
 from owfdesign.search.terms.wake_loss import hand_over_to_twin
 
@@ -84,7 +85,7 @@ class AnnealingDriver(LayoutDriver):
         farm, limits = self._farm, self._limits
         with_cables = farm.cables and farm.cables.estimate and self._objective != "aep"
         self._search_setup = SearchSetup(
-            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None
+            self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None, self._turbulence
         )
         assert self._search_setup.estimate is not None
         self._calibration = Calibration(self._search_setup.estimate, start.turbines, self._seed)
@@ -94,6 +95,8 @@ class AnnealingDriver(LayoutDriver):
         self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
         self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
         self._keep_given(start)
+        if self._space.pattern and not self.resumes:
+            self._screen_lines()
         self._anneal()
         if self._last_share and not limits.stop.is_set():
             self._anneal_with_twin()
@@ -109,6 +112,12 @@ class AnnealingDriver(LayoutDriver):
                 f"Rating one design with the wake model will take about {rating_s:.0f} s, which does not fit in the "
                 "time limit. The run makes a short search, rates its design, and ends late."
             )
+
+    def _screen_lines(self) -> None:
+        if self._can_check(0):
+            self._check(self._annealer.chains[0])
+        self._learn()
+        screen_lines(self._annealer, self._limits, self._most_evaluations)
 
     def _anneal(self) -> None:
         annealer, first = self._annealer, round(SCHEDULE.resumed_from * SCHEDULE.stretches) if self.resumes else 0
@@ -131,7 +140,9 @@ class AnnealingDriver(LayoutDriver):
     def _anneal_with_twin(self) -> None:
         annealer, energy = self._annealer, self._farm.energy.energy
         annealer.narrow()
-        hand_over_to_twin(self._search_setup, LAST_STAGE.doubt_deviations * self._judgement.error_gwh_per_m, energy.diameter_m)
+        hand_over_to_twin(
+            self._search_setup, LAST_STAGE.doubt_deviations * self._judgement.error_gwh_per_m, energy.diameter_m
+        )
         annealer.refresh(self._twin_s)
         self._rank(annealer.chains[0].turbines, of_twin=True)
         self._last_share, moments = 0, np.linspace(LAST_STAGE.warmed_to, 1, LAST_STAGE.stretches + 1)

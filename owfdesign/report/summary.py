@@ -5,6 +5,7 @@ import numpy as np
 from owfdesign.formats.common.derived import cable_length_m, turbines_collected
 from owfdesign.geometry.areas import polyline_length
 from owfdesign.record import DesignRecord
+from owfdesign.report.wake_checks import wake_check_rows
 
 Row = tuple[str, str]
 
@@ -34,6 +35,8 @@ def headline_rows(design: DesignRecord) -> list[Row]:
         rows.append(("NPV", euros(design.npv_eur, design.currency)))
     if design.lcoe_eur_per_mwh is not None:
         rows.append(("LCOE", f"{design.lcoe_eur_per_mwh:,.2f} {design.currency}/MWh"))
+    if design.max_turbulence_ratio is not None:
+        rows.append(("Turbulence ratio", f"{design.max_turbulence_ratio:.3f}"))
     if design.cable_cost_eur is not None:
         rows.append(("Cable cost", euros(design.cable_cost_eur, design.currency)))
     if design.cables:
@@ -134,7 +137,7 @@ def _network_rows(design: DesignRecord) -> list[Row]:
 
 
 def _run_rows(design: DesignRecord) -> list[Row]:
-    rows = []
+    rows = wake_check_rows(design)
     if design.evaluations:
         rows.append(("Search", f"{counted(design.evaluations, 'trial')} in {design.search_seconds:,.1f} s"))
     if design.interrupted:

@@ -18,9 +18,12 @@ from owfdesign.energy.twin import farm as twin
 from owfdesign.energy.wakes import Wakes, WakeTable, place_all
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.hooks import ChainState, SharedState
+from owfdesign.search.lines import lines_of, load_lines
 from owfdesign.search.moves import sweep
 from owfdesign.search.setup import SearchSetup
 from owfdesign.search.terms import TERMS, Term
+from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_all
+from owfdesign.siting.pattern import Lines
 
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
 
@@ -31,6 +34,7 @@ def compile_kernels() -> None:
     sweep(TreeState.new(), CompiledRules.new(), SharedState.new(), ChainState.new(), 0, 0.0)
     twin.compile_kernels()
     place_all(Wakes.new(), WakeTable.new(), np.zeros((0, 2)))
+    rate_all(TurbulenceTable.new(), Excesses.new(), TreeState.new())
 
 
 class Chain:
@@ -52,6 +56,8 @@ class Chain:
             self.tree.weight_fall = 1  # a rule that is broken again and again would drag the layout along
         self.tree.site[: self.stations.start] = setup.space.site_numbers(start.turbines)
         self.variables.step_m[: self.stations.stop] = setup.site.typical_gap_m / 2
+        self.variables.has_cables, self.variables.line_step_m[:] = bool(setup.cables), setup.site.lines.least_gap_m / 8
+        load_lines(setup.site.lines, self.variables.lines, model.lines if model else start.lines)
         if model:
             self._copy(model)
         self.refresh()
@@ -63,6 +69,10 @@ class Chain:
     @property
     def turbines(self) -> Floats:
         return self.nodes[: self.stations.start]
+
+    @property
+    def lines(self) -> Lines:
+        return lines_of(self.setup.site.lines, self.variables.lines)
 
     @property
     def cable_cost_eur(self) -> float:
@@ -116,14 +126,17 @@ class Chain:
         """The present turbines, with the substations exactly by their rule, if that is valid."""
         space, turbines = self.setup.space, self.turbines
         stations = space.placement.place(turbines, self._all_stations())
-        return Candidate(turbines, stations) if space.admits(turbines, stations) else None
+        return Candidate(turbines, stations, lines=self.lines) if space.admits(turbines, stations, self.lines) else None
 
     def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
         """That layout with its cables, if they are valid or soon mended.
 
         Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
         """
-        layout = self.layout()
+        layout, turbulence = self.layout(), self.setup.turbulence
+        if layout and turbulence and turbulence.excess(turbulence.ratios(layout.turbines)):
+            self.refresh()  # where the wind varies, the search then knows it at the turbines' present places
+            return None
         if layout is None or self.setup.cables is None:
             return layout
         problem = self.setup.cables_at(layout.turbines, layout.substations)
@@ -144,7 +157,7 @@ class Chain:
         used = max(model.tree.links, self.stations.stop, len(self.tree.weight))
         for field in (*Wiring.dtype.fields, "x", "y", "weight", "least_weight"):  # type: ignore[misc]
             getattr(self.tree, field)[:used] = getattr(model.tree, field)[:used]
-        self.variables.step_m[:] = model.variables.step_m
+        self.variables.step_m[:], self.variables.line_step_m[:] = model.variables.step_m, model.variables.line_step_m
         for (term, _, own), (_, _, theirs) in zip(self.terms(), model.terms(), strict=True):
             for field in term.kept_fields:
                 own[field] = theirs[field]

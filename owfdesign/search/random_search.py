@@ -16,17 +16,23 @@ MOST_REFUSALS = 20_000
 def random_search(
     space: LayoutSpace, start: Candidate, improves: Callable[[Candidate], bool], is_over: Callable[[], bool], seed: int
 ) -> None:
-    """Move one turbine at a time, and keep to that turbine and direction for as long as that `improves`."""
+    """Move one turbine at a time, and keep to that turbine and direction for as long as that `improves`.
+
+    The lines of a pattern stay as the start has them.
+    """
     rng, best, refusals = np.random.default_rng(seed), start, 0
     longest_m = math.dist(*np.reshape(space.extent.bounds, (2, 2)))
-    movable = space.count + (len(start.substations) if space.placement.is_searched else 0)
+    movable = np.flatnonzero(np.append(~space.tethers.locked, [space.placement.is_searched] * len(start.substations)))
+    if not len(movable):
+        return
+    furthest_m = np.append(2 * space.tethers.reach_m, [np.inf] * len(start.substations)).clip(max=longest_m)
     node, heading, on_a_roll = 0, np.zeros(2), False
     while not is_over() and refusals < MOST_REFUSALS:
         if not on_a_roll:
             angle = rng.uniform(0, 2 * np.pi)
-            node, heading = int(rng.integers(movable)), np.array([np.cos(angle), np.sin(angle)])
+            node, heading = int(movable[rng.integers(len(movable))]), np.array([np.cos(angle), np.sin(angle)])
         # In a crowded area only short steps are valid, but those would never reach another candidate site.
-        reach_m = longest_m / (1 + refusals / 50) if space.sites is None else longest_m
+        reach_m = furthest_m[node] / (1 + refusals / 50) if space.sites is None else longest_m
         candidate = _moved(space, best, node, heading * rng.uniform(0, reach_m))
         refusals = 0 if candidate else refusals + 1
         on_a_roll = candidate is not None and improves(candidate)
@@ -37,6 +43,8 @@ def random_search(
 def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Candidate | None:
     nodes = np.vstack([layout.turbines, layout.substations])
     nodes[node] += step
+    if space.pattern:
+        nodes[node] = space.pattern.snap(layout.lines, nodes[[node]])[0]
     if node < space.count:
         nodes[node] = space.tethers.pull_in(nodes[node], node)
         if space.sites is not None:
@@ -47,6 +55,4 @@ def _moved(space: LayoutSpace, layout: Candidate, node: int, step: Floats) -> Ca
     if any(space.turbine_faults(turbines)):
         return None
     stations = space.placement.place(turbines, stations)
-    if space.placement.is_searched and any(space.placement.faults(turbines, stations)):
-        return None
-    return Candidate(turbines, stations) if space.admits(turbines, stations) else None
+    return Candidate(turbines, stations, lines=layout.lines) if space.admits(turbines, stations, layout.lines) else None

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from owfdesign.arrays import Floats, Ints
+from owfdesign.arrays import Bools, Floats, Ints
 from owfdesign.cables.problem import CableProblem
 from owfdesign.case import Case
 from owfdesign.economics import CostModel
@@ -24,7 +24,9 @@ from owfdesign.geometry.areas import (
     union,
 )
 from owfdesign.geometry.barrier import Barrier, cable_barrier
+from owfdesign.siting.pattern import Lines, PatternRule
 from owfdesign.siting.placements import Placement, placement_of
+from owfdesign.siting.setbacks import Setbacks
 from owfdesign.siting.tethers import Tethers
 
 
@@ -32,7 +34,8 @@ from owfdesign.siting.tethers import Tethers
 class LayoutSpace:
     """Turbines stand anywhere in `area`, or on `count` of `sites`, or with neither, at `start`.
 
-    `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case.
+    `sites` are those of the case's that are legal, and `case_sites` has the number of each in the case. The
+    `setbacks` and the `pattern` bind the turbines that are `placed`, and substations that are searched.
     """
 
     count: int
@@ -43,22 +46,26 @@ class LayoutSpace:
     case_sites: Ints | None = None
     start: Floats | None = None
     placement: Placement = Placement()  # noqa: RUF009 (it never changes)
+    setbacks: Setbacks = Setbacks()  # noqa: RUF009
+    pattern: PatternRule | None = None
 
     @classmethod
     def from_case(cls, case: Case, movable: bool = True) -> Self:
         """Unless `movable`, given positions stay as they are even where the case has a count."""
-        site, layout = case.site, case.layout
-        free, legal = layout.is_free and movable, _legal_sites(case) if layout.sites else None
+        site, layout, setbacks = case.site, case.layout, Setbacks.from_case(case)
+        free, legal = layout.is_free and movable, _legal_sites(case, setbacks) if layout.sites else None
         barrier = cable_barrier(site.obstacles, case.cable_boundary)
         return cls(
             count=layout.turbine_count,
             spacing_m=case.min_spacing_m if free or layout.sites else 0,
-            tethers=Tethers.none(layout.turbine_count),
+            tethers=Tethers.of(layout) if free else Tethers.none(layout.turbine_count),
             area=buildable_area(site.boundary, site.exclusions, site.obstacles) if free else None,
             sites=np.array(layout.sites)[legal] if layout.sites else None,
             case_sites=legal,
             start=np.array(layout.positions) if layout.positions else None,
-            placement=placement_of(case, barrier),
+            placement=placement_of(case, barrier, setbacks),
+            setbacks=setbacks,
+            pattern=PatternRule.from_case(case),
         )
 
     def starting_at(self, turbines: Floats) -> Self:
@@ -70,13 +77,20 @@ class LayoutSpace:
 
     @property
     def turbines_move(self) -> bool:
-        return self.area is not None or (self.sites is not None and len(self.sites) > self.count)
+        if self.area is not None:
+            return not self.tethers.locked.all()
+        return self.sites is not None and len(self.sites) > self.count
+
+    @property
+    def placed(self) -> Bools:
+        """The turbines whose places the search chooses."""
+        return ~self.tethers.locked & (self.area is not None or self.sites is not None)
 
     @cached_property
     def extent(self) -> BaseGeometry:
-        """An area that holds every place where a turbine can be."""
+        """An area that holds every place where the search puts a turbine."""
         if self.area is not None:
-            return self.area
+            return self.setbacks.narrow(self.area)
         return shapely.multipoints(self.start if self.sites is None else self.sites).convex_hull.buffer(100, 2)
 
     def site_numbers(self, turbines: Floats) -> Ints:
@@ -101,9 +115,11 @@ class LayoutSpace:
 
     def refuse_too_few_sites(self) -> None:
         if self.sites is not None and len(self.sites) < self.count:
+            keys = list(dict.fromkeys(part.key for part in self.setbacks.parts))
             raise InfeasibleError(
                 f"only {len(self.sites)} of layout.sites are inside the boundary and clear of exclusions and "
-                f"obstacles, and layout.count is {self.count}. Lower it, or add sites."
+                f"obstacles{f', as far as {some(keys)} asks' * bool(keys)}, and layout.count is {self.count}. "
+                "Lower it, or add sites."
             )
 
     def notes(self, case: Case) -> list[str]:
@@ -111,7 +127,8 @@ class LayoutSpace:
             left := sorted(set(range(len(case.layout.sites or ()))) - set(self.case_sites))
         ):
             return []
-        return [f"Site {some(left)} of layout.sites is outside the boundary or in a forbidden area, and is not used."]
+        where = "in a forbidden area or within a setback" if self.setbacks else "in a forbidden area"
+        return [f"Site {some(left)} of layout.sites is outside the boundary or {where}, and is not used."]
 
     def turbine_faults(self, turbines: Floats) -> Iterator[str]:
         if len(turbines) != self.count:
@@ -127,22 +144,34 @@ class LayoutSpace:
                 yield "sites: the turbines are not each on a site of their own, inside the site and clear of exclusions"
         elif moved := np.flatnonzero(np.abs(turbines - np.array(self.start)).max(axis=1) > ON_THE_SPOT_M).tolist():
             yield f"positions: turbine {some(moved)} is not where the case puts it"
+        yield from self.setbacks.faults("turbine", turbines, np.flatnonzero(self.placed))
         gaps = distances(turbines, turbines)
         for first, second in np.argwhere(np.triu((gaps < self.spacing_m - TOLERANCE_M) & ~np.outer(locked, locked), 1)):
             gap = gaps[first, second]
             yield f"spacing: turbines {first} and {second} are {gap:.2f} m apart, under {self.spacing_m:g}"
 
-    def admits(self, turbines: Floats, stations: Floats) -> bool:
-        """Whether a layout is valid, as far as can be said without cables."""
-        return not any(self.turbine_faults(turbines)) and self.placement.admits(turbines, stations)
+    def pattern_faults(self, turbines: Floats, stations: Floats, lines: Lines) -> Iterator[str]:
+        if self.pattern is None:
+            return
+        yield from self.pattern.line_faults(lines)
+        if len(lines) == self.pattern.sets:
+            yield from self.pattern.faults(lines, "turbine", turbines, np.flatnonzero(self.placed))
+            if self.placement.is_searched:
+                yield from self.pattern.faults(lines, "substation", stations, np.arange(len(stations)))
+
+    def admits(self, turbines: Floats, stations: Floats, lines: Lines = ()) -> bool:
+        """Whether a layout is valid, as far as can be said without cables and wind."""
+        if any(self.turbine_faults(turbines)) or any(self.pattern_faults(turbines, stations, lines)):
+            return False
+        return self.placement.admits(turbines, stations)
 
     def _is_in_area(self, turbines: Floats) -> np.ndarray:
         return shapely.distance(shapely.points(turbines), self.area) <= TOLERANCE_M
 
 
-def _legal_sites(case: Case) -> Ints:
+def _legal_sites(case: Case, setbacks: Setbacks) -> Ints:
     site, points = case.site, np.array(case.layout.sites)
-    legal = ~strictly_inside(union(site.exclusions + site.obstacles), points)
+    legal = ~strictly_inside(union(site.exclusions + site.obstacles), points) & setbacks.are_kept(points)
     if site.boundary:
         legal &= shapely.dwithin(union(site.boundary), shapely.points(points), TOLERANCE_M)
     return np.flatnonzero(legal)

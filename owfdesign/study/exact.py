@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from owfdesign.cables import CableProblem, Network, broken_rules
+from owfdesign.cables import CableProblem, broken_rules
 from owfdesign.cables.estimates import Estimate, estimate_network
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.case import Case
@@ -16,35 +16,35 @@ from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.designing import design_farm
 from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import Settings
+from owfdesign.workflow.stored_network import network_of_record
 
 # The search's own cables are only a start for the solver.
 SEARCH_ALONE = {"time_limit": None, "solver": "heuristic", "solver_options": {"runs": 1}}
 
 
-def design_with_exact_cables(case: Case, settings: Settings) -> tuple[DesignRecord, dict[str, Any]]:
+def design_with_exact_cables(case: Case, settings: Settings, extras: Extras) -> tuple[DesignRecord, dict[str, Any]]:
     """The search has its evaluations and the solver the whole time limit, so short searches get equally good cables."""
     from owfdesign.workflow.model import Model
 
-    searched = design_farm(case, settings.model_copy(update=SEARCH_ALONE), Extras())
+    searched = design_farm(case, settings.model_copy(update=SEARCH_ALONE), extras)
     space = LayoutSpace.from_case(case)
-    run, layout = Run(case, space, settings, Extras()), _candidate(space, searched)
-    run.check_cables(layout.turbines, layout.substations)
+    run, built = Run(case, space, settings, extras), np.array(searched.substations)
+    run.check_cables(np.array(searched.turbines), space.placement.all_sites(built))
     assert run.template is not None
-    problem = space.cable_problem(run.template, layout.turbines, layout.substations)
+    layout, model = _candidate(space, searched, tuple(run.template.prices.names)), Model(run, None)
+    problem = run.problem_for(layout, model.farm)
     solution = run.solve(problem, run.start_clock(settings.seconds), layout.network, rescue=False)
-    final, model = Candidate(layout.turbines, layout.substations, solution.network), Model(run, None)
+    final = Candidate(layout.turbines, layout.substations, solution.network)
     model.cost(final)
     search = {key: getattr(searched, key) for key in ("evaluations", "search_seconds", "history")}
     return run.record(final, solution, model.farm, **search), _spread(case, layout) | _estimates(problem)
 
 
-def _candidate(space: LayoutSpace, design: DesignRecord) -> Candidate:
+def _candidate(space: LayoutSpace, design: DesignRecord, type_names: tuple[str, ...]) -> Candidate:
     """A design lists the substations that are built, and a cable problem all the sites."""
-    turbines, built, count = np.array(design.turbines), np.array(design.substations), len(design.turbines)
-    stations = space.placement.all_sites(built)
-    nodes = np.append(np.arange(count), count + space.placement.numbers(built))
-    bends = {cable.source: np.array(cable.route[1:-1]) for cable in design.cables if len(cable.route) > 2}
-    return Candidate(turbines, stations, Network(nodes[[cable.target for cable in design.cables]], bends))
+    built = np.array(design.substations)
+    network = network_of_record(design, space.placement.numbers(built), type_names)
+    return Candidate(np.array(design.turbines), space.placement.all_sites(built), network)
 
 
 def _spread(case: Case, layout: Candidate) -> dict[str, float | None]:

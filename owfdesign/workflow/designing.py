@@ -5,8 +5,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from owfdesign.cables import Limits, Solution
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
@@ -15,7 +13,6 @@ from owfdesign.record import DesignRecord
 from owfdesign.search import chain
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.station_search import move_substations
-from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow.interrupts import stop_on_interrupt
 from owfdesign.workflow.routing import route_farm
@@ -41,7 +38,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
     if extras.start:
         first = start_from(run, extras.start)
     else:
-        first = Candidate(*first_layout(space, np.random.default_rng(settings.seed), packing))
+        first = Candidate.first(space, settings.seed, packing)
     packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
         run.check_cables(first.turbines, first.substations)
@@ -68,7 +65,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         driver.resumes, driver.on_best = extras.start is not None, saver.offer
         model.search(driver)
         if (final := driver.best) is None:
-            raise NotFoundError("no design met all the rules. Raise --time-limit, or relax a cable rule.")
+            raise driver.shortfall("no design met all the rules. Raise --time-limit, or relax a cable rule.")
         saver.offer(final, now=True)
         run.notes += driver.notes
         neighbours = model.neighbour_fields(final)

@@ -11,6 +11,8 @@ from owfdesign.cables import Solution, anneal_networks, broken_rules
 from owfdesign.errors import InputError, NoDesignError, some
 from owfdesign.record import DesignRecord
 from owfdesign.search.candidate import Candidate
+from owfdesign.siting.given_layouts import lines_through
+from owfdesign.workflow.consent import lines_in
 from owfdesign.workflow.run import Run
 from owfdesign.workflow.stored_network import network_of_record
 
@@ -70,14 +72,18 @@ class Saver:
 def start_from(run: Run, design: DesignRecord) -> Candidate:
     """It must keep the case's rules on the layout. Cables that do not keep theirs are left behind."""
     space, turbines, built = run.space, np.array(design.turbines), np.reshape(design.substations, (-1, 2))
-    faults = list(space.turbine_faults(turbines))
-    stations = space.placement.place(turbines) if not faults and not len(built) else space.placement.all_sites(built)
-    if not faults and len(built) and run.case.cables:
-        faults = list(space.placement.faults(turbines, built))
+    stations, lines = built, lines_in(design)
+    if not (faults := list(space.turbine_faults(turbines))):
+        given = len(built) and run.case.cables
+        stations = space.placement.all_sites(built) if given else space.placement.place(turbines)
+        faults = list(space.placement.faults(turbines, built)) if given else []
+    if space.pattern and not faults:
+        lines = lines or lines_through(space, turbines, stations)
+        faults = list(space.pattern_faults(turbines, stations, lines))
     if faults:
         remedy = "Give a design of this case, or put its turbines in layout.positions."
         raise InputError(f"the design breaks {some(faults, 3)}. {remedy}", "--start")
-    return Candidate(turbines, stations if run.case.cables else space.placement.place(turbines))
+    return Candidate(turbines, stations, lines=lines if space.pattern else ())
 
 
 def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candidate:

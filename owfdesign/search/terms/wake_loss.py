@@ -17,6 +17,8 @@ from owfdesign.energy.wakes import Wakes, WakeTable
 from owfdesign.geometry.segments import XY, distance
 from owfdesign.search.terms.term import Chain, SearchSetup, Term
 
+MOST_RANKED_BY_TWIN = 300  # turbines. With more, it would take a tenth of a second each time.
+
 
 class PricedTable(Struct):
     eur_per_gwh: float
@@ -113,7 +115,7 @@ class WakeLoss(Term):
 
     def ranking_eur(self, chain: Chain, shared: PricedTable, own: Losses) -> float:
         estimate = chain.setup.estimate
-        if estimate and estimate.twin:
+        if estimate and estimate.twin and (shared.uses_twin or len(chain.turbines) <= MOST_RANKED_BY_TWIN):
             return shared.eur_per_gwh * float(estimate.twin.lost_gwh(chain.turbines).sum())
         return self.exact_eur(chain, shared, own)
 

@@ -1,0 +1,150 @@
+"""The charts and the small maps of an exploration's page. templates/explore.html draws them."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+from owfdesign.case.fields import Point
+from owfdesign.record import DesignRecord
+from owfdesign.report.charts import BLUE, Axis
+from owfdesign.report.explore_tables import Option, figures_of, objective_of, option_text, ranked, short_value
+from owfdesign.report.scene import CABLE_COLOURS, Frame, cable_groups, site_of
+from owfdesign.study.summary import Summary
+
+LINE_COLOURS, GREY = (BLUE, *CABLE_COLOURS[1:4], CABLE_COLOURS[0], *CABLE_COLOURS[5:8]), "#9aa7b4"
+MOST_TICKS, TICK_CHARACTERS, MOST_NUMBERED = 10, 58, 12
+MAP_ASPECTS = 0.8, 1.6
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    rank: int
+    tip: list[str]
+
+
+class Line(NamedTuple):
+    name: str
+    colour: str
+    dots: list[Dot]
+    is_joined: bool = True
+
+
+@dataclass(frozen=True)
+class Plot:
+    """In pixels."""
+
+    title: str
+    x: Axis
+    y: Axis
+    lines: list[Line]
+    width: ClassVar[int] = 520
+    height: ClassVar[int] = 280
+    most_numbered: ClassVar[int] = MOST_NUMBERED
+
+
+def option_plots(summary: Summary) -> list[Plot]:
+    options = [option for option in ranked(summary) if option[summary["objective"]] is not None]
+    plots = [_against_key(summary, options, key) for key in options[0]["changes"]] if options else []
+    return plots + _energy_against_investment(summary)
+
+
+def _against_key(summary: Summary, options: list[Option], key: str) -> Plot:
+    """A line for each setting of the other keys or, where those are too many, through the best at each value."""
+    figure, objective = objective_of(summary), summary["objective"]
+    in_order = sorted(summary["options"], key=lambda option: int(option["option"][1:]))
+    values = list({json.dumps(own["changes"][key]): own["changes"][key] for own in in_order}.values())
+    numeric = all(type(value) in (int, float) for value in values)
+    places = {json.dumps(value): value if numeric else index for index, value in enumerate(values)}
+    x = _value_axis(key, values, list(places.values()))
+    y = _y_axis(figure.label, [option[objective] / figure.scale for option in options])
+    groups: dict[str, list[Dot]] = {}
+    for option in in_order:
+        if option in options:
+            others = option_text({"changes": {name: own for name, own in option["changes"].items() if name != key}})
+            at = x(places[json.dumps(option["changes"][key])]), y(option[objective] / figure.scale)
+            groups.setdefault(others, []).append(Dot(*at, option["rank"], _tip(summary, option)))
+    if len(groups) <= len(LINE_COLOURS):
+        lines = [Line(name, colour, sorted(groups[name])) for name, colour in zip(groups, LINE_COLOURS, strict=False)]
+    else:
+        dots = sorted((dot for group in groups.values() for dot in group), key=lambda dot: -dot.rank)
+        best = sorted({dot.x: dot for dot in dots}.values())
+        rest = [dot for dot in dots if dot not in best]
+        lines = [Line("Other options", GREY, rest, is_joined=False), Line("The best at each value", BLUE, best)]
+    return Plot(f"{figure.name} against {key}", x, y, lines)
+
+
+def _energy_against_investment(summary: Summary) -> list[Plot]:
+    """By the CAPEX, or in a case with no economics by the cables' cost."""
+    figures, options = figures_of(summary), ranked(summary)
+    known = (key for key in ("capex_eur", "cable_cost_eur") if all(option[key] is not None for option in options))
+    if not (options and (spent := next(known, None)) and all(option["net_aep_gwh"] is not None for option in options)):
+        return []
+    scale = figures[spent].scale
+    x = Axis(figures[spent].label, [option[spent] / scale for option in options], 96, Plot.width - 30)
+    y = _y_axis(figures["net_aep_gwh"].label, [option["net_aep_gwh"] for option in options])
+    dots = [Dot(x(own[spent] / scale), y(own["net_aep_gwh"]), own["rank"], _tip(summary, own)) for own in options]
+    return [Plot("Energy against investment", x, y, [Line("", BLUE, dots[::-1], is_joined=False)])]
+
+
+def _y_axis(label: str, values: list[float]) -> Axis:
+    return Axis(label, values, Plot.height - 50, 16)
+
+
+def _value_axis(key: str, values: list[Any], places: list[float]) -> Axis:
+    """Its ticks are the key's own values."""
+    margin = (max(places) - min(places) or 1) / (2 * len(places))
+    axis = Axis(key, places, 84, Plot.width - 22)
+    axis.span(min(places) - margin, max(places) + margin)
+    ticks = sorted(zip(places, map(short_value, values), strict=True))[:: math.ceil(len(values) / MOST_TICKS)]
+    room = TICK_CHARACTERS // len(ticks)
+    axis.ticks = [(axis(place), text if len(text) <= room else f"{text[: room - 1]}…") for place, text in ticks]
+    return axis
+
+
+def _tip(summary: Summary, option: Option) -> list[str]:
+    figures = figures_of(summary)
+    keys = [key for key in dict.fromkeys((summary["objective"], "net_aep_gwh", "capex_eur")) if option[key] is not None]
+    shown = [f"{figures[key].name}: {figures[key].amount(option[key])}" for key in keys]
+    return [f"Rank {option['rank']}: {option['option']}", option_text(option), *shown]
+
+
+class SmallMap(NamedTuple):
+    """In metres east and south of the north-west corner of a frame that all the maps share."""
+
+    option: Option
+    areas: dict[str, list[str]]
+    lanes: list[str]
+    cables: list[tuple[str, str]]
+    ties: list[str]
+    turbines: list[Point]
+    substations: list[Point]
+
+
+def common_frame(designs: Sequence[DesignRecord]) -> Frame:
+    frames = [Frame.around(design, MAP_ASPECTS) for design in designs]
+    west, south = min(frame.west for frame in frames), min(frame.south for frame in frames)
+    return Frame(west, south, max(own.east for own in frames) - west, max(own.north for own in frames) - south)
+
+
+def small_map(option: Option, design: DesignRecord, frame: Frame) -> SmallMap:
+    def placed(points: Sequence[Point]) -> list[Point]:
+        return [(round(x - frame.west), round(frame.north - y)) for x, y in points]
+
+    def path(points: Sequence[Point]) -> str:
+        return " ".join(f"{x},{y}" for x, y in placed(points))
+
+    site, colours = site_of(design), {group.name: group.colour for group in cable_groups(design)}
+    areas = {"site": site.boundary, "exclusion": site.exclusions, "obstacle": site.obstacles}
+    used = {cable.target - len(design.turbines) for cable in design.cables}
+    return SmallMap(
+        option,
+        {kind: list(map(path, polygons)) for kind, polygons in areas.items()},
+        [path(corridor.line) for corridor in site.corridors],
+        [(path(cable.route), colours[cable.type]) for cable in design.cables],
+        [path(tie.route) for tie in design.ties],
+        placed(design.turbines),
+        placed([point for number, point in enumerate(design.substations) if number in used]),
+    )

@@ -1,0 +1,221 @@
+"""An exploration's results in tables and sentences: options.csv, and text for the terminal and the page."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from owfdesign.errors import some
+from owfdesign.formats.tables.writer import csv_text
+from owfdesign.report.study_tables import Table
+from owfdesign.study.exploring.objective import LOWER_IS_BETTER, NETWORK_COST
+from owfdesign.study.exploring.summary import FIGURES
+from owfdesign.study.summary import Summary
+from owfdesign.study.variants import value_text
+
+Option = dict[str, Any]
+LONGEST_VALUE = 48  # characters
+
+
+class Figure(NamedTuple):
+    """`scale` of the figure's own units make one `unit`."""
+
+    name: str
+    unit: str
+    scale: float
+    decimals: int
+
+    def number(self, value: float | None) -> str:
+        return "none" if value is None else f"{value / self.scale:,.{self.decimals}f}"
+
+    def amount(self, value: float | None) -> str:
+        return self.number(value) + ("" if value is None else self.unit if self.unit == "%" else f" {self.unit}")
+
+    def difference(self, value: float) -> str:
+        """With two digits at least, since a scatter may be tiny."""
+        size = value / self.scale
+        number = f"{size:.2g}" if 0 < size < 10 ** (1 - self.decimals) else self.number(value)
+        return f"{number} {'points' if self.unit == '%' else self.unit}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})"
+
+
+def figures_of(summary: Summary) -> dict[str, Figure]:
+    millions = f"M{summary['currency']}"
+    return {
+        "npv_eur": Figure("NPV", millions, 1e6, 2),
+        "irr_percent": Figure("IRR", "%", 1, 3),
+        "lcoe_eur_per_mwh": Figure("LCOE", f"{summary['currency']}/MWh", 1, 2),
+        "aep_gwh": Figure("AEP", "GWh", 1, 1),
+        "net_aep_gwh": Figure("Net AEP", "GWh", 1, 1),
+        "capex_eur": Figure("CAPEX", millions, 1e6, 1),
+        "cable_cost_eur": Figure("Cables", millions, 1e6, 2),
+        NETWORK_COST: Figure("Network cost", millions, 1e6, 3),
+    }
+
+
+def objective_of(summary: Summary) -> Figure:
+    return figures_of(summary)[summary["objective"]]
+
+
+def ranked(summary: Summary) -> list[Option]:
+    return [option for option in summary["options"] if option["rank"]]
+
+
+def short_value(value: Any) -> str:
+    text = " ".join(value_text(value).replace('"', "").split())
+    return text if len(text) <= LONGEST_VALUE else f"{text[: LONGEST_VALUE - 1]}…"
+
+
+def option_text(option: Option) -> str:
+    """A named option goes by its name alone."""
+    changes = option["changes"].items()
+    return ", ".join(f"{key}=" * (key.partition("_")[0] != "name") + short_value(value) for key, value in changes)
+
+
+def leader_text(summary: Summary) -> str:
+    if not summary["winner"]:
+        return "No design yet"
+    leader, figure = summary["options"][0], objective_of(summary)
+    return f"Leader: {option_text(leader)}, {figure.name} {figure.amount(leader[summary['objective']])}"
+
+
+def options_csv(summary: Summary) -> str:
+    options = summary["options"]
+
+    def columns(*keys: str) -> dict[str, list[Any]]:
+        return {key: [option[key] for option in options] for key in keys}
+
+    varied = {key: [_cell(option["changes"][key]) for option in options] for key in options[0]["changes"]}
+    close = {"too_close_to": [" ".join(option["too_close_to"]) for option in options]}
+    checked: dict[str, list[Any]] = {}
+    for check in summary["wake_checks"]:
+        model, order = check["model"], check["ranking"] or []
+        for key in dict.fromkeys((summary["objective"], "aep_gwh")):
+            checked[f"{key}_{model}"] = [_checked(option, model).get(key) for option in options]
+        checked[f"rank_{model}"] = [
+            order.index(own["option"]) + 1 if own["option"] in order else None for own in options
+        ]
+    results = columns("status", *FIGURES, "behind") | close | checked
+    return csv_text(columns("rank", "option") | varied | results | columns("runs", "seconds", "design", "error"))
+
+
+def ranking_table(summary: Summary) -> Table:
+    """The objective comes first, and a figure that no option has is left out."""
+    figures, objective, options = figures_of(summary), summary["objective"], summary["options"]
+    others = ("npv_eur", "irr_percent", "lcoe_eur_per_mwh", "net_aep_gwh", "capex_eur", "cable_cost_eur")
+    shown = [key for key in others if key != objective and any(option[key] is not None for option in options)]
+    rows = []
+    for option in options:
+        cells = [option["status"], *[""] * (len(shown) + 1)]
+        if option["rank"]:
+            behind = (
+                figures[objective].number(option["behind"])
+                if option["rank"] > 1 and option["behind"] is not None
+                else ""
+            )
+            cells = [figures[objective].number(option[objective]), behind]
+            cells += [figures[key].number(option[key]) for key in shown]
+        rank = f"{option['rank'] or ''}{' ≈' * _is_close_to_one_above(summary, option)}"
+        rows.append(
+            [rank, option["option"], *map(short_value, option["changes"].values()), *cells, str(option["runs"])]
+        )
+    varied = list(options[0]["changes"])
+    headings = ["Rank", "Option", *varied, figures[objective].label, "Behind", *(figures[key].label for key in shown)]
+    return Table("", [*headings, "Runs"], rows, 2)
+
+
+def wake_table(summary: Summary) -> Table | None:
+    if not (checks := summary["wake_checks"]):
+        return None
+    figure, key = objective_of(summary), summary["objective"]
+
+    def cell(option: Option, check: dict[str, Any]) -> str:
+        found = _checked(option, check["model"])
+        rank = f" ({check['ranking'].index(option['option']) + 1})" if check["ranking"] else ""
+        return "not rated" if not found or found["error"] else figure.number(found[key]) + rank
+
+    rows = [
+        [own["option"], option_text(own), f"{figure.number(own[key])} ({own['rank']})", *(cell(own, c) for c in checks)]
+        for own in ranked(summary)
+    ]
+    return Table("", ["Option", f"{figure.label} and rank", "As designed", *(own["model"] for own in checks)], rows, 2)
+
+
+def verdicts(summary: Summary) -> list[str]:
+    """What the ranking shows, and how far to trust it."""
+    return [*_winner(summary), *_closeness(summary), *_under_other_models(summary)]
+
+
+def reasons(summary: Summary) -> list[str]:
+    """Why options have no design, with each reason once."""
+    by_reason: dict[str, list[str]] = {}
+    for option in summary["options"]:
+        if option["status"] in ("impossible", "failed"):
+            by_reason.setdefault(option["error"], []).append(option["option"])
+    return [f"No design for {', '.join(names)}. {reason}" for reason, names in by_reason.items()]
+
+
+def _winner(summary: Summary) -> Iterator[str]:
+    if not (options := ranked(summary)):
+        yield "No option has a design."
+        return
+    figure, key, first = objective_of(summary), summary["objective"], options[0]
+    best = f"{'lowest' if key in LOWER_IS_BETTER else 'highest'} {figure.name}, {figure.amount(first[key])}"
+    if first[key] is None:
+        best = "lowest LCOE, and no option has an IRR"
+    lead = ""
+    if len(options) > 1 and options[1]["behind"] is not None:
+        lead = f" That is {figure.difference(options[1]['behind'])} ahead of {options[1]['option']}."
+    yield f"{first['option']} ({option_text(first)}) has the {best}{'' if summary['complete'] else ', so far'}.{lead}"
+
+
+def _closeness(summary: Summary) -> Iterator[str]:
+    options, figure = ranked(summary), objective_of(summary)
+    if len(options) < 2:
+        return
+    if summary["scatter"] is not None:
+        scatter, short = figure.difference(summary["scatter"]), figure.difference(summary["short_run_scatter"])
+        yield (
+            f"The search's own scatter is {scatter}: runs of one option differ by up to that"
+            + (f", or {short} with the short runs." if short != scatter else ".")
+        )
+    if rivals := options[0]["too_close_to"]:
+        yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by less than the search's own scatter."
+    elif summary["scatter"] is not None:
+        yield f"{options[0]['option']} leads by more than that."
+    pairs = [
+        f"{first['option']} and {second['option']}"
+        for first, second in itertools.pairwise(options[1:])
+        if second["option"] in first["too_close_to"]
+    ]
+    if pairs:
+        yield f"Further down, the scatter leaves open the order of {some(pairs)}."
+
+
+def _under_other_models(summary: Summary) -> Iterator[str]:
+    for check in summary["wake_checks"]:
+        model = check["model"]
+        if check["ranking"] is None:
+            errors = filter(None, (_checked(option, model).get("error") for option in ranked(summary)))
+            yield f"Not every design is rated under {model}. {next(errors, 'The same command rates the rest.')}"
+        elif check["ranking_holds"]:
+            yield f"Under {model} the ranking holds."
+        elif check["winner_holds"]:
+            yield f"Under {model} the winner holds, and the order changes to {some(check['ranking'])}."
+        else:
+            yield f"Under {model} the ranking does not hold: {check['ranking'][0]} wins."
+
+
+def _is_close_to_one_above(summary: Summary, option: Option) -> bool:
+    above = summary["options"][option["rank"] - 2] if (option["rank"] or 0) > 1 else None
+    return bool(above and above["option"] in option["too_close_to"])
+
+
+def _checked(option: Option, model: str) -> dict[str, Any]:
+    return next((check for check in option["wake_checks"] if check["model"] == model), {})
+
+
+def _cell(value: Any) -> Any:
+    return value if type(value) in (int, float) else value_text(value)
