@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+import timeit
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -157,9 +158,7 @@ class AnnealingDriver(LayoutDriver):
         twin, self._twin_s = self._calibration.twin, 0.0
         if not twin or not twin.can_follow(len(turbines)):
             return False
-        began = time.thread_time()
-        twin.lost_gwh(turbines)
-        self._twin_s = time.thread_time() - began
+        self._twin_s = min(timeit.repeat(lambda: twin.lost_gwh(turbines), timer=time.thread_time, repeat=2, number=1))
         by_clock = LAST_STAGE.share * self._limits.remaining * LAST_STAGE.whole_farm_trials / max(self._twin_s, 1e-6)
         by_count = LAST_STAGE.share * self._most_evaluations / LAST_STAGE.trial_cost / len(turbines)
         return min(by_clock, by_count) >= LAST_STAGE.fewest_trials

@@ -35,10 +35,7 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         return route_farm(case, settings, extras)
     run, began = Run(case, space, settings, extras), time.monotonic()
     packing = run.start_clock(min(settings.seconds, LONGEST_PACKING_S))
-    if extras.start:
-        first = start_from(run, extras.start)
-    else:
-        first = Candidate.first(space, settings.seed, packing)
+    first = start_from(run, extras.start) if extras.start else Candidate.first(space, settings.seed, packing)
     packing_s = max(time.monotonic() - began - 1, 0)
     if case.cables:
         run.check_cables(first.turbines, first.substations)

@@ -66,7 +66,7 @@ def test_a_pywake_model_gives_the_published_iea37_energy():
 def test_chunks_do_not_change_the_energy(monkeypatch):
     model, layout = model_and_estimate({"wake.directions": 36})[0], scattered(10, 0)
     whole = model.aep_gwh(layout)
-    monkeypatch.setattr("owfdesign.energy.model.MOST_CELLS_PER_CHUNK", 1)
+    monkeypatch.setattr("owfdesign.energy.evaluation.MOST_CELLS_PER_CHUNK", 1)
     assert model.aep_gwh(layout) == pytest.approx(whole, rel=1e-12)
 
 
