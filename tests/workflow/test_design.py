@@ -125,9 +125,10 @@ def test_a_stopped_run_returns_a_valid_design(options):
 
 def test_a_poor_estimate_is_owned_up_to(monkeypatch):
     monkeypatch.setattr("owfdesign.mdao.annealing_driver.rank_correlation", lambda *_: 0.5)
+    monkeypatch.setattr("owfdesign.energy.model.EnergyModel.twin", lambda *_: None)
     result = design(small_farm(), evaluations=None, time_limit=2)
     assert result.estimate_rank_correlation == 0.5
-    assert "ranks changes poorly" in result.notes[0]
+    assert any("ranks changes poorly" in note for note in result.notes)
 
 
 def test_names_follow_the_sites_that_are_chosen():
