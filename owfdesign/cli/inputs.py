@@ -164,7 +164,8 @@ def _summary(imported: "Imported", out: Path, design: Path | None) -> list[str]:
     stations = case.substations.most_built if case.substations else 0
     lines = [f"Wrote {out}: {case.layout.turbine_count} turbine(s) and {stations} substation(s)."]
     if network:
-        found = f"{len(network.cables)} cables, {(network.cable_length_m or 0) / 1e3:,.1f} km"
+        ties = f" and {len(network.ties)} tie(s)" if network.ties else ""
+        found = f"{len(network.cables)} cables{ties}, {(network.cable_length_m or 0) / 1e3:,.1f} km"
         lines.append(f"Wrote {design}: {found}." if design else f"The file has a network ({found}). --design saves it.")
     if imported.defaults:
         lines += ["", "Defaults, marked DEFAULT in the case. Check them before trusting a figure:"]

@@ -115,7 +115,13 @@ class _Resolver:
         around = draft.surroundings() if key == "wind" else draft.known_points()
         if key in (EXCLUSIONS, OBSTACLES, CORRIDORS) and isinstance(landfall := draft.get("economics.landfall"), list):
             around = draft.known_points([landfall])  # the export cable meets them too
-        return Request(wanted, frozenset(named_for), draft.dotted(), around, farm=reference.farm)
+        others = [
+            place(r.source) for entries in self.references.values() for r in entries.values() if r is not reference
+        ]
+        layers = frozenset(name.casefold() for path, _, names, _ in others if path == own[0] for name in names or ())
+        return Request(
+            wanted, frozenset(named_for), draft.dotted(), around, farm=reference.farm, layers_elsewhere=layers
+        )
 
     def _read(self, key: str, reference: Reference) -> Any:
         value = self._value(key, reference, self._request(key, reference))

@@ -37,7 +37,7 @@ def note_free_corridors(corridors: Entries, source: Source) -> Entries:
 def neighbours_of(found: Draft, reference: Reference, draft: Draft) -> Entries:
     source, farms = reference.source, without_our_farm(found.get(NEIGHBOURS) or [], draft, reference.source)
     if not farms:
-        raise InputError(f"{source.path} has no turbines but ours. Name a file of the other farm's.", reference.label)
+        raise InputError(f"{source.path} has no turbines of another farm. Name a file that has.", reference.label)
     is_one_entry, names = reference.label.endswith(".positions"), some([farm["name"] for farm in farms])
     if len(farms) > 1 and is_one_entry and source.suffix in YAML_SUFFIXES:
         raise InputError(f"{source.path} has {names}. Give {{file: ..., farm: N}}, from 0.", reference.label)

@@ -127,6 +127,9 @@ def test_layers_are_read_by_their_names_or_asked_for(tmp_path):
     assert (len(site.obstacles), site.corridors[0].setback_m, len(result.case.layout.positions)) == (2, 50, 4)
     assert noted(result, "and not soil")
     assert union(case_with(tmp_path, exclusions={"file": path.name, "layer": "soil"}).site.exclusions).equals(reef)
+    for choice in ({"layer": "wrecks"}, {}):
+        site = case_with(tmp_path, boundary=path.name, obstacles={"file": path.name, "buffer_m": 50, **choice}).site
+        assert (len(site.boundary), len(site.obstacles)) == (1, 2)
     write_map(path, [reef], layer="old lease")
     with pytest.raises(InputError, match=r"which of the layers lease, old lease.*--layer"):
         import_file(path)

@@ -26,6 +26,7 @@ class Request:
     # On import, it stands in for a missing turbine, or just its rating, before the wind and cables that depend on it.
     default_turbine: Callable[[Draft, bool], None] | None = None
     nodes: Sequence[Any] = ()  # on import, the turbines and substations of the files before, for a map of cables alone
+    layers_elsewhere: frozenset[str] = frozenset()  # in lower case, those of this file that other keys name
 
     def number(self, key: str) -> float | None:
         """A size that the case gives. A faulty one is left for the case's validation to name."""

@@ -70,8 +70,11 @@ def choose_layers(layers: list[Listed], request: Request, source: Source) -> tup
     if not layers:
         raise InputError("has no layer with shapes. Export it again, with its geometry.")
     named = _named(layers, source)
-    chosen = named or (layers if len(layers) == 1 else _by_name(layers, request))
-    if others := [layer.name for layer in layers if layer not in chosen]:
+    free = [layer for layer in layers if layer.name.casefold() not in request.layers_elsewhere] or layers
+    if request.key not in (EXCLUSIONS, OBSTACLES) and request.named_for & {EXCLUSIONS, OBSTACLES}:
+        free = [layer for layer in free if layer.kind not in (EXCLUSIONS, OBSTACLES)] or free  # that key reads them
+    chosen = named or (layers if len(layers) == 1 else _by_name(free, request))
+    if others := [layer.name for layer in free if layer not in chosen]:
         source.note(f"the layer {some([layer.name for layer in chosen])} was read, and not {some(others, 20)}.")
     return chosen, bool(named)
 

@@ -117,7 +117,7 @@ def _read(root: Node, request: Request, draft: Draft, source: Source) -> None:
         farm = choose_farm(farms, request.farm, unheard)
         layout = choose_layout(farm, None, unheard)
     else:
-        farm = choose_farm(farms, request.farm, source)
+        farm = choose_farm(farms, 0 if draft.is_complete else request.farm, source)
         layout = choose_layout(farm, request.layout, source)
     if section in (None, "turbine") and (turbine := root if root.get("performance") else choose_turbine(farm, layout)):
         if "turbine" in request.elsewhere:
