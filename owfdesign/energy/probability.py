@@ -9,6 +9,7 @@ from owfdesign.arrays import Floats
 from owfdesign.case.resource import HIGHEST_TOTAL_PROBABILITY
 from owfdesign.errors import InputError
 
+GWH_PER_WATT_YEAR = 8760e-9
 WORTH_A_NOTE = 0.002
 # Half a step off the sectors' edges, and so many that no sector gains or loses by rounding.
 FINE_DIRECTIONS_DEG = (np.arange(7200) + 0.5) / 20
@@ -20,8 +21,10 @@ def direction_step_deg(directions_deg: Floats) -> float:
     return float(steps.mean() if len(steps) and np.allclose(steps, steps[0]) else 360 / len(directions_deg))
 
 
-def local_wind(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Any:
-    heights = np.full(len(points), model.windTurbines.hub_height())
+def local_wind(
+    model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats, heights: Floats | None = None
+) -> Any:
+    heights = np.full(len(points), model.windTurbines.hub_height()) if heights is None else heights
     step = direction_step_deg(directions_deg)
     try:
         return model.site.local_wind(*points.T, h=heights, wd=directions_deg, ws=speeds_m_s, wd_bin_size=step)
@@ -33,7 +36,7 @@ def local_wind(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: F
 def probability_notes(model: Any, points: Floats, directions_deg: Floats, speeds_m_s: Floats) -> Iterator[str]:
     """Raises `InputError` if the site holds more than a year. Directions that sample it unevenly get a note."""
     wind = local_wind(model, points, directions_deg, speeds_m_s)
-    total, sectors = _total(wind), _whole_circle_sectors(model.site)
+    total, sectors = _total(wind), whole_circle_sectors(model.site)
     fine = local_wind(model, points, FINE_DIRECTIONS_DEG, speeds_m_s) if sectors else wind
     if (held := _total(fine)) > HIGHEST_TOTAL_PROBABILITY:
         raise InputError(
@@ -72,7 +75,7 @@ def _free_power_w(model: Any, wind: Any) -> float:
     return float((power_w * wind.P_ilk * np.ones((1, len(wind.wd), 1))).sum())
 
 
-def _whole_circle_sectors(site: Any) -> int:
+def whole_circle_sectors(site: Any) -> int:
     """How many sectors the site has, if they go all the way round, and otherwise 0."""
     data = getattr(site, "ds", None)
     edges = data.wd.values if data is not None and "wd" in data.dims else []

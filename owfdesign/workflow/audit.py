@@ -12,7 +12,7 @@ from owfdesign.cables.certificate import shows_optimal
 from owfdesign.cables.check import tree_fault
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.cables.rules.export import exports_of
-from owfdesign.cables.solver import DEFAULT_GAP
+from owfdesign.cables.solver import DEFAULT_GAP, available_cores
 from owfdesign.case import Case
 from owfdesign.case.fields import Point
 from owfdesign.economics import Plant
@@ -26,6 +26,7 @@ from owfdesign.siting.space import LayoutSpace
 from owfdesign.workflow import figures
 from owfdesign.workflow.consent import examine, lines_in
 from owfdesign.workflow.corrections import former_energy, is_from_first_release, why_former_bound_fails
+from owfdesign.workflow.neighbours import neighbour_fields
 from owfdesign.workflow.run import Extras
 from owfdesign.workflow.stored_network import network_of_record
 
@@ -33,6 +34,7 @@ COMPARED = (
     "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
     "cable_loss_gwh", "failure_loss_gwh", "repair_eur_per_year", "failure_cost_eur", "gross_aep_gwh", "wake_loss_gwh",
     "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw", "max_turbulence_ratio",
+    "lost_to_neighbours_gwh", "taken_from_neighbours_gwh",
 )  # fmt: skip
 TOLERANCE = 1e-5
 
@@ -57,6 +59,7 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     if len(turbines) != space.count:
         return Audit(DesignRecord(**fields, case=case), tuple(faults))
     energy = extras.energy or (EnergyModel.from_case(case) if case.wind else None)
+    energy = energy and energy.on_cores(available_cores())
     production, laid = energy.production(turbines) if energy else None, None
     found = examine(case, space, energy, turbines, np.reshape(design.substations, (-1, 2)), lines_in(design))
     fields, faults, notes = fields | found.fields, faults + found.faults, notes + found.notes
@@ -72,6 +75,7 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
     if energy and production:
         fields |= figures.energy_fields(case, production.energy_gwh(len(turbines)))
         fields |= figures.yield_fields(case, energy, turbines, fields)
+        fields |= neighbour_fields(energy, turbines, fields["aep_gwh"])
         notes += energy.check_probability(turbines)
         fields |= _money(case, laid, fields, extras)
         if _differs(design.aep_gwh, fields["aep_gwh"]) and (before := former_energy(case, design, extras)):

@@ -50,4 +50,5 @@ class OwnModels:
             energy = EnergyModel.from_case(case, self.site, self.turbine)
         if self.wind_farm_model is not None or self.turbine is not None:
             case = with_turbine(case, energy.wind_farm_model.windTurbines)
+        energy = energy and energy.beside(case)
         return case, Extras(energy, self.cost_model(case) if self.makes_cost_models else self.cost_model)
