@@ -1,6 +1,6 @@
 """Cable routing on the papers' farms."""
 
-from harness import Bench, Result, table
+from harness import Bench, Result, load, table
 
 import owfdesign
 
@@ -69,3 +69,14 @@ def other_papers(bench: Bench) -> str:
     results = {name: bench.run(f"{name}-milp", "cables", name, 120) for name in bench.some(OTHER_PAPERS)}
     rows = [[name, cell(result, 1, 0), gap(result), OTHER_PAPERS[name]] for name, result in results.items()]
     return table(["Case", "`milp` (s)", "Gap", "Paper"], rows)
+
+
+def rings(bench: Bench) -> str:
+    rows = []
+    for name in bench.some(["ormonde-a", "hornsrev1-a", "dantysk-a", "thanet-a"]):
+        case = load(name).replace({"cables.topology": "rings"})
+        ours, theirs = (
+            bench.run(f"{name}-rings", "cables", case, 60, "--solver", each) for each in ("milp", "optiwindnet")
+        )
+        rows.append([name, cell(ours), gap(ours), km(ours), cell(theirs), km(theirs)])
+    return table(["Case", "`milp` (s)", "Gap", "km", "OptiWindNet (s)", "km"], rows)

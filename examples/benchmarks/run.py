@@ -2,7 +2,7 @@
 
 python examples/benchmarks/run.py [SECTION ...]
 
-All sections take about 90 minutes on two idle cores. The peers need the extras `topfarm` and `optiwindnet`.
+All sections take over two hours on two idle cores. The peers need the extras `topfarm` and `optiwindnet`.
 """
 
 import argparse
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cables
 import designs
+import plants
 import speed
 from harness import Bench
 
@@ -18,11 +19,15 @@ from owfdesign.search.chain import compile_kernels
 SECTIONS = {
     "rate": speed.rate,
     "start-up": speed.start_up,
+    "north-sea": plants.north_sea,
+    "together": plants.together,
+    "siting": plants.siting,
     "design": designs.borssele,
     "records": designs.records,
     "wakes": designs.wake_models,
     "size": speed.size,
     "test-bed": cables.test_bed,
+    "rings": cables.rings,
     "papers": cables.other_papers,
 }
 

@@ -1,0 +1,50 @@
+"""Present-day plants, under the rules of a consent."""
+
+from harness import Bench, Result, load, table
+
+PATTERNS = {
+    "`grid` with `perimeter`, as built in": {"kind": "grid", "perimeter": True},
+    "None": None,
+    "`rows`": {"kind": "rows"},
+    "`grid`": {"kind": "grid"},
+}
+HEADER = ["NPV, M EUR", "AEP, GWh", "Cables, M EUR", "Gap", "Seconds", "GB"]
+
+
+def figures(result: Result) -> list[str]:
+    if (design := result.design) is None:
+        return ["no valid design", *[""] * 5]
+    gap = "" if design.gap is None else f"{design.gap:.2%}"
+    money = f"{design.npv_eur / 1e6:.1f}", f"{design.aep_gwh:,.1f}", f"{design.cable_cost_eur / 1e6:.1f}"
+    return [*money, gap, f"{result.seconds:.0f}", f"{result.memory_gb:.2f}"]
+
+
+def north_sea(bench: Bench) -> str:
+    cases = {name: load("north-sea").replace({"layout.pattern": PATTERNS[name]}) for name in bench.some(PATTERNS)}
+    rows = [[name, *figures(bench.run("north-sea", "design", case, 120))] for name, case in cases.items()]
+    return table(["`layout.pattern`", *HEADER], rows)
+
+
+def together(bench: Bench) -> str:
+    case, seeds = load("north-sea").replace({"layout.pattern": None}), bench.some(range(3))
+
+    def npv(approach: str, seed: int) -> str:
+        return figures(bench.run(f"north-sea-{approach}", "design", case, 60, "--approach", approach, "--seed", seed))[
+            0
+        ]
+
+    rows = [[approach, *(npv(approach, seed) for seed in seeds)] for approach in ("simultaneous", "sequential")]
+    return table(["NPV, M EUR", *(f"Seed {seed}" for seed in seeds)], rows)
+
+
+def siting(bench: Bench) -> str:
+    published = bench.run("iea22-published", "cables", "iea22-north-published", 30).design
+    ours = bench.run("iea22", "design", "iea22-north", 120).design
+    class_c = load("borssele").replace({"turbulence": {"reference_intensity": 0.12}})
+    calm = bench.run("borssele-class-c", "design", class_c, 60).design
+    rows = [
+        ["IEA Wind 2200-22 north, the published layout with our cables", f"{published.lcoe_eur_per_mwh:.2f} EUR/MWh"],
+        ["The same farm, designed in 120 s", f"{ours.lcoe_eur_per_mwh:.2f} EUR/MWh"],
+        ["Borssele within class C turbulence, in 60 s", f"An IRR of {calm.irr_percent:.3f}%"],
+    ]
+    return table(["Run", "Result"], rows)
