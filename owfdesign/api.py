@@ -7,11 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from owfdesign.atomic import write_atomically
 from owfdesign.case import Case
+from owfdesign.errors import InputError
 from owfdesign.files.case_file import load_case, naming_the_file
 from owfdesign.files.design_file import read_design
+from owfdesign.files.design_json import design_json
 from owfdesign.record import DesignRecord, Progress
-from owfdesign.report.folder import prepare_folder, save_design
+from owfdesign.report.folder import prepare_folder, save_design, saved_design_in
 from owfdesign.report.summary import summary_rows
 from owfdesign.workflow.audit import Audit, audit_design
 from owfdesign.workflow.own_models import OwnModels
@@ -52,6 +55,7 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
     The options are the command's flags: `time_limit`, `evaluations`, `seed`, `jobs`, `approach`, `search`, `solver`,
     `gap` and `solver_options`. A PyWake `wind_farm_model`, `site` or `turbine`, and a `cost_model`, take the place of
     the case's own. Setting the event `stop` ends the run, and `on_progress` is called with each better design.
+    The file `checkpoint` holds the best design as the run goes, and `start` is a design to go on from.
     `check_with` names other wake models, under which the finished design is rated too.
     """
     from owfdesign.workflow.designing import design_farm
@@ -68,6 +72,9 @@ def route_cables(case: CaseSource, **options: Any) -> Design:
     """Route the cables of the case's layout. It takes the options of `design`, other than `check_with`."""
     from owfdesign.workflow.routing import route_farm
 
+    for name in ("start", "checkpoint"):
+        if options.get(name) is not None:
+            raise InputError("is for the layout search of design. Leave it out.", name)
     with opened(case) as loaded:
         return Design.of(route_farm(*_split(loaded, **options)))
 
@@ -101,8 +108,16 @@ def _split(
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_stage: Callable[[str], None] | None = None,
+    start: DesignRecord | str | Path | None = None,
+    checkpoint: str | Path | None = None,
     **settings: Any,
 ) -> tuple[Case, Settings, Extras]:
     case, extras = OwnModels.taken_from(settings).applied(case)
     extras = replace(extras, stop=stop or extras.stop, on_stage=on_stage or extras.on_stage, on_progress=on_progress)
+    if start is not None:
+        extras = replace(
+            extras, start=start if isinstance(start, DesignRecord) else read_design(saved_design_in(start))
+        )
+    if checkpoint is not None:
+        extras = replace(extras, on_design=lambda best: write_atomically(Path(checkpoint), design_json(best)))
     return case, Settings.of(**settings), extras

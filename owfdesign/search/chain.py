@@ -14,6 +14,7 @@ from owfdesign.cables.tree import annealed_tree, annealing
 from owfdesign.cables.tree.annealed_tree import AnnealedTree, bare_nodes, compile_rules, network_of
 from owfdesign.cables.tree.hooks import CompiledRules
 from owfdesign.cables.tree.state import TreeState, Wiring
+from owfdesign.energy.twin import farm as twin
 from owfdesign.energy.wakes import Wakes, WakeTable, place_all
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.hooks import ChainState, SharedState
@@ -31,6 +32,7 @@ def compile_kernels() -> None:
     """All of them, ahead of a time limit, which compiling would eat into."""
     annealed_tree.compile_kernels()
     sweep(TreeState.new(), CompiledRules.new(), SharedState.new(), ChainState.new(), 0, 0.0)
+    twin.compile_kernels()
     place_all(Wakes.new(), WakeTable.new(), np.zeros((0, 2)))
     rate_all(TurbulenceTable.new(), Excesses.new(), TreeState.new())
 
@@ -48,7 +50,8 @@ class Chain:
         self.tree = bare_nodes(start.turbines, start.substations[chosen], *seed)
         if setup.cables:
             problem = setup.cables_at(start.turbines, start.substations).with_substations(chosen)
-            network = network_of(problem, model.tree, model.tree) if model else first_network(problem)
+            given = start.network if setup.space.placement.builds_all else None
+            network = network_of(problem, model.tree, model.tree) if model else given or first_network(problem)
             self.tree = AnnealedTree(problem, compile_rules(problem), network, *seed).state
             self.tree.weight_fall = 1  # a rule that is broken again and again would drag the layout along
         self.tree.site[: self.stations.start] = setup.space.site_numbers(start.turbines)
