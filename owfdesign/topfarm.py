@@ -52,7 +52,7 @@ def cost_component(
     `cables`, `economics`, `substations` and `water_depth_m` take what those keys take in a case file.
     """
     substations = dict(substations or CENTROID)
-    site = {"water_depth_m": water_depth_m, "boundary": [_any_outline(water_depth_m, substations)]}
+    site = {"water_depth_m": water_depth_m, "boundary": [_any_outline(water_depth_m, substations, economics)]}
     case = Case.from_dict({
         "name": "topfarm", "objective": objective, "site": site, "layout": {"count": count, "min_spacing_diameters": 1},
         "turbine": turbine_keys(wind_farm_model.windTurbines, rated_rpm),
@@ -83,17 +83,19 @@ def final_design(problem: Any, **options: Any) -> Design:
             changes |= {"substations.placement": "fixed", "substations.positions": placed.tolist()}
     if farm.economics:
         changes["economics.energy_price_eur_per_mwh"] = farm.get_val("energy_price").item()
+        changes["economics.availability"] = farm.get_val("availability").item()
         options = {"cost_model": farm.economics.cost_model, **options}
     return route_cables(farm.case.replace(changes), wind_farm_model=farm.energy.energy, **options)
 
 
-def _any_outline(water_depth_m: Any, substations: dict[str, Any]) -> list[list[float]]:
+def _any_outline(water_depth_m: Any, substations: dict[str, Any], economics: Mapping[str, Any]) -> list[list[float]]:
     """A case is validated with a boundary, and TOPFARM's is not known yet. This one agrees with the other keys."""
     try:
         if isinstance(water_depth_m, Mapping):
             x, y = water_depth_m["x_m"], water_depth_m["y_m"]
             return shapely.get_coordinates(shapely.box(min(x), min(y), max(x), max(y))).tolist()
-        return (np.array(substations["positions"][0], float) + TRIANGLE_M).tolist()
+        known = substations["positions"][0] if "positions" in substations else economics["landfall"]
+        return (np.array(known, float) + TRIANGLE_M).tolist()
     except (KeyError, IndexError, TypeError, ValueError):  # absent, or wrong in a way that the case will explain
         return TRIANGLE_M.tolist()
 

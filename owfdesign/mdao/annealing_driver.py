@@ -210,7 +210,7 @@ class AnnealingDriver(LayoutDriver):
         given = self._space.start is not None or np.array_equal(self._problem().get_val("x"), start.turbines[:, 0])
         if self.resumes or (given and self._model_s < SCHEDULE.early_share * self._seconds):
             whole = self.resumes and (start.network is not None or not self._search_setup.cables)
-            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed):
+            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed, reroute=True):
                 self._rate(candidate)
 
     def _learn(self) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import Limits, Network, SubstationChoice, broken_rules
 from owfdesign.cables.cooling import cool
+from owfdesign.cables.estimates import HOTTEST
 from owfdesign.cables.site_choice import first_network
 from owfdesign.cables.tree import annealed_tree, annealing
 from owfdesign.cables.tree.annealed_tree import AnnealedTree, bare_nodes, compile_rules, network_of
@@ -128,10 +129,11 @@ class Chain:
         stations = space.placement.place(turbines, self._all_stations())
         return Candidate(turbines, stations, lines=self.lines) if space.admits(turbines, stations, self.lines) else None
 
-    def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
+    def candidate(self, seed: int, insist: bool = True, reroute: bool = False) -> Candidate | None:
         """That layout with its cables, if they are valid or soon mended.
 
         Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
+        With `reroute`, the cables are annealed anew, as those of a chain that has not run yet need.
         """
         layout, turbulence = self.layout(), self.setup.turbulence
         if layout and turbulence and turbulence.excess(turbulence.ratios(layout.turbines)):
@@ -141,9 +143,9 @@ class Chain:
             return layout
         problem = self.setup.cables_at(layout.turbines, layout.substations)
         choice, network = SubstationChoice(problem, self.chosen), network_of(problem, self.tree, self.tree)
-        if (insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network)):
+        if reroute or ((insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network))):
             mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed)
-            cool(mending, MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
+            cool(mending, HOTTEST if reroute else MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
             network = mending.best() or network
         wide: Network = choice.widen(network)
         return None if broken_rules(problem, wide) else replace(layout, network=wide)

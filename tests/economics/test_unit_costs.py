@@ -90,6 +90,7 @@ def test_the_partials_of_a_whole_plant(model):
         "layout.count": 6,
         "site.water_depth_m": depth,
         "cables.topology": "rings",
+        "cables.failures.per_km_year": 0.002,
         "cables.types.1.max_turbines": 3,
     }
     problem = om.Problem(reports=False)

@@ -199,3 +199,20 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.delitem(sys.modules, "owfdesign.topfarm")
     with pytest.raises(ImportError, match=r"pip install .*\[topfarm\]"):
         importlib.import_module("owfdesign.topfarm")
+
+
+def test_a_present_day_plant_keeps_its_figures_from_the_problem_to_the_design():
+    cables = {
+        "types": "33kv",
+        "topology": "rings",
+        "spacing_m": 30,
+        "failures": {"per_km_year": 0.01, "repair_days": 60},
+    }
+    economics = {**ECONOMICS, "model": "unit-costs", "availability": 0.9, "landfall": [9000, 300]}
+    problem = TopFarmProblem(
+        {"x": X, "y": Y}, cost(cables=cables, economics=economics), constraints=[BOUNDARIES["convex hull"]()]
+    )
+    problem.evaluate()
+    design = final_design(problem, time_limit=5, solver="heuristic")
+    assert design.ties and design.export_routes
+    assert design.npv_eur == pytest.approx(problem["npv"].item(), rel=1e-3)

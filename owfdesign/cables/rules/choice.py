@@ -30,7 +30,7 @@ class ChooseSubstations(CableRule):
         return self._own_price_eur(problem) + platform_eur
 
     def _own_price_eur(self, problem: Problem) -> Floats:
-        return np.array(problem.placement.cost_eur or [0.0] * len(problem.substations))
+        return np.array(problem.placement.cost_eur or [0.0] * len(problem.substations))[: len(problem.substations)]
 
     def sites_eur(self, problem: Problem) -> Any:
         return lambda network: self.plant_eur(LaidNetwork(problem, network))
