@@ -193,7 +193,7 @@ class DesignRecord(Record):
 
     @property
     def currency(self) -> str:
-        return self.case.economics.currency if self.case and self.case.economics else "EUR"
+        return self.case.currency if self.case else "EUR"
 
     @property
     def gap_text(self) -> str:

@@ -90,6 +90,10 @@ class Case(Section):
         return at_air_density(neighbour.turbine or self.turbine, self.wind.air_density_kg_m3 if self.wind else None)
 
     @property
+    def currency(self) -> str:
+        return self.economics.currency if self.economics else "EUR"
+
+    @property
     def min_spacing_m(self) -> float:
         return (self.layout.min_spacing_diameters or 0) * (self.turbine.diameter_m or 0)
 

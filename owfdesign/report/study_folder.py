@@ -47,7 +47,7 @@ def save_study(plan: Plan, store: Store) -> Summary:
     write_atomically(store.folder / PLOT_FILES[plan.kind], png)
     page = render_page(
         "study.html", plan.case.name, study=summary, study_headline=headline_rows(summary),
-        tables=result_tables(summary), runs=runs_table(rows), plot=base64.b64encode(png).decode(),
+        tables=result_tables(summary), runs=runs_table(rows, plan.case.currency), plot=base64.b64encode(png).decode(),
         **(design_context(best) if best else {}),
     )  # fmt: skip
     write_atomically(store.folder / "report.html", page)

@@ -32,7 +32,7 @@ def study_png(plan: Plan, rows: list[Row]) -> bytes:
     png = io.BytesIO()
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _box_plots(plan, rows) if plan.kind == "compare" else _estimate_plots(rows)
+        figure = _box_plots(plan, rows) if plan.kind == "compare" else _estimate_plots(rows, plan.case.currency)
         handles = [Patch(color=COLOURS[approach], label=approach.capitalize()) for approach in APPROACHES]
         figure.legend(handles=handles, loc="outside upper right", ncols=2, frameon=False)
         figure.suptitle(_shortened(plan.case.name, 50), x=0.01, ha="left", weight="bold")
@@ -46,7 +46,7 @@ def _box_plots(plan: Plan, rows: list[Row]) -> Figure:
     figure = Figure(figsize=(12, 4.4 if side_by_side else 10))
     panels = figure.subplots(1, len(PLOTTED)) if side_by_side else figure.subplots(len(PLOTTED), sharex=True)
     for axes, key in zip(panels, PLOTTED, strict=True):
-        label, scale, _ = FIGURES[key]
+        label, scale = FIGURES[key][0].format(plan.case.currency), FIGURES[key][1]
         for variant in range(count):
             for approach, offset in zip(APPROACHES, (-0.2, 0.2), strict=True):
                 values = [row[key] for row in finished(rows, variant=variant, approach=approach)]
@@ -89,7 +89,7 @@ def _label_variants(axes: Axes, plan: Plan) -> None:
         axes.set_xticks(range(count), [f"v{index}\n{text}" for index, text in enumerate(lines)], size=9)
 
 
-def _estimate_plots(rows: list[Row]) -> Figure:
+def _estimate_plots(rows: list[Row], currency: str) -> Figure:
     figure = Figure(figsize=(12, 8.5))
     panels = figure.subplots(2, len(ESTIMATES), sharex="row", sharey="row")
     for (costs, errors), estimate in zip(panels.T, ESTIMATES, strict=True):
@@ -102,9 +102,9 @@ def _estimate_plots(rows: list[Row]) -> Figure:
         least = min((row["cable_cost_eur"] / 1e6 for row in finished(rows)), default=0)
         costs.axline((least, least), slope=1, color=MUTED, linewidth=1, linestyle="--", zorder=0.9)
         errors.axhline(0, color=MUTED, linewidth=1, linestyle="--", zorder=0.9)
-        costs.set(title=ESTIMATE_NAMES[estimate], xlabel="The solver's cable cost (MEUR)")
+        costs.set(title=ESTIMATE_NAMES[estimate], xlabel=f"The solver's cable cost (M{currency})")
         errors.set(xlabel="Mean distance between turbines (diameters)")
-    panels[0, 0].set_ylabel("Estimated cable cost (MEUR)")
+    panels[0, 0].set_ylabel(f"Estimated cable cost (M{currency})")
     panels[1, 0].set_ylabel("Error of the estimate (%)")
     return figure
 

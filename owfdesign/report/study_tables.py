@@ -7,13 +7,13 @@ from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, Summary
 from owfdesign.study.variants import describe, value_text
 
-# By figure: its label, how many of its units make one of the label's, and the decimals shown.
+# By figure: its label with a place for the currency, how many of its units make one of the label's, and the decimals shown.
 FIGURES = {
     "irr_percent": ("IRR (%)", 1, 3),
-    "npv_eur": ("NPV (MEUR)", 1e6, 2),
-    "lcoe_eur_per_mwh": ("LCOE (EUR/MWh)", 1, 3),
+    "npv_eur": ("NPV (M{})", 1e6, 2),
+    "lcoe_eur_per_mwh": ("LCOE ({}/MWh)", 1, 3),
     "aep_gwh": ("AEP (GWh)", 1, 2),
-    "cable_cost_eur": ("Cable cost (MEUR)", 1e6, 2),
+    "cable_cost_eur": ("Cable cost (M{})", 1e6, 2),
 }
 ESTIMATE_NAMES = {"esau_williams": "Esau-Williams", "heuristic": "Annealed tree"}
 RUN_COLUMNS = ("cable_length_m", "gap", "evaluations", "search_seconds", "seconds")
@@ -46,7 +46,10 @@ def result_tables(summary: Summary) -> list[Table]:
     variants = summary["variants"]
     titles = [f"v{index}: {describe(own['changes'])}" if own["changes"] else "" for index, own in enumerate(variants)]
     if summary["kind"] == "compare":
-        return [_comparison_table(title, variant) for title, variant in zip(titles, variants, strict=True)]
+        return [
+            _comparison_table(title, variant, summary["currency"])
+            for title, variant in zip(titles, variants, strict=True)
+        ]
     tables = [_accuracy_table(title, variant) for title, variant in zip(titles, variants, strict=True)]
     return [_accuracy_table("All variants", summary), *tables] if len(tables) > 1 else tables
 
@@ -61,29 +64,35 @@ def headline_rows(summary: Summary) -> list[tuple[str, str]]:
     which = " in v0" * (len(summary["variants"]) > 1)
     return [
         (f"IRR gain{which}", _number(summary["irr_gain_points"], "+.3f", unit=" points")),
-        (f"NPV gain{which}", _number(summary["npv_gain_eur"], "+,.2f", 1e6, " MEUR")),
+        (f"NPV gain{which}", _number(summary["npv_gain_eur"], "+,.2f", 1e6, f" M{summary['currency']}")),
         (f"p-value of the IRR gain{which}", _number(summary["p_value"], ".2g")),
         runs,
     ]
 
 
-def runs_table(rows: list[Row]) -> Table:
+def runs_table(rows: list[Row], currency: str) -> Table:
     def cells(row: Row) -> list[str]:
         figures = [_number(row.get(key), f",.{decimals}f", scale) for key, (_, scale, decimals) in FIGURES.items()]
         return [row["run"], row.get("error") or row["status"], *figures, _number(row.get("evaluations"), ",.0f")]
 
-    headings = ["Run", "Outcome", *(label for label, _, _ in FIGURES.values()), "Layouts tried"]
+    headings = ["Run", "Outcome", *(label.format(currency) for label, _, _ in FIGURES.values()), "Layouts tried"]
     return Table("", headings, [cells(row) for row in rows], 2)
 
 
-def _comparison_table(title: str, variant: Summary) -> Table:
+def _comparison_table(title: str, variant: Summary, currency: str) -> Table:
     rows = []
     for figure, (label, scale, decimals) in FIGURES.items():
         plain, signed, test = f",.{decimals}f", f"+,.{decimals}f", variant["tests"][figure]
         means = [_mean(variant[approach][figure], plain, scale) for approach in APPROACHES]
         interval = " to ".join(_number(end, signed, scale) for end in test["interval"] or [None])
         rows.append(
-            [label, *means, _number(test["difference"], signed, scale), interval, _number(test["p_value"], ".2g")]
+            [
+                label.format(currency),
+                *means,
+                _number(test["difference"], signed, scale),
+                interval,
+                _number(test["p_value"], ".2g"),
+            ]
         )
     groups = [f"{approach.capitalize()} (n = {variant[approach]['runs']})" for approach in APPROACHES]
     return Table(title, ["Mean ± SD", *groups, "Difference", "95% interval", "p, one-sided"], rows)

@@ -36,6 +36,7 @@ def summarise(plan: Plan, rows: list[Row]) -> Summary:
         "format": FORMAT,
         "kind": plan.kind,
         "case": plan.case.name,
+        "currency": plan.case.currency,
         **overall,
         "complete": len(rows) == len(plan.trials),
         "runs_planned": len(plan.trials),
