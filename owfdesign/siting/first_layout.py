@@ -21,7 +21,8 @@ from owfdesign.siting.space import LayoutSpace
 
 # After so many attempts it goes on only while there is time.
 ATTEMPTS, ATTEMPTS_FROM_THE_START, ATTEMPTS_BEFORE_PUSHING = 60, 15, 8
-MOST_LATTICES = 1500  # beyond these, one more is very unlikely to do
+# Beyond so many lattices, one more is very unlikely to do. Fewer show that, if none held this share of the turbines.
+MOST_LATTICES, FEWER_LATTICES, HOPEFUL_SHARE = 1500, 100, 0.75
 PATIENCE_S = 10.0
 # A substation that follows the turbines moves as they are picked again, so they leave it this much more room.
 FOLLOWING_ROOM = 1.3
@@ -59,7 +60,8 @@ def first_layout_with_lines(
         raise _none_found(space, 0)
     packer = Packer(space, area, rng)
     for attempt, lines in enumerate(packer.lines_to_try()):
-        if (attempt >= ATTEMPTS and limits.expired) or (lines and attempt >= MOST_LATTICES):
+        most = FEWER_LATTICES if 0 < packer.most_placed < HOPEFUL_SHARE * space.count else MOST_LATTICES
+        if (attempt >= ATTEMPTS and limits.expired) or (lines and attempt >= most):
             break
         if found := packer.pack(attempt, lines, space.start):
             return *found, lines

@@ -23,7 +23,8 @@ from owfdesign.siting.pattern import (
 
 # The best places are on the site's edge and in its corners, so most sets run along an edge and through two corners.
 ALONG_AN_EDGE, THROUGH_CORNERS = 0.6, 0.8
-MOST_PLACES = 20_000
+# Points drawn for each turbine. A few find every crossing of a crowded grid, and many pack a row tightly.
+PLACES, PLACES_IN_ROWS, MOST_PLACES = 10, 60, 20_000
 THROUGH_GIVEN, NEAR_GIVEN = 0.6, 24  # this share of lattices joins a given point to two of so many near it
 OUTLINE_STEPS = 8  # for each spacing
 
@@ -74,7 +75,8 @@ class Lattices:
 
     def places(self, lines: Lines, rng: np.random.Generator, packed: bool) -> Floats:
         """In order of preference: at random, or `packed` along the rim and then along the lines."""
-        points = scatter(self.area, min((200 if packed else 10) * self.count + 200, MOST_PLACES), rng)
+        each = PLACES_IN_ROWS if packed and not self.rule.is_grid else PLACES
+        points = scatter(self.area, min(each * (self.count + 20), MOST_PLACES), rng)
         if not packed:
             ends = self._outline[self.rule.on_lines(lines, self._outline)]
             return rng.permutation(np.vstack([self.settled(lines, points), ends, self._rim]))

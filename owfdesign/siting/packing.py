@@ -17,11 +17,13 @@ def most_turbines(area: BaseGeometry, spacing_m: float) -> int:
     """An upper bound: for each part, Oler's inequality on its hull, or the room for discs if that is less."""
     most = 0
     for part in shapely.get_parts(area):
-        hull = part.convex_hull
-        by_oler = 2 * hull.area / (math.sqrt(3) * spacing_m**2) + hull.length / (2 * spacing_m) + 1
         by_discs = part.simplify(spacing_m / 100).buffer(1.03 * spacing_m / 2).area / (math.pi * spacing_m**2 / 4)
-        most += int(min(by_oler, by_discs) + 1e-6) if not part.is_empty else 0
+        most += min(most_by_oler(part.convex_hull, spacing_m), int(by_discs + 1e-6)) if not part.is_empty else 0
     return most
+
+
+def most_by_oler(hull: BaseGeometry, spacing_m: float) -> int:
+    return int(2 * hull.area / (math.sqrt(3) * spacing_m**2) + hull.length / (2 * spacing_m) + 1 + 1e-6)
 
 
 def scatter(area: BaseGeometry, count: int, rng: np.random.Generator) -> Floats:

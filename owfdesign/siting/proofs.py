@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from owfdesign.errors import InfeasibleError, some
 from owfdesign.geometry.areas import TOLERANCE_M, distances
-from owfdesign.siting.packing import most_turbines
+from owfdesign.siting.packing import most_by_oler, most_turbines
 from owfdesign.siting.pattern import LEAST_ANGLE_DEG, PatternRule, across
 from owfdesign.siting.setbacks import ARC_STEPS, CHORDS_CLEAR, SURELY_WITHIN
 from owfdesign.siting.space import LayoutSpace
@@ -73,7 +73,9 @@ def _most_on_a_grid(rule: PatternRule, hull: BaseGeometry, spacing_m: float) -> 
         reach_m = (rule.tolerance_m + TOLERANCE_M) / math.sin(sharpest / 2)
         wide = hull.buffer(CHORDS_CLEAR * reach_m, quad_segs=ARC_STEPS)
         crossings = int(wide.area * math.sin(bluntest) / gap_m**2 + wide.length / (2 * gap_m) + 1)
-        each = 1 if 2 * reach_m < spacing_m else most_turbines(shapely.Point(0, 0).buffer(1.01 * reach_m), spacing_m)
+        breadth_m = reach_m * math.tan(sharpest / 2)
+        rhomb = shapely.Polygon([(reach_m, 0), (0, breadth_m), (-reach_m, 0), (0, -breadth_m)])
+        each = 1 if 2 * reach_m < spacing_m else most_by_oler(rhomb, spacing_m)
         most = max(most, crossings * each)
     return most
 

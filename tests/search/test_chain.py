@@ -11,6 +11,7 @@ from owfdesign.cables.tree.state import position
 from owfdesign.economics.marginal import MarginalValues
 from owfdesign.economics.seabed import Seabed
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.turbulence import EffectiveTurbulence
 from owfdesign.search import hooks
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain
@@ -26,7 +27,10 @@ WALL = [[1000, 2500], [3500, 2500], [3500, 2600], [1000, 2600]]
 def chain_for(case):
     space = LayoutSpace.from_case(case)
     start = Candidate(*first_layout(space, np.random.default_rng(0)))
-    setup = SearchSetup(space, EnergyModel.from_case(case), space.cable_template(case))
+    energy = EnergyModel.from_case(case)
+    setup = SearchSetup(
+        space, energy, space.cable_template(case), case.turbulence and EffectiveTurbulence(case, energy)
+    )
     setup.set_values(MarginalValues(4e5, lambda points: 5e4 * Seabed(case.site).depth_m(points)))
     return Chain(setup, start, np.arange(len(start.substations)), 0)
 

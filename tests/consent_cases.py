@@ -122,7 +122,7 @@ def assert_consentable(case, design):
     for number, start in enumerate(layout.positions or ()):
         reach_m = 0 if number in layout.locked else math.inf if layout.max_move_m is None else layout.max_move_m
         assert math.dist(start, design.turbines[number]) < reach_m + SLACK_M
-    placed += design.substations if case.substations.placement == "optimize" else ()
+    placed += design.substations if case.substations and case.substations.placement == "optimize" else ()
     for point in map(shapely.Point, placed):
         assert whole.distance(point) < SLACK_M
         assert all(shape.distance(point) > site.setback_m - SLACK_M for shape in [whole.boundary, *forbidden])
