@@ -18,7 +18,7 @@ from owfdesign.report.study_folder import STUDY_FILES, clear_study
 from owfdesign.study.exploring.exploration import Exploration, unrated
 from owfdesign.study.exploring.objective import ranking_figure
 from owfdesign.study.exploring.options import make_options
-from owfdesign.study.exploring.preflight import check_options
+from owfdesign.study.exploring.preflight import check_options, needs_of
 from owfdesign.study.exploring.standings import Standings
 from owfdesign.study.exploring.summary import summarise
 from owfdesign.study.plan import Plan
@@ -63,7 +63,7 @@ def explore(
 
     `vary` gives values by dotted case key, and `options` named sets of keys, as a YAML file or a dictionary. Every
     combination is an option. `check_with` names other wake models to rate the designs under. `on_progress` gets the
-    stage and the summary so far. The other keywords are those of `design`. The same call resumes an exploration that
+    stage and the summary so far. The other keywords are `design`'s flags and models. The same call resumes an exploration that
     was cut short. Ctrl-C, or setting `stop`, ranks and saves what is done, and Ctrl-C then raises `KeyboardInterrupt`.
     """
     began, models, settings = time.monotonic(), OwnModels.taken_from(flags), Settings.of(**flags)
@@ -102,11 +102,13 @@ class _Conductor:
             resumes = store.resumes((*STUDY_FILES, *RESULT_FILES), force)
             searches = not resumes or plan.settings.seconds > store.finished_in_s or bool(store.missing())
             if searches or self._lacks_ratings():
-                needs, impossible = check_options(plan, self._figure, self._wake_models)
+                checked = check_options(plan, self._figure, self._wake_models)
                 waiting_from = time.monotonic()
                 machines = stack.enter_context(closing(open_machines(plan.settings.jobs, scheduler)))
                 slots = _wait_for_workers(machines, self.stop)
                 began += time.monotonic() - waiting_from  # neither compiling nor a queue counts toward the limit
+                needs = needs_of(checked)
+                impossible = {number: option.proof for number, option in enumerate(checked) if option.proof}
                 if not resumes or not store.all_rows():
                     possible = [number for number in range(len(plan.variants)) if number not in impossible]
                     needs.refuse_too_little(plan.settings.seconds, slots, possible)

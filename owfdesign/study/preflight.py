@@ -1,5 +1,6 @@
 """Find what would make a variant's runs fail, before the first run starts."""
 
+from owfdesign.arrays import Floats
 import logging
 
 import numpy as np
@@ -39,8 +40,8 @@ def check_plan(plan: Plan) -> None:
         log.warning("Expect the runs with %s to fail. %s", describe(variant.changes), cause)
 
 
-def check_case(case: Case, settings: Settings, extras: Extras, patience_s: float = PATIENCE_S) -> None:
-    """What a run checks before its clock starts, other than the wake model."""
+def check_case(case: Case, settings: Settings, extras: Extras, patience_s: float = PATIENCE_S) -> Floats:
+    """What a run checks before its clock starts, other than the wake model. Returns the first layout's turbines."""
     space, has_energy = LayoutSpace.from_case(case), bool(case.wind or extras.energy)
     if space.area is not None and not has_energy:
         required(case.wind, "wind", "placing turbines")
@@ -52,6 +53,7 @@ def check_case(case: Case, settings: Settings, extras: Extras, patience_s: float
         run.check_cables(*layout)
         assert run.template is not None
         run.check_solver_options(run.template)
+    return layout[0]
 
 
 def _refuse_without_two_approaches(case: Case, extras: Extras) -> None:

@@ -24,6 +24,7 @@ SAVING_SHARE = 0.03  # of the time, at most
 # A search without cables has none to save, so the heuristic gets this long for each turbine.
 ROUTING_S_PER_TURBINE = 0.004
 UNFINISHED = "The run had not ended when this was saved. Its cables have not been through the solver."
+LAID_ANEW = "The cables of the design that the run started from do not keep the case's rules, and are laid anew."
 
 
 class Saver:
@@ -95,7 +96,5 @@ def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candida
         if not broken_rules(problem, network):
             return replace(start, network=network)
     if run.template:
-        run.notes.append(
-            "The cables of the design that the run started from do not keep the case's rules, and are laid anew."
-        )
+        run.notes.append(LAID_ANEW)
     return start

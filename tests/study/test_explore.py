@@ -1,5 +1,6 @@
 """Explorations with a budget in evaluations, so that nothing depends on the clock."""
 
+from owfdesign.study.trial import carry_out
 import csv
 import shutil
 import sys
@@ -216,3 +217,21 @@ def test_the_command_names_the_file_and_line_of_a_wrong_option(tmp_path, monkeyp
     with pytest.raises(SystemExit, match="2"):
         main()
     assert "options.yaml, line 2: layout.count" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("changes", "shared"),
+    [
+        ({"economics.discount_rate": 0.07}, True),
+        ({"substations": {"placement": "optimize", "count": 2}}, True),
+        ({"site.boundary": [[[0, 0], [6000, 0], [0, 6000]]], "site.crs": None}, False),
+    ],
+)
+def test_a_run_starts_from_a_neighbours_design_where_that_keeps_its_rules(finished, changes, shared):
+    given, case = owfdesign.load_design(finished), CASE.replace(changes)
+    start = {"design": given.model_dump_json(), "lineage": "theirs"}
+    row = carry_out(case.to_dict(), "explore", QUICK | {"evaluations": 20}, figure="irr_percent", start=start)
+    assert row["lineage"] == ("theirs" if shared else None)
+    assert owfdesign.check(case, owfdesign.Design.model_validate_json(row["design"])).faults == ()
+    if "economics.discount_rate" in changes:
+        assert row["irr_percent"] >= given.irr_percent - 1e-9

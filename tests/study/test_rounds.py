@@ -49,6 +49,7 @@ class World:
         if truth is not None:
             npv = truth - 50 / seconds - self.rng.uniform(0, 0.5)
             outcome = {"status": "done", "npv_eur": npv, "reach": REACH, "interrupted": False, "compiling_s": 0}
+            outcome |= {"turbines": 8, "lineage": json.loads(job_json).get("start", {}).get("lineage")}
         end = self.now + seconds + OVERRUN_S if self.now < self._stuck_from else np.inf
         return {"end": end, "outcome": outcome | {"seconds": seconds + OVERRUN_S}}
 
@@ -108,3 +109,10 @@ def test_more_time_goes_on_from_what_was_spent():
     world.plan, began = Plan("explore", CASE, world.plan.variants, Settings(time_limit=300), 1), world.now
     assert len(world.explore().leader.long_runs) == 4
     assert world.now - began == pytest.approx(200, abs=5)
+
+
+def test_runs_that_go_on_from_one_another_do_not_pass_for_a_small_scatter():
+    standings = World([100, 100.1], 2, 180).explore()
+    narrowing, last = standings.leader.long_runs
+    assert (narrowing["lineage"], last["lineage"]) == (None, narrowing["run"])
+    assert standings.scatter == standings.short_scatter > 1

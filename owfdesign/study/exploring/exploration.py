@@ -1,5 +1,7 @@
 """Carry out an exploration's rounds on the studies' runner, from whatever its store already holds."""
 
+from owfdesign.study.exploring.starts import neighbours_run, own_long_run, sharing_order
+from owfdesign.study.exploring.standings import lineage
 import logging
 import math
 import statistics
@@ -43,7 +45,7 @@ class Exploration:
             slots, runs_s = self._slots, [self._needs.run_s[option] for option in missing]
             # A resumed exploration has had part of its first round.
             seconds = self._plan.settings.seconds * len(missing) / sum(map(bool, self._needs.run_s))
-            self._run(1, screening_round(missing, seconds, slots, sum(runs_s) / slots))
+            self._run(1, screening_round(sharing_order(missing, self._plan.variants), seconds, slots, sum(runs_s) / slots))
         while not self._stop.is_set() and (planned := self._next_round()):
             self._run(1 + max(row["round"] for row in self._store.all_rows()), planned)
             if planned.is_last:
@@ -56,7 +58,7 @@ class Exploration:
         def jobs() -> Iterator[Job]:
             for row in rows.values():
                 if names := unrated(row, wake_models):
-                    design = self._store.design_path(row["run"]).read_text(encoding="utf-8")
+                    design = self._design_json(row)
                     yield Job(_trial(row), {"kind": "rating", "settings": {}, "design": design, "wake_models": names})
 
         def save(job: Job, outcome: Row) -> None:
@@ -108,7 +110,10 @@ class Exploration:
                 waves_left = math.ceil(len(planned.options) / slots) - index // slots
                 seconds = (end_s - self._spent_s) / waves_left - self._overrun_s()
                 if number == 1 or seconds >= self._needs.run_s[trial.variant]:
-                    yield self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
+                    job = self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
+                    # An option's other runs in the round start from nothing, which shows the scatter.
+                    is_first = trial.variant not in planned.options[:index]
+                    yield self._with_start(job, number, planned.is_last) if is_first else job
 
         self._carry_out(number, planned.options, jobs(), Pace(deadline, self._patience_s, on_demand=True))
 
@@ -142,6 +147,18 @@ class Exploration:
     def _job(self, trial: Trial, **budget: float) -> Job:
         settings = self._plan.settings_of(trial) | budget
         return Job(trial, {"kind": "explore", "settings": settings, "figure": self._figure})
+
+    def _with_start(self, job: Job, number: int, is_last: bool) -> Job:
+        option, row = job.trial.variant, None
+        if number == 1:
+            row = neighbours_run(option, self._plan.variants, self._standings())
+        elif is_last:
+            row = own_long_run(option, self._standings())
+        start = row and {"start": {"design": self._design_json(row), "lineage": lineage(row)}}
+        return Job(job.trial, job.request | (start or {}))
+
+    def _design_json(self, row: Row) -> str:
+        return self._store.design_path(row["run"]).read_text(encoding="utf-8")
 
     def _carry_out(self, number: int, options: list[int], jobs: Iterator[Job], pace: Pace) -> None:
         if not options or self._stop.is_set():

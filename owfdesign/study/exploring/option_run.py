@@ -1,5 +1,11 @@
 """One run of an option, in a worker: the design job, and what the ranking needs to know of its result."""
 
+from contextlib import suppress
+from typing import Any
+from owfdesign.errors import InputError
+from owfdesign.siting.space import LayoutSpace
+from owfdesign.workflow.run import Run
+from owfdesign.workflow.saving import LAID_ANEW, start_from
 import time
 from dataclasses import replace
 
@@ -20,11 +26,16 @@ MORE_ENERGY, CHEAPER_CABLES = 0.01, 0.1
 FIGURES = {"net_aep_gwh", "capacity_factor", "capex_eur", "interrupted"}
 
 
-def design_option(case: Case, settings: Settings, extras: Extras, figure: str) -> tuple[DesignRecord, Row]:
+def design_option(
+    case: Case, settings: Settings, extras: Extras, figure: str, start: dict[str, Any] | None = None
+) -> tuple[DesignRecord, Row]:
+    """`start` has another run's `design` and its `lineage`, which this run joins if it can start from that."""
     began = time.monotonic()
     chain.compile_kernels()
     compiling_s = time.monotonic() - began
-    design = design_farm(case, settings, extras)
+    first = start and _usable(Run(case, LayoutSpace.from_case(case), settings, extras), start["design"])
+    design = design_farm(case, settings, replace(extras, start=first or None))
+    design = design.model_copy(update={"notes": tuple(note for note in design.notes if note != LAID_ANEW)})
     if design.cost_model_failure:
         return design, {}
     count = len(design.turbines)
@@ -39,7 +50,21 @@ def design_option(case: Case, settings: Settings, extras: Extras, figure: str) -
         NETWORK_COST: network_eur,
         "reach": 0 if settled else _reach(case, design, extras, figure, network_eur or 0),
         "compiling_s": round(compiling_s, 3),
+        "lineage": start["lineage"] if start and first else None,
     }
+
+
+def _usable(run: Run, design_json: str) -> DesignRecord | None:
+    """The design as far as it keeps this option's rules: whole, or its turbines alone."""
+    design = DesignRecord.model_validate_json(design_json)
+    bare = design.model_copy(update={"substations": (), "cables": (), "ties": (), "export_routes": None})
+    same_stations = len(design.substations) == run.space.placement.most_built or not run.space.placement.builds_all
+    for start in [design, bare][not same_stations :] if run.space.turbines_move and (run.case.wind or run.extras.energy) else ():
+        with suppress(InputError):
+            layout = start_from(run, start)
+            if run.space.admits(layout.turbines, layout.substations):
+                return start
+    return None
 
 
 def _reach(case: Case, design: DesignRecord, extras: Extras, figure: str, network_eur: float) -> float:

@@ -1,5 +1,11 @@
 """Refuse bad options before any run starts, find those that cannot be met, and time the rest."""
 
+from typing import NamedTuple
+import numpy as np
+from owfdesign.arrays import Floats
+from owfdesign.siting.packing import scatter
+from owfdesign.siting.space import LayoutSpace
+from owfdesign.workflow.settings import Settings
 from collections.abc import Sequence
 
 from owfdesign.case import Case
@@ -17,27 +23,44 @@ from owfdesign.workflow.wake_checks import under_wake_model
 RATING_S = 0.3  # what a rating takes besides PyWake
 
 
-def check_options(plan: Plan, figure: str, wake_models: Sequence[str]) -> tuple[Needs, dict[int, str]]:
-    """What the options need, and the proof for each that is impossible."""
+class Checked(NamedTuple):
+    """An option's wake models, its own first, and a layout to time them on. `proof` says why it is impossible."""
+
+    energies: list[EnergyModel]
+    layout: Floats
+    turbines: int
+    proof: str | None = None
+
+
+def check_options(plan: Plan, figure: str, wake_models: Sequence[str]) -> list[Checked]:
     if len(labels := {own.case.economics.currency for own in plan.variants if own.case.economics}) > 1:
         raise InputError(f"amounts in {' and '.join(sorted(labels))} cannot be ranked. Keep one.", "economics.currency")
-    timer, run_s, rating_s, impossible = PyWakeTimer(), [], [], {}
-    for number, option in enumerate(plan.variants):
+    checked = []
+    for option in plan.variants:
         with naming_the_variant(option.changes, None):
-            case, extras = plan.models.applied(option.case)
-            _refuse_unranked(case, extras, figure)
-            energy = extras.energy or (EnergyModel.from_case(case) if case.wind else None)
-            others = [under_wake_model(case, extras, name)[1].energy for name in wake_models]
-            try:
-                check_case(case, plan.settings, extras, patience_s=0)
-            except InfeasibleError as error:
-                impossible[number] = str(error)
-            except NotFoundError:
-                pass  # its run has longer to look
-        count, possible = case.layout.turbine_count, number not in impossible
-        run_s.append(SHORTEST_RUN_S + PYWAKE_CALLS * timer.seconds(energy, count) if possible else 0)
-        rating_s.append(sum(RATING_S + timer.seconds(other, count) for other in others) if possible else 0)
-    return Needs(run_s, rating_s), impossible
+            checked.append(_check(*plan.models.applied(option.case), plan.settings, figure, wake_models))
+    return checked
+
+
+def needs_of(options: Sequence[Checked]) -> Needs:
+    timer, run_s, rating_s = PyWakeTimer(), [], []
+    for option in options:
+        own_s, *others_s = [timer.seconds(energy, option.layout, option.turbines) for energy in option.energies] or [0]
+        run_s.append(0 if option.proof else SHORTEST_RUN_S + PYWAKE_CALLS * own_s)
+        rating_s.append(sum(RATING_S + seconds for seconds in others_s))
+    return Needs(run_s, rating_s)
+
+
+def _check(case: Case, extras: Extras, settings: Settings, figure: str, wake_models: Sequence[str]) -> Checked:
+    _refuse_unranked(case, extras, figure)
+    energy, count = extras.energy or (EnergyModel.from_case(case) if case.wind else None), case.layout.turbine_count
+    energies = list(filter(None, [energy, *(under_wake_model(case, extras, name)[1].energy for name in wake_models)]))
+    try:
+        return Checked(energies, check_case(case, settings, extras, patience_s=0), count)
+    except InfeasibleError as error:
+        return Checked([], np.empty((0, 2)), count, str(error))
+    except NotFoundError:  # its run has longer to look
+        return Checked(energies, scatter(LayoutSpace.from_case(case).extent, count, np.random.default_rng(0)), count)
 
 
 def _refuse_unranked(case: Case, extras: Extras, figure: str) -> None:

@@ -1,5 +1,7 @@
 """How long the options need at the least, from a brief timing of PyWake."""
 
+from owfdesign.arrays import Floats
+from owfdesign.energy.timing import foreseen_seconds
 import copy
 import math
 import time
@@ -18,7 +20,6 @@ PYWAKE_CALLS = 3
 STARTING_S = 8.0  # the checks, and the workers' imports
 # The short runs take no more than this of the time limit, so that some is left to measure the scatter.
 MOST_SCREENING_SHARE = 0.8
-TIMED_TURBINES, TIMED_DIRECTIONS, TIMED_SPACING_DIAMETERS = 40, (2, 24), 6
 ADVICE_MARGIN = 1.25  # so that the advised limit passes though the next timing differs
 
 
@@ -50,33 +51,15 @@ def duration(seconds: float) -> str:
 
 
 class PyWakeTimer:
-    """Times each kind of model once on a small farm, and scales that to the others."""
+    """Times each kind of model once, on the first layout that it meets, and scales that to the others."""
 
     def __init__(self) -> None:
-        self._timed: dict[tuple[object, ...], float] = {}
+        self._per_pair_s: dict[tuple[object, ...], float] = {}
 
-    def seconds(self, energy: EnergyModel | None, turbines: int) -> float:
-        if energy is None:
-            return 0
-        sampled, model = min(turbines, TIMED_TURBINES), energy.wind_farm_model
-        kind = type(model), len(energy.directions_deg), len(energy.speeds_m_s), sampled
-        if kind not in self._timed:
-            self._timed[kind] = _time_small_farm(energy, sampled)
-        return self._timed[kind] * (turbines / sampled) ** 2
-
-
-def _time_small_farm(energy: EnergyModel, turbines: int) -> float:
-    """In processor time, which other work on the machine does not change."""
-    from py_wake.site import UniformSite
-
-    model = copy.copy(energy.wind_farm_model)
-    model.site = UniformSite()  # a user's site may have no wind at these places
-    plain = EnergyModel(model, energy.directions_deg, energy.speeds_m_s)
-    places = np.column_stack(np.divmod(np.arange(turbines), math.isqrt(turbines)))
-    taken = []
-    for count in TIMED_DIRECTIONS:
-        began = time.thread_time()
-        plain.power_w(TIMED_SPACING_DIAMETERS * energy.diameter_m * places, np.linspace(1, 359, count))
-        taken.append(time.thread_time() - began)
-    per_direction = max(taken[1] - taken[0], taken[1] / 4) / (TIMED_DIRECTIONS[1] - TIMED_DIRECTIONS[0])
-    return min(taken) + per_direction * len(energy.directions_deg)
+    def seconds(self, energy: EnergyModel, layout: Floats, turbines: int) -> float:
+        others = len(energy.neighbours.positions) if energy.neighbours else 0
+        # PyWake's fixed costs weigh more on a small farm, so the scaling holds only among farms of a like size.
+        kind = type(energy.wind_farm_model), len(energy.directions_deg), len(energy.speeds_m_s), len(layout).bit_length()
+        if kind not in self._per_pair_s:
+            self._per_pair_s[kind] = foreseen_seconds(energy, layout) / (len(layout) + others) ** 2
+        return self._per_pair_s[kind] * (turbines + others) ** 2

@@ -12,6 +12,11 @@ SPREADS_IN_REACH = 2
 LEAST_REACH_SHARE = 0.1
 
 
+def lineage(row: Row) -> str:
+    """The run from nothing that this one goes back to."""
+    return str(row.get("lineage") or row["run"])
+
+
 @dataclass(frozen=True)
 class Standing:
     """One option's runs."""
@@ -42,11 +47,9 @@ class Standing:
         return [row for row in self.done if row["round"] > 1 and not row["interrupted"]]
 
     def spread(self, rows: list[Row]) -> float | None:
-        """Best less worst. Runs that ended on the very layout that they were given count as one."""
+        """Best less worst. Runs that go back to the same one are not independent, and count as their best."""
         rows = [row for row in rows if row[self.figure] is not None and not row["interrupted"]]
-        given = {row[self.figure] for row in rows if row.get("start")}
-        values = [row[self.figure] for row in rows if not row.get("start") and row[self.figure] not in given]
-        values += given
+        values = {lineage(row): row[self.figure] for row in sorted(rows, key=lambda row: merit(row, self.figure))}.values()
         return max(values) - min(values) if len(values) > 1 else None
 
 
