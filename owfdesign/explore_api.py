@@ -63,8 +63,9 @@ def explore(
 
     `vary` gives values by dotted case key, and `options` named sets of keys, as a YAML file or a dictionary. Every
     combination is an option. `check_with` names other wake models to rate the designs under. `on_progress` gets the
-    stage and the summary so far. The other keywords are `design`'s flags and models. The same call resumes an exploration that
-    was cut short. Ctrl-C, or setting `stop`, ranks and saves what is done, and Ctrl-C then raises `KeyboardInterrupt`.
+    stage and the summary so far. The other keywords are `design`'s flags and models. The same call resumes an
+    exploration that was cut short. Ctrl-C, or setting `stop`, ranks and saves what is done, and Ctrl-C then raises
+    `KeyboardInterrupt`.
     """
     began, models, settings = time.monotonic(), OwnModels.taken_from(flags), Settings.of(**flags)
     if settings.time_limit and settings.evaluations:

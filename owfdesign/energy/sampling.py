@@ -11,6 +11,8 @@ from owfdesign.energy.probability import local_wind, whole_circle_sectors
 
 TYPICAL_SPACING_DIAMETERS = 7
 SAMPLES_PER_CALL = 20_000
+KNOWN_BY_EVERY, KEPT_SAMPLES = 31, 8
+_samples: dict[tuple[bytes, ...], Floats] = {}
 
 
 class WakeSampler:
@@ -42,9 +44,20 @@ class WakeSampler:
     def pair_deficits(self, distance_m: Floats, off_axis_rad: Floats, kind: int = 0) -> Floats:
         """Of our turbine behind one of that kind, as fractions of the wind speed, by distance and angle."""
         along, across = (np.outer(distance_m, part(off_axis_rad)).ravel() for part in (np.cos, np.sin))
-        calls = np.array_split(np.arange(len(along)), len(along) // SAMPLES_PER_CALL + 1)
-        parts = [self._deficits(along[call], across[call], np.full(len(call), self._reference), kind) for call in calls]
-        return np.concatenate(parts).reshape(len(distance_m), -1)
+
+        def sampled(points: Ints) -> Floats:
+            return self._deficits(along[points], across[points], np.full(len(points), self._reference), kind)
+
+        # The runs of a study share their samples. A model is known by a part of them, so a user's own will do.
+        everywhere = np.arange(len(along))
+        key = distance_m.tobytes(), off_axis_rad.tobytes(), sampled(everywhere[::KNOWN_BY_EVERY]).tobytes()
+        if (deficits := _samples.pop(key, None)) is None:
+            calls = np.array_split(everywhere, len(along) // SAMPLES_PER_CALL + 1)
+            deficits = np.concatenate([sampled(call) for call in calls]).reshape(len(distance_m), -1)
+        _samples[key] = deficits
+        for oldest in list(_samples)[:-KEPT_SAMPLES]:
+            _samples.pop(oldest, None)
+        return deficits.copy()
 
     def energy_gwh(self, deficits: Floats) -> Floats:
         """One turbine's energy by direction and summed deficit."""

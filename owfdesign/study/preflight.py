@@ -1,10 +1,10 @@
 """Find what would make a variant's runs fail, before the first run starts."""
 
-from owfdesign.arrays import Floats
 import logging
 
 import numpy as np
 
+from owfdesign.arrays import Floats
 from owfdesign.cables import Limits
 from owfdesign.case import Case
 from owfdesign.case.fields import required

@@ -1,6 +1,5 @@
 """Explorations with a budget in evaluations, so that nothing depends on the clock."""
 
-from owfdesign.study.trial import carry_out
 import csv
 import shutil
 import sys
@@ -15,6 +14,7 @@ from owfdesign.errors import InputError, NoDesignError
 from owfdesign.files.options_file import read_options
 from owfdesign.files.sweep import parse_sweep
 from owfdesign.study.exploring.options import make_options
+from owfdesign.study.trial import carry_out
 
 # 81 turbines are more than the feeders can carry, and an IRR is the same whatever the discount rate.
 VARY = {"layout.count": [4, 8, 81], "economics.discount_rate": [0.05, 0.06]}

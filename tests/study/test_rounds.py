@@ -112,7 +112,7 @@ def test_more_time_goes_on_from_what_was_spent():
 
 
 def test_runs_that_go_on_from_one_another_do_not_pass_for_a_small_scatter():
-    standings = World([100, 100.1], 2, 180).explore()
+    standings = World([100, 100.1, 0, 0, 0, 0], 2, 180).explore()
     narrowing, last = standings.leader.long_runs
     assert (narrowing["lineage"], last["lineage"]) == (None, narrowing["run"])
     assert standings.scatter == standings.short_scatter > 1

@@ -1,7 +1,5 @@
 """Carry out an exploration's rounds on the studies' runner, from whatever its store already holds."""
 
-from owfdesign.study.exploring.starts import neighbours_run, own_long_run, sharing_order
-from owfdesign.study.exploring.standings import lineage
 import logging
 import math
 import statistics
@@ -11,7 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from owfdesign.study.exploring.rounds import Round, next_round, screening_round
 from owfdesign.study.exploring.sizing import SHORTEST_RUN_S, Needs
-from owfdesign.study.exploring.standings import Standings
+from owfdesign.study.exploring.standings import Standings, lineage
+from owfdesign.study.exploring.starts import neighbours_run, own_long_run, sharing_order
 from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.study.runner import Job, Machines, Pace, run_jobs
 from owfdesign.study.store import Store
@@ -45,7 +44,9 @@ class Exploration:
             slots, runs_s = self._slots, [self._needs.run_s[option] for option in missing]
             # A resumed exploration has had part of its first round.
             seconds = self._plan.settings.seconds * len(missing) / sum(map(bool, self._needs.run_s))
-            self._run(1, screening_round(sharing_order(missing, self._plan.variants), seconds, slots, sum(runs_s) / slots))
+            self._run(
+                1, screening_round(sharing_order(missing, self._plan.variants), seconds, slots, sum(runs_s) / slots)
+            )
         while not self._stop.is_set() and (planned := self._next_round()):
             self._run(1 + max(row["round"] for row in self._store.all_rows()), planned)
             if planned.is_last:

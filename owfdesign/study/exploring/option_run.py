@@ -1,24 +1,23 @@
 """One run of an option, in a worker: the design job, and what the ranking needs to know of its result."""
 
-from contextlib import suppress
-from typing import Any
-from owfdesign.errors import InputError
-from owfdesign.siting.space import LayoutSpace
-from owfdesign.workflow.run import Run
-from owfdesign.workflow.saving import LAID_ANEW, start_from
 import time
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from owfdesign.case import Case
 from owfdesign.economics.appraisal import quick_model
 from owfdesign.economics.registry import load_cost_model
 from owfdesign.economics.valuation import typical_plant
+from owfdesign.errors import InputError
 from owfdesign.record import DesignRecord
 from owfdesign.search import chain
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.study.exploring.objective import NETWORK_COST, merit
 from owfdesign.study.plan import Row
 from owfdesign.workflow.designing import design_farm
-from owfdesign.workflow.run import Extras
+from owfdesign.workflow.run import Extras, Run
+from owfdesign.workflow.saving import LAID_ANEW, start_from
 from owfdesign.workflow.settings import Settings
 
 # The most that a long search is taken to gain on a short one: several times what it gains on the built-in cases.
@@ -59,7 +58,9 @@ def _usable(run: Run, design_json: str) -> DesignRecord | None:
     design = DesignRecord.model_validate_json(design_json)
     bare = design.model_copy(update={"substations": (), "cables": (), "ties": (), "export_routes": None})
     same_stations = len(design.substations) == run.space.placement.most_built or not run.space.placement.builds_all
-    for start in [design, bare][not same_stations :] if run.space.turbines_move and (run.case.wind or run.extras.energy) else ():
+    for start in (
+        [design, bare][not same_stations :] if run.space.turbines_move and (run.case.wind or run.extras.energy) else ()
+    ):
         with suppress(InputError):
             layout = start_from(run, start)
             if run.space.admits(layout.turbines, layout.substations):

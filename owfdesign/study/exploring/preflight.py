@@ -1,23 +1,24 @@
 """Refuse bad options before any run starts, find those that cannot be met, and time the rest."""
 
-from typing import NamedTuple
-import numpy as np
-from owfdesign.arrays import Floats
-from owfdesign.siting.packing import scatter
-from owfdesign.siting.space import LayoutSpace
-from owfdesign.workflow.settings import Settings
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from owfdesign.arrays import Floats
 from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.energy.model import EnergyModel
 from owfdesign.errors import InfeasibleError, InputError, NotFoundError
+from owfdesign.siting.packing import scatter
+from owfdesign.siting.space import LayoutSpace
 from owfdesign.study.exploring.objective import NETWORK_COST
 from owfdesign.study.exploring.sizing import PYWAKE_CALLS, SHORTEST_RUN_S, Needs, PyWakeTimer
 from owfdesign.study.plan import Plan
 from owfdesign.study.preflight import check_case
 from owfdesign.study.variants import naming_the_variant
 from owfdesign.workflow.run import Extras
+from owfdesign.workflow.settings import Settings
 from owfdesign.workflow.wake_checks import under_wake_model
 
 RATING_S = 0.3  # what a rating takes besides PyWake

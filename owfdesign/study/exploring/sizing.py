@@ -1,22 +1,18 @@
 """How long the options need at the least, from a brief timing of PyWake."""
 
-from owfdesign.arrays import Floats
-from owfdesign.energy.timing import foreseen_seconds
-import copy
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from owfdesign.arrays import Floats
 from owfdesign.energy.model import EnergyModel
+from owfdesign.energy.timing import foreseen_seconds
 from owfdesign.errors import InputError
 
 # A short run builds its model, samples the wakes, searches a little and solves its cables, in about this time,
-SHORTEST_RUN_S = 2.0
-# and calls PyWake this often: to fit the estimate, for a first design, and for the last.
-PYWAKE_CALLS = 3
+SHORTEST_RUN_S = 3.0
+# and calls PyWake this often: to rate its design, and about as much again to time the model and fit the estimate.
+PYWAKE_CALLS = 2
 STARTING_S = 8.0  # the checks, and the workers' imports
 # The short runs take no more than this of the time limit, so that some is left to measure the scatter.
 MOST_SCREENING_SHARE = 0.8
@@ -59,7 +55,12 @@ class PyWakeTimer:
     def seconds(self, energy: EnergyModel, layout: Floats, turbines: int) -> float:
         others = len(energy.neighbours.positions) if energy.neighbours else 0
         # PyWake's fixed costs weigh more on a small farm, so the scaling holds only among farms of a like size.
-        kind = type(energy.wind_farm_model), len(energy.directions_deg), len(energy.speeds_m_s), len(layout).bit_length()
+        kind = (
+            type(energy.wind_farm_model),
+            len(energy.directions_deg),
+            len(energy.speeds_m_s),
+            len(layout).bit_length(),
+        )
         if kind not in self._per_pair_s:
             self._per_pair_s[kind] = foreseen_seconds(energy, layout) / (len(layout) + others) ** 2
         return self._per_pair_s[kind] * (turbines + others) ** 2

@@ -49,7 +49,9 @@ class Standing:
     def spread(self, rows: list[Row]) -> float | None:
         """Best less worst. Runs that go back to the same one are not independent, and count as their best."""
         rows = [row for row in rows if row[self.figure] is not None and not row["interrupted"]]
-        values = {lineage(row): row[self.figure] for row in sorted(rows, key=lambda row: merit(row, self.figure))}.values()
+        values = {
+            lineage(row): row[self.figure] for row in sorted(rows, key=lambda row: merit(row, self.figure))
+        }.values()
         return max(values) - min(values) if len(values) > 1 else None
 
 
