@@ -13,7 +13,7 @@ from owfdesign.report.scene import CABLE_COLOURS, Frame, cable_groups, site_of
 from owfdesign.study.summary import Summary
 
 LINE_COLOURS, GREY = (BLUE, *CABLE_COLOURS[1:4], CABLE_COLOURS[0], *CABLE_COLOURS[5:8]), "#9aa7b4"
-TICK_GAP, TICK_CHARACTERS, MOST_NUMBERED = 48, 54, 12
+TICK_GAP, TICK_CHARACTERS, MOST_TICKS, MOST_NUMBERED = 48, 54, 6, 12
 MAP_ASPECTS = 0.8, 1.6
 
 
@@ -87,6 +87,7 @@ def _energy_against_investment(summary: Summary) -> list[Plot]:
         return []
     scale = figures[spent].scale
     x = Axis(figures[spent].label, [option[spent] / scale for option in options], 96, Plot.width - 30)
+    x.ticks = x.ticks[:: 1 + (len(x.ticks) > MOST_TICKS)]
     y = _y_axis(figures["net_aep_gwh"].label, [option["net_aep_gwh"] for option in options])
     dots = [Dot(x(own[spent] / scale), y(own["net_aep_gwh"]), own["rank"], _tip(summary, own)) for own in options]
     return [Plot("Energy against investment", x, y, [Line("", BLUE, dots, is_joined=False)])]

@@ -7,7 +7,7 @@ from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, Summary
 from owfdesign.study.variants import describe, value_text
 
-# By figure: its label with a place for the currency, how many of its units make one of the label's, and the decimals shown.
+# By figure: its label with a place for the currency, how many of its units make one of the label's, and its decimals.
 FIGURES = {
     "irr_percent": ("IRR (%)", 1, 3),
     "npv_eur": ("NPV (M{})", 1e6, 2),

@@ -17,6 +17,7 @@ from owfdesign.study.store import Store
 
 # Runs that are this late are asked to end with what they have. They get this long for that, and PyWake's time.
 LATE_S, PATIENCE_S = 2.0, 5.0
+WORKER_START_S = 6.0  # to import, and to load kernels that are compiled
 # With a budget in evaluations, each contender gets this many more runs, each this many times as long.
 COUNTED_RUNS, COUNTED_GROWTH = 2, 4
 
@@ -33,6 +34,7 @@ class Exploration:
         self._plan, self._figure, self._store, self._machines = plan, figure, store, machines
         self._needs, self._stop, self._tell = needs, stop, tell
         self._began, self._compiling_s = began - seconds_spent(store.all_rows()), 0.0
+        self._starting_s = WORKER_START_S
         self._patience_s = PATIENCE_S + max(needs.run_s) - SHORTEST_RUN_S
 
     def search(self) -> None:
@@ -109,7 +111,7 @@ class Exploration:
         def jobs() -> Iterator[Job]:
             for index, trial in enumerate(self._trials(planned.options, number)):
                 waves_left = math.ceil(len(planned.options) / slots) - index // slots
-                seconds = (end_s - self._spent_s) / waves_left - self._overrun_s()
+                seconds = (end_s - self._spent_s - self._starting_s) / waves_left - self._overrun_s()
                 if number == 1 or seconds >= self._needs.run_s[trial.variant]:
                     job = self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
                     # An option's other runs in the round start from nothing, which shows the scatter.
@@ -176,7 +178,9 @@ class Exploration:
             if cut_short and outcome["status"] != "done":
                 return
             # A cluster's machines compile at their first run, which is outside the time limit.
-            self._compiling_s = max(self._compiling_s, outcome.get("compiling_s", 0))
+            if outcome.get("compiling_s", 0) > WORKER_START_S:
+                self._compiling_s = max(self._compiling_s, outcome["compiling_s"])
+            self._starting_s = 0
             own = {"round": number, "time_limit": job.request["settings"]["time_limit"], "clock_s": self._spent_s}
             again = {"retry": True} if cut_short and number == 1 else {}
             self._store.save_run(job.trial, outcome | own | again)

@@ -63,7 +63,7 @@ def _usable(run: Run, design_json: str) -> DesignRecord | None:
     ):
         with suppress(InputError):
             layout = start_from(run, start)
-            if run.space.admits(layout.turbines, layout.substations):
+            if run.space.admits(layout.turbines, layout.substations, layout.lines):
                 return start
     return None
 

@@ -143,11 +143,12 @@ def _input_notes(plan: Plan) -> Iterator[str]:
 
 
 def _run_notes(standings: Standings) -> list[str]:
+    """Of the options that matter to the choice. The others have theirs in their designs."""
     by_note: dict[str, list[Standing]] = {}
-    for own in standings.ranked:
+    for own in (rivals := list(filter(standings.could_win, standings.ranked))):
         for note in own.best["notes"]:
             by_note.setdefault(note, []).append(own)
-    return [note if len(own) == len(standings.ranked) else f"{_ids(own)}: {note}" for note, own in by_note.items()][
+    return [note if len(own) == len(rivals) else f"{_ids(own)}: {note}" for note, own in by_note.items()][
         :MOST_RUN_NOTES
     ]
 
