@@ -1,14 +1,14 @@
 """Marked stand-ins for cable types, prices and rules, chosen so that the file's own network stays valid."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
 from owfdesign.case import Cables
-from owfdesign.case.catalogue import LUNDBERG, catalogue, lundberg_eur_per_m
+from owfdesign.case.catalogue import CATALOGUE_NAMES, LUNDBERG, catalogue, lundberg_eur_per_m
 from owfdesign.formats.common.draft import Draft, Link
 from owfdesign.formats.common.network import FoundNetwork, loads_of
 from owfdesign.formats.text.source import Source
@@ -18,11 +18,11 @@ INSTALLATION_EUR_PER_M = 300
 PRICE_SOURCE = "Lundberg's curve, without installation"
 
 
-def add_cable_defaults(draft: Draft, network: FoundNetwork | None, source: Source) -> None:
+def add_cable_defaults(draft: Draft, network: FoundNetwork | None, settings: Mapping[str, Any], source: Source) -> None:
     cables = network.cables if network else []
     power_mw, loads = draft.get("turbine.rated_power_mw"), loads_of(cables)
     if draft.get("cables.types") is None:
-        _add_catalogue(draft, power_mw, max(loads.values(), default=1))
+        _add_catalogue(draft, _catalogue_name(settings, power_mw), power_mw, max(loads.values(), default=1))
     else:
         _complete_types(draft, power_mw, [(link.type, loads[link.first]) for link in cables])
     if network:
@@ -36,8 +36,14 @@ def _current_a(power_mw: float, voltage_kv: float) -> float:
     return power_mw * 1e3 / (math.sqrt(3) * voltage_kv)
 
 
-def _add_catalogue(draft: Draft, power_mw: float, heaviest_load: int) -> None:
-    voltage_kv, rows = catalogue("66kv" if power_mw >= 6 else "33kv")
+def _catalogue_name(settings: Mapping[str, Any], power_mw: float) -> str:
+    """The one that the user's keys point to, or else the usual one for such turbines."""
+    asked = (str(settings.get("cables.types")).lower(), f"{settings.get('cables.voltage_kv')}kv".replace(".0k", "k"))
+    return next((name for name in asked if name in CATALOGUE_NAMES), "66kv" if power_mw >= 6 else "33kv")
+
+
+def _add_catalogue(draft: Draft, name: str, power_mw: float, heaviest_load: int) -> None:
+    voltage_kv, rows = catalogue(name)
     types = []
     for row in rows:
         current = float(row["rated_current_a"])

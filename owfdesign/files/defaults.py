@@ -68,7 +68,8 @@ def add_plant_defaults(draft: Draft, source: Source) -> None:
 def _check_what_was_read(draft: Draft) -> None:
     """The defaults are worked out from these sections, so their faults come first."""
     for key, model in (("site", Site), ("turbine", Turbine), ("layout", Layout), ("substations", Substations)):
-        if draft.get(key):
+        # The user's keys for a layout that no file gives still lack their count.
+        if draft.get(key) and (key != "layout" or draft.get("layout.positions")):
             with explain_errors(model, key):
                 model.model_validate(draft.get(key))
 

@@ -96,7 +96,9 @@ class Gathering:
             from owfdesign.formats.depths.reader import read_depth_grid
 
             if (farm := draft.known_points()) is None:
-                raise source.error("holds depths, which make no farm by themselves. Import it with a lease or layout.")
+                raise source.error(
+                    "holds no farm, turbine or wind. If it has depths, import it with a lease or layout."
+                )
             return Draft({"site": {"water_depth_m": read_depth_grid(source, farm, draft.projector)}}, draft.projector)
 
         def stand_in(own: Draft, whole: bool) -> None:
@@ -125,6 +127,8 @@ class Gathering:
         has_own_file = item.key is None and "turbine" in self.givers and self.givers["turbine"].key is not None
         if item.key == NEIGHBOURS:
             found.set(NEIGHBOURS, without_our_farm(found.get(NEIGHBOURS) or [], draft, source))
+            if any("turbine" not in farm for farm in found.get(NEIGHBOURS)):
+                source.note("it gives no turbine, so the neighbour is taken to have ours.")
         for key in _keys_of(found, item):
             if key in ADDED_UP:
                 for entry in found.get(key):

@@ -137,7 +137,7 @@ def _completed(gathering: Gathering, of_entries: Mapping[str, Any], source: Sour
         default_turbine(draft, whole=bool(draft.get(BOUNDARY)))
         gathering.apply_settings(source)
         add_plant_defaults(draft, source)
-        add_cable_defaults(draft, network, source)
+        add_cable_defaults(draft, network, gathering.settings, source)
     gathering.apply_settings(source)
     if unused := [key for key, value in gathering.settings.items() if draft.get(key) != value]:
         raise InputError(

@@ -11,6 +11,7 @@ from owfdesign.formats.common.projection import parse_crs
 from owfdesign.geometry.areas import union
 from owfdesign.record import DesignRecord
 from owfdesign.report.picture import MARGIN, MUTED, RULE, layout_png
+from owfdesign.report.summary import counted
 from owfdesign.report.wind_rose import BANDS, sector_shares
 
 CHART_INCHES = 2.5
@@ -33,7 +34,7 @@ def import_png(case: Case, network: DesignRecord | None, defaults: dict[str, str
             _draw_rose(_chart(figure, left, 4.0, marked("Wind at the hub", "wind"), polar=True), case.wind)
         _draw_curves(_chart(figure, left, 0.55, marked("Power and thrust", "turbine")), case.turbine)
 
-    turbine = case.turbine
+    turbine, theirs = case.turbine, sum(len(farm.positions) for farm in case.neighbours)
     figures = {
         ("Area", "site.boundary"): f"{union(case.site.boundary).area / 1e6:,.1f} km²" if case.site.boundary else None,
         ("Turbines", "layout.count"): f"{case.layout.turbine_count:,}",
@@ -41,6 +42,7 @@ def import_png(case: Case, network: DesignRecord | None, defaults: dict[str, str
         ("Rotor", "turbine.diameter_m"): turbine.diameter_m and f"{turbine.diameter_m:g} m",
         ("Hub", "turbine.hub_height_m"): turbine.hub_height_m and f"{turbine.hub_height_m:g} m",
         ("Mean wind", "wind"): case.wind and f"{mean_speed_m_s(case.wind):.2f} m/s",
+        ("Neighbours", ""): theirs and counted(theirs, "turbine"),
         ("CRS", ""): case.site.crs and _crs_label(case.site.crs),
     }
     rows = [(marked(*labels), str(value)) for labels, value in figures.items() if value]

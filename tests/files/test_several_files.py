@@ -68,6 +68,35 @@ def test_a_file_for_one_key_prevails_over_a_whole_plant(files, tmp_path):
     assert noted(result, "its turbine is not used")
 
 
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("layout.count", 24),
+        ("layout.min_spacing_diameters", 5),
+        ("layout.pattern.kind", "grid"),
+        ("substations.placement", "optimize"),
+        ("turbine.hub_height_m", 140),
+        ("wind.air_density_kg_m3", 1.25),
+        ("wake.model", "Jensen_1983"),
+        ("cables.topology", "rings"),
+        ("cables.types.0.cost_eur_per_m", 99),
+        ("economics.model", "dtu-2018"),
+        ("economics.coefficients.export_mw", 300),
+        ("turbulence.reference_intensity", 0.14),
+    ],
+)
+def test_a_setting_goes_over_the_defaults(key, value, tmp_path):
+    found = import_file(write_map(tmp_path / "lease.shp", [LEASE]), settings={key: value}).case.to_dict()
+    for part in key.split("."):
+        found = found[int(part) if part.isdigit() else part]
+    assert found == value
+
+
+def test_the_default_cables_are_for_the_voltage_that_is_set(files):
+    result = import_file(files["lease"], settings={"cables.voltage_kv": 33})
+    assert "example 33 kV cables" in result.defaults["cables"]
+
+
 def test_what_clashes_or_has_no_use_is_refused(files, tmp_path):
     with pytest.raises(InputError, match=r"both give a boundary.*--exclusions"):
         import_file(files["lease"], write_map(tmp_path / "reef.shp", [at(shapely.box(0, 0, 900, 900))]))

@@ -118,3 +118,5 @@ def test_maps_keep_the_tie_where_it_was(suffix, design, tmp_path):
     (tie,) = again.design.ties
     assert np.array(tie.route) == pytest.approx(np.array(design.ties[0].route), abs=0.01)
     assert noted(again, "export")
+    assert [(farm.name, len(farm.positions)) for farm in again.case.neighbours] == [("a", 1), ("b", 1)]
+    assert [(corridor.name, corridor.setback_m) for corridor in again.case.site.corridors] == [("gas", 9)]

@@ -70,6 +70,10 @@ def read_layers(layers: list[Layer], ours: bool, source: Source, draft: Draft, r
         source.note(f"{some(titles)} is not used, since the file is named for {request.key}.")
     if not ours:
         _note_properties(everything, read, source)
+    elif request.key is None:
+        source.note(
+            "only its shapes and corridors are read. The run's windio.yaml has the turbine, wind and rules too."
+        )
 
 
 def _chosen_by(source: Source) -> list[str]:
@@ -130,6 +134,7 @@ def _links(parts: list[Part], ends: Floats) -> dict[int, Link]:
         if (
             part.shape != "LineString"
             or len(route) < 2
+            or part.text("kind") == "lane"
             or not len(ends)
             or stated_kind(part) in (EXCLUSIONS, OBSTACLES)
         ):

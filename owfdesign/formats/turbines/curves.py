@@ -15,6 +15,7 @@ EDGE_M_S = 0.01  # PyWake holds a curve's end values, so a zero goes this far ou
 # Rated power over rotor area. Real turbines have 150 to 700.
 POSSIBLE_W_PER_M2, USUAL_W_PER_M2 = (20, 1000), 350
 TIP_CLEARANCE_M = 30
+RATING_STEP_KW = 25  # a peak of 3,075 kW is a rating, and one of 14,997.6 a simulation's
 CURVE_KEYS = ("wind_speed_m_s", "power_mw", "ct")
 
 
@@ -44,7 +45,8 @@ def set_turbine(data: TurbineData, draft: Draft, request: Request) -> None:
     draft.set("turbine", {key: value for key, value in keys.items() if value is not None})
     peak_mw = float(curves[1].max())
     rounded_mw = float(f"{peak_mw:.3g}")
-    if rounded_mw == peak_mw and not request.rated_power_mw:
+    is_round = rounded_mw == peak_mw or round(1e3 * peak_mw, 6) % RATING_STEP_KW == 0
+    if is_round and not request.rated_power_mw:
         draft.set("turbine.rated_power_mw", peak_mw)
     draft.default("turbine.rated_power_mw", rounded_mw, "the peak of the power curve, rounded.")
     guess_m = round(math.sqrt(4e6 * peak_mw / (math.pi * USUAL_W_PER_M2)))
