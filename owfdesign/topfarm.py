@@ -26,7 +26,7 @@ from owfdesign.mdao.topfarm_problem import topfarm_areas
 from owfdesign.mdao.variables import points
 from owfdesign.siting.space import LayoutSpace
 
-__all__ = ["cost_component", "final_design"]
+__all__ = ["cost_component", "final_design", "site_constraints"]
 
 CENTROID = {"placement": "centroid", "clearance_m": 100}
 TRIANGLE_M = np.array([[0.0, 0.0], [1000, 0], [0, 1000]])
@@ -52,7 +52,7 @@ def cost_component(
     `cables`, `economics`, `substations` and `water_depth_m` take what those keys take in a case file.
     """
     substations = dict(substations or CENTROID)
-    site = {"water_depth_m": water_depth_m, "boundary": [_any_outline(water_depth_m, substations)]}
+    site = {"water_depth_m": water_depth_m, "boundary": [_any_outline(water_depth_m, substations, economics)]}
     case = Case.from_dict({
         "name": "topfarm", "objective": objective, "site": site, "layout": {"count": count, "min_spacing_diameters": 1},
         "turbine": turbine_keys(wind_farm_model.windTurbines, rated_rpm),
@@ -66,6 +66,23 @@ def cost_component(
     return WindFarmGroup(case, EnergyModel.from_pywake(wind_farm_model, wd, ws), cost_model, cable_estimate, space)
 
 
+def site_constraints(case: Case) -> list[Any]:
+    """The case's boundary, less its exclusions, obstacles and setbacks, and its spacing, for TOPFARM's own drivers."""
+    from topfarm.constraint_components.boundary import ExclusionZone, InclusionZone, XYBoundaryConstraint
+    from topfarm.constraint_components.spacing import SpacingConstraint
+
+    space = LayoutSpace.from_case(case)
+    if space.area is None or space.extent.is_empty:
+        raise InputError(
+            "leaves turbines no area to move in. Give it a count, and a site wider than its setbacks.", "layout"
+        )
+    zones = []
+    for part in sorted(shapely.get_parts(space.extent), key=lambda part: -shapely.Polygon(part.exterior).area):
+        zones.append(InclusionZone(np.array(part.exterior.coords[:-1])))
+        zones += [ExclusionZone(np.array(hole.coords[:-1])) for hole in part.interiors]
+    return [XYBoundaryConstraint(zones, "multi_polygon"), SpacingConstraint(space.spacing_m)]
+
+
 def final_design(problem: Any, **options: Any) -> Design:
     """The problem's present layout with a solved and checked network. It takes the options of `route_cables`."""
     farm = next(problem.model.system_iter(typ=WindFarmGroup), None)
@@ -73,6 +90,8 @@ def final_design(problem: Any, **options: Any) -> Design:
         raise InputError("has no WindFarmGroup. Make its cost with cost_component.", "problem")
     problem.run_model()
     changes: dict[str, Any] = {"layout": {"positions": points(problem).tolist()}}
+    if pattern := farm.case.layout.pattern:
+        changes["layout.pattern"] = pattern.model_dump(exclude_unset=True)
     if not farm.case.site.boundary:
         changes |= _outline_keys(problem.model)
     if farm.cables:
@@ -83,17 +102,19 @@ def final_design(problem: Any, **options: Any) -> Design:
             changes |= {"substations.placement": "fixed", "substations.positions": placed.tolist()}
     if farm.economics:
         changes["economics.energy_price_eur_per_mwh"] = farm.get_val("energy_price").item()
+        changes["economics.availability"] = farm.get_val("availability").item()
         options = {"cost_model": farm.economics.cost_model, **options}
     return route_cables(farm.case.replace(changes), wind_farm_model=farm.energy.energy, **options)
 
 
-def _any_outline(water_depth_m: Any, substations: dict[str, Any]) -> list[list[float]]:
+def _any_outline(water_depth_m: Any, substations: dict[str, Any], economics: Mapping[str, Any]) -> list[list[float]]:
     """A case is validated with a boundary, and TOPFARM's is not known yet. This one agrees with the other keys."""
     try:
         if isinstance(water_depth_m, Mapping):
             x, y = water_depth_m["x_m"], water_depth_m["y_m"]
             return shapely.get_coordinates(shapely.box(min(x), min(y), max(x), max(y))).tolist()
-        return (np.array(substations["positions"][0], float) + TRIANGLE_M).tolist()
+        known = substations["positions"][0] if "positions" in substations else economics["landfall"]
+        return (np.array(known, float) + TRIANGLE_M).tolist()
     except (KeyError, IndexError, TypeError, ValueError):  # absent, or wrong in a way that the case will explain
         return TRIANGLE_M.tolist()
 
