@@ -45,7 +45,7 @@ class EffectiveTurbulence:
         self.design_sigma = self.rule.reference_intensity * (0.75 * self.speeds_m_s + 5.6)
         kinds = [self._kind(own, "turbine")]
         for index, farm in enumerate(case.neighbours):
-            kinds.append(self._kind(farm.turbine, f"neighbours.{index}.turbine") if farm.turbine else kinds[0])
+            kinds.append(self._kind(case.neighbour_turbine_on_site(farm), f"neighbours.{index}.turbine"))
         self.diameters_m, self._root_thrust = (np.array(values) for values in zip(*kinds, strict=True))
         self.others = np.reshape([point for farm in case.neighbours for point in farm.positions], (-1, 2))
         self.other_kinds = np.repeat(np.arange(1, len(kinds)), [len(farm.positions) for farm in case.neighbours])

@@ -41,7 +41,7 @@ class LineSet:
 
     @property
     def pitch_m(self) -> float:
-        return float(np.ptp(self.offsets_m) / (len(self.offsets_m) - 1))
+        return float(np.ptp(self.offsets_m) / max(len(self.offsets_m) - 1, 1))
 
     def nearest(self, points: Floats) -> Ints:
         return np.searchsorted((self.offsets_m[1:] + self.offsets_m[:-1]) / 2, points @ self.across)
@@ -120,7 +120,10 @@ class PatternRule:
     def spanning(self, lines: Lines, points: Floats) -> Lines:
         """With as many empty lines as there is room for, out to beyond the points."""
         if self.is_grid:
-            return tuple(LineSet.evenly(each.bearing_deg, each.offsets_m[0], each.pitch_m, points) for each in lines)
+            return tuple(
+                LineSet.evenly(each.bearing_deg, each.offsets_m[0], max(each.pitch_m, self.least_gap_m), points)
+                for each in lines
+            )
         (rows,), gap_m = lines, max(self.least_gap_m, math.hypot(*np.ptp(points, axis=0)) / MOST_LINES)
         first, last = (
             LineSet.evenly(rows.bearing_deg, rows.offsets_m[end], gap_m, points).offsets_m for end in (0, -1)

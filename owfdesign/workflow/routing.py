@@ -65,12 +65,11 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
 
                 extras.on_stage("Placing substations")
                 layout = move_substations(space, run.template, layout, limits.part(limits.remaining / 3))
-            layout, solution = _solve(
-                run, layout, limits, model.farm if model else None, **(model.neighbour_fields(layout) if model else {})
-            )
-        if model:
-            model.cost(layout)
-        return run.record(layout, solution, model.farm if model else None)
+            layout, solution = _solve(run, layout, limits, model.farm if model else None)
+        if model is None:
+            return run.record(layout, solution, None)
+        model.cost(layout)
+        return run.record(layout, solution, model.farm, **model.neighbour_fields(layout))
 
 
 def _solve(run: Run, layout: Candidate, limits: Limits, farm: Any) -> tuple[Candidate, Solution]:

@@ -84,7 +84,7 @@ def start_from(run: Run, design: DesignRecord) -> Candidate:
     if faults:
         remedy = "Give a design of this case, or put its turbines in layout.positions."
         raise InputError(f"the design breaks {some(faults, 3)}. {remedy}", "--start")
-    return Candidate(turbines, stations, lines=lines if space.pattern else ())
+    return Candidate(turbines, stations, lines=space.pattern.spanning(lines, turbines) if space.pattern else ())
 
 
 def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candidate:
