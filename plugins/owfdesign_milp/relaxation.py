@@ -30,31 +30,38 @@ class Relaxation:
 
 def relax(links: Links, arcs: Arcs, limits: Limits) -> Relaxation | None:
     """The best bound within the limits, or None if they end before the first solution."""
-    master, best, history = _Master(links, arcs), None, []
-    rng = np.random.default_rng(limits.seed)
+    return tighten(Master(links, arcs), limits)
+
+
+def tighten(master: "Master", limits: Limits, cuts: bool = True, enough: float = np.inf) -> Relaxation | None:
+    """It stops early once the bound is `enough`."""
+    rng, best, history = np.random.default_rng(limits.seed), None, []
     while master.solve(limits):
         relaxation = master.price()
         best = relaxation if best is None or relaxation.bound > best.bound else best
+        if best.bound >= enough:
+            break
         nearly_priced_out = relaxation.bound > master.objective * (1 - 5 * STALL_SHARE)
         history += [master.objective] if nearly_priced_out else []
         stalled = len(history) > STALL_ROUNDS and history[-1] < history[-1 - STALL_ROUNDS] * (1 + STALL_SHARE)
-        cutting = nearly_priced_out and not stalled and not links.problem.chooses_turbines
+        cutting = cuts and nearly_priced_out and not stalled and not master.problem.chooses_turbines
         added_cuts = cutting and master.add_cuts(rng)
         if not master.add_arcs() and not added_cuts:
             break
     return best
 
 
-class _Master:
+class Master:
     """The arcs and cuts taken in so far. It uses HiGHS directly, to keep the basis from one round to the next."""
 
     def __init__(self, links: Links, arcs: Arcs) -> None:
-        self._problem, self._arcs = links.problem, arcs
-        program, count = tree_model(links, arcs, "light").build(), len(links.problem.turbines)
+        self.problem, self._arcs = links.problem, arcs
+        model, count = tree_model(links, arcs, "light"), len(links.problem.turbines)
+        program = model.build()
         self._unit = max(float(np.median(arcs.cost)) / 10, 1e-9)
         self._rows = len(program.low)
         self._columns = sparse.csr_array(program.matrix, shape=(self._rows, len(program.cost))).tocsc()
-        self._cuts, self._idle = Cuts.none(self._problem), np.empty(0, int)
+        self._cuts, self._idle = Cuts.none(self.problem), np.empty(0, int)
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.addRows(self._rows, program.low, program.high, 0, np.zeros(self._rows, np.int32), [], [])
@@ -63,9 +70,10 @@ class _Master:
         stand_ins = sparse.eye_array(self._rows, format="csc")[:, needy]
         self._add_columns(np.full(len(needy), 10 * (arcs.cost.max() + program.cost.max())), np.inf, stand_ins)
         self._add_columns(program.cost[len(arcs) :], program.upper[len(arcs) :], self._columns[:, len(arcs) :])
+        self._sites = (model.named.get("built", np.empty(0)) - len(arcs) + len(needy)).astype(np.int32)
         self._first_arc, self._taken = highs.getNumCol(), np.empty(0, int)
         near = links.rank[arcs.tail, np.minimum(arcs.head, count - 1)] <= FIRST_NEIGHBOURS
-        self._take(np.flatnonzero(np.where(arcs.head < count, near, arcs.load % 3 == self._problem.capacity % 3)))
+        self._take(np.flatnonzero(np.where(arcs.head < count, near, arcs.load % 3 == self.problem.capacity % 3)))
 
     def solve(self, limits: Limits) -> bool:
         """In slices, so that a request to stop is noticed."""
@@ -77,15 +85,20 @@ class _Master:
             self._highs.setOptionValue("presolve", "off")
         return False
 
+    def hold_sites(self, least: np.ndarray, most: np.ndarray) -> None:
+        """Bounds on how much of each substation site is built."""
+        self._highs.changeColsBounds(len(self._sites), self._sites, 1.0 * least, 1.0 * most)
+
     def price(self) -> Relaxation:
         solution, arcs = self._highs.getSolution(), self._arcs
         self.objective = self._highs.getObjectiveValue() * self._unit
-        self._values = np.array(solution.col_value)[self._first_arc :]
+        values = np.array(solution.col_value)
+        self._values, self.built = values[self._first_arc :], values[self._sites]
         duals, cut_duals = np.split(np.array(solution.row_dual) * self._unit, [self._rows])
         self._idle = np.where(cut_duals == 0, self._idle + 1, 0)
         self._reduced = arcs.cost - (duals @ self._columns)[: len(arcs)] - self._cuts.priced(cut_duals, arcs)
         # Each turbine has one cable and one tie at most, so their cheapest are all that the arcs outside could gain.
-        gain, slot = np.zeros(2 * len(self._problem.turbines)), 2 * arcs.tail + (arcs.load == 0)
+        gain, slot = np.zeros(2 * len(self.problem.turbines)), 2 * arcs.tail + (arcs.load == 0)
         np.minimum.at(gain, slot, self._reduced)
         return Relaxation(self.objective + gain.sum(), self._reduced - gain[slot], self._cuts[cut_duals != 0])
 
@@ -100,7 +113,7 @@ class _Master:
         stale = np.flatnonzero(self._idle > 2)
         self._highs.deleteRows(len(stale), (self._rows + stale).astype(np.int32))
         taken = self._arcs[self._taken]
-        new = violated_cuts(self._problem, taken, self._values, rng)
+        new = violated_cuts(self.problem, taken, self._values, rng)
         rows = new.matrix(taken).tocsr()
         self._highs.addRows(
             len(new),

@@ -14,12 +14,14 @@ from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 from owfdesign_milp.neighbourhoods import improve, misses_faults
 from owfdesign_milp.rounds import Rounds
+from owfdesign_milp.site_branching import branch_on_sites
 
 # The relaxation holds a matrix over all its arcs. Beyond this many, it keeps to each turbine's nearest neighbours.
 MOST_ARCS = 1_000_000
 ARCS_PER_SECOND = 50_000
 MOST_THREADS = 8
 CHOICE_RUNS = 24
+MOST_OPEN_ARCS = 10_000  # with the sites still open, a larger exact model gains nothing and takes gigabytes
 
 
 class MilpSolver:
@@ -56,7 +58,7 @@ class MilpSolver:
             # The tracks have a stop of their own, which closing the gap sets too.
             inner = replace(limits, stop=threading.Event())
             rounds = Rounds(Links(problem, neighbours), incumbents, inner)
-            tracks = [_main_track(rounds, incumbents, backends[0], options["candidates"])]
+            tracks = [_main_track(rounds, incumbents, backends[0], options["candidates"], inner)]
             if options["heuristic"]:
                 tracks += [
                     improve(rounds, incumbents, backend, inner, seed) for seed, backend in enumerate(backends[1:])
@@ -81,7 +83,7 @@ class MilpSolver:
             incumbents.offer(network)
         if best := incumbents.best:
             choice = SubstationChoice(problem, problem.built_substations(best))
-            solution = self.solve(choice.fixed, limits.part(limits.remaining / 2), choice.narrow(best))
+            solution = self.solve(choice.fixed, limits.part(limits.remaining / 4), choice.narrow(best))
             incumbents.offer(choice.widen(solution.network) if solution.network else best)
             incumbents.record("best sites")
 
@@ -105,13 +107,22 @@ def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
     return neighbours if neighbours >= min(8, len(problem.turbines)) else None
 
 
-def _main_track(rounds: Rounds, incumbents: Incumbents, backend: Backend, candidates: str) -> Iterator[None]:
+def _main_track(
+    rounds: Rounds, incumbents: Incumbents, backend: Backend, candidates: str, limits: Limits
+) -> Iterator[None]:
     if candidates == "nearest":
         yield from rounds.by_distance(backend)
         if rounds.is_exact:
             return
     rounds.relax()
     yield
+    if incumbents.best and incumbents.problem.chooses_substations and rounds.links.complete:
+        yield from branch_on_sites(rounds.links, rounds.arcs, incumbents, backend, limits)
+        if (
+            rounds.relaxation
+            and (rounds.relaxation.reduced_costs < incumbents.cost - rounds.relaxation.bound).sum() > MOST_OPEN_ARCS
+        ):
+            return
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
         while incumbents.best is None and next(networks, StopIteration) is not StopIteration:

@@ -154,3 +154,13 @@ def test_a_ring_that_cannot_exist_is_refused_with_the_reason(changes, reason):
     points = scattered(6, 0)
     with pytest.raises(InfeasibleError, match=reason):
         route_cables(cable_case(points[:5], points[5:], changes))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_branching_on_sites_gets_from_a_poor_start_to_the_optimum(seed):
+    changes = {"substations.placement": "choose", "substations.count": 2, "cables.crossings": "allowed"}
+    problem = farm(seed, changes, count=5, stations=4)
+    limits = Limits(30, gap=1e-7, jobs=1, options={"heuristic": False})
+    found = run_solver("milp", load_solver("milp"), problem, limits, Network([5] * 5))
+    least = problem.objective_eur(cheapest_straight_network(problem))
+    assert (problem.objective_eur(found.network), found.lower_bound_eur) == pytest.approx((least, least), rel=1e-6)

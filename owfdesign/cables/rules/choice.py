@@ -5,9 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from owfdesign.arrays import Floats
+from owfdesign.arrays import Floats, Ints
 from owfdesign.cables.laid import LaidNetwork
 from owfdesign.cables.rules.rule import CableRule, Problem, Rows
+from owfdesign.geometry.areas import distances
+
+MOST_ASSIGNMENTS = 50_000  # more would slow the relaxation too much
 
 
 class ChooseSubstations(CableRule):
@@ -70,6 +73,31 @@ class ChooseSubstations(CableRule):
         for kind in [model.load > 0] + [model.load == 0] * problem.allows_ties:
             by_feeder = station * count + model.tail, model.used, kind
             model.add_rows(len(feeders), by_feeder, (feeders, built[feeders // count], -1), high=0)
+        if count * len(stations) <= MOST_ASSIGNMENTS:
+            self._add_distance_rows(problem, model, built)
+
+    def _add_distance_rows(self, problem: Problem, model: Rows, built: Ints) -> None:
+        """Each turbine's power travels at least the distance to its substation, as in the p-median problem.
+
+        Without this, the relaxation builds a fraction of every site, and feeds each from nearby.
+        """
+        gaps_km, started = (
+            distances(problem.turbines, problem.substations) / 1e3,
+            np.zeros((len(problem.turbines), len(built))),
+        )
+        if start := model.start:
+            started[start.turbines, start.parents[start.feeder_heads[start.turbines]] - len(started)] = 1
+        assigned = model.add_variables(np.zeros(started.size), integer=False, start=started.ravel()).reshape(
+            started.shape
+        )
+        (turbine, station), (flow, load) = np.indices(started.shape), model.carried
+        model.add_rows(
+            len(started), (turbine, assigned, 1), (model.tail, model.used, -1 * (model.load > 0)), low=0, high=0
+        )
+        model.add_rows(len(built), (station, assigned, 1), (model.head - len(started), flow, -load), low=0, high=0)
+        each = np.arange(started.size).reshape(started.shape)
+        model.add_rows(started.size, (each, assigned, 1), (each, built, -1), high=0)
+        model.add_rows(1, (0, assigned, gaps_km), (0, flow, -load * model.length_m / 1e3), high=1e-3)
 
 
 class ChooseTurbineSites(CableRule):
