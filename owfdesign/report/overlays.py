@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from owfdesign.arrays import Floats
 from owfdesign.case import Case
 from owfdesign.formats.common.lanes import lanes_of
-from owfdesign.geometry.areas import buildable_area, rings
+from owfdesign.geometry.areas import buildable_area, rings, union
 from owfdesign.record import DesignRecord
 
 NONE = "#00000000"
@@ -27,7 +27,8 @@ class Style(NamedTuple):
     radius: float = 0
 
 
-LANE = Style("#ffffff8c", NONE)
+LANE = Style("#ffffff8c", "#4d7fa840", 0.5)
+OUTLINE = Style(NONE, "#4d7fa8", 1.3)
 SETBACK = Style(NONE, "#4d7fa8", 0.7, dashed=True)
 CORRIDOR, CORRIDOR_SETBACK = Style(NONE, "#8a5a36", 1.6, dashed=True), Style("#8a5a3624", NONE)
 REACH = Style("#17283b14", "#62707f", 0.6)
@@ -70,6 +71,8 @@ def _lanes(design: DesignRecord) -> Iterator[Overlay]:
         label = f"Lane, {math.floor(min(each.width_m for each in lanes) + 0.01):,} m or wider"
         tip = "Lane", f"{lane.width_m:,.0f} m between blade tips", f"Bearing {lane.bearing_deg:.1f}°"
         yield Overlay(label, LANE, lane.strip, tip)
+    if lanes and design.case and design.case.site.boundary:  # which the lanes have paled
+        yield Overlay("", OUTLINE, union(design.case.site.boundary).boundary)
 
 
 def _surroundings(case: Case) -> Iterator[Overlay]:

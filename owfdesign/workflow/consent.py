@@ -9,7 +9,7 @@ from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.turbulence import EffectiveTurbulence
-from owfdesign.errors import InfeasibleError, InputError, NotFoundError, some
+from owfdesign.errors import InfeasibleError, InputError, NotFoundError
 from owfdesign.record import DesignRecord, LineSetRecord
 from owfdesign.siting.given_layouts import lines_through
 from owfdesign.siting.pattern import Lines, LineSet
@@ -59,7 +59,7 @@ def examine(
                     for each in rule.in_use(lines, np.vstack([turbines, built]))
                 ]
     if excused:
-        found.notes.append(f"What the search does not place is kept, though it breaks {some(excused, 4)}.")
+        found.notes.append(f"What the search does not place is kept, though it breaks {'; '.join(excused)}.")
     if case.turbulence:
         _examine_turbulence(case, space, energy, turbines, found)
     return found
