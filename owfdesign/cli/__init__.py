@@ -11,6 +11,7 @@ import typer
 from owfdesign.cli import compare, explore, inputs, jobs, plugins
 from owfdesign.cli.options import BAD_INPUT, INTERRUPTED, NO_DESIGN
 from owfdesign.errors import InputError, OwfDesignError
+from owfdesign.workflow.interrupts import terminate_as_interrupt
 
 app = typer.Typer(
     help="Design an offshore wind farm's turbine layout and array cables together.",
@@ -47,7 +48,8 @@ def main() -> None:
     logger = logging.getLogger("owfdesign")
     logger.handlers, logger.propagate = [_StandardError()], False
     try:
-        app()
+        with terminate_as_interrupt():
+            app()
     except OwfDesignError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_DESIGN)

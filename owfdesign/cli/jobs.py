@@ -51,7 +51,7 @@ def _run(job: str, case: str, out: Path | None, force: bool, solver_options: lis
     from owfdesign.cli.terminal import ProgressBar, print_table
     from owfdesign.report.folder import CHECKPOINT, prepare_folder, refuse_to_lose_a_run, save_design
     from owfdesign.report.summary import summary_rows
-    from owfdesign.workflow.interrupts import stop_on_interrupt, terminate_as_interrupt
+    from owfdesign.workflow.interrupts import stop_on_interrupt
 
     flags["solver_options"], stop = o.key_values(solver_options, "--solver-option"), threading.Event()
     start = flags.pop("start", None)
@@ -64,7 +64,7 @@ def _run(job: str, case: str, out: Path | None, force: bool, solver_options: lis
             if not force:
                 refuse_to_lose_a_run(folder, start)
         try:
-            with terminate_as_interrupt(), ProgressBar(seconds if seconds < 1e9 else None) as bar:
+            with ProgressBar(seconds if seconds < 1e9 else None) as bar:
                 design = getattr(api, job)(loaded, **flags, stop=stop, on_stage=bar.stage, on_progress=bar.improved)
         except (KeyboardInterrupt, NoDesignError) as error:
             if isinstance(error, NoDesignError) and not stop.is_set():

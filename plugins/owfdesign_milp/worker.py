@@ -3,6 +3,7 @@
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import time
@@ -78,6 +79,8 @@ def _report_progress(solver: Any, model: Any, report: Report) -> None:
 
 
 def main(backend: str, threads: int) -> None:
+    # A scheduler sends this to every process of a job. The parent still wants the best solution, and then ends this.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     # Solvers print. The pipe to the parent gets a descriptor of its own.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -108,14 +108,21 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize(("command", "cue"), [("design", "best IRR"), ("cables", "Routing")])
-def test_ctrl_c_saves_the_best_valid_design(run, tmp_path, command, cue):
+@pytest.mark.parametrize(
+    ("command", "cue", "number"),
+    [
+        ("design", "best IRR", signal.SIGINT),
+        ("design", "best IRR", signal.SIGTERM),
+        ("cables", "Routing", signal.SIGINT),
+    ],
+)
+def test_ctrl_c_or_sigterm_saves_the_best_valid_design(run, tmp_path, command, cue, number):
     case = small_farm() if command == "design" else cable_case(grid(10, 9), [[3600, -900]])
     (tmp_path / "case.yaml").write_text(yaml.safe_dump(case.to_dict()))
     arguments = [sys.executable, "-m", "owfdesign", command, "case.yaml", "--out", "r", "--time-limit", "100"]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
         next(line for line in process.stderr if cue in line)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
     assert run("check", "case.yaml", "r/design.json")[0] == 0

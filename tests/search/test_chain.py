@@ -10,6 +10,7 @@ from owfdesign.cables.tree.edits import close_journal, move_node
 from owfdesign.cables.tree.state import position
 from owfdesign.economics.marginal import MarginalValues
 from owfdesign.economics.seabed import Seabed
+from owfdesign.energy.fidelity import Calibration
 from owfdesign.energy.model import EnergyModel
 from owfdesign.search import hooks
 from owfdesign.search.candidate import Candidate
@@ -17,6 +18,7 @@ from owfdesign.search.chain import Chain
 from owfdesign.search.setup import SearchSetup
 from owfdesign.search.state import Search
 from owfdesign.search.terms import TERMS
+from owfdesign.search.terms.wake_loss import hand_over_to_twin
 from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 
@@ -102,3 +104,18 @@ def test_a_cooled_chain_is_valid_and_costs_what_it_says():
     problem = chain.setup.cables_at(design.turbines, design.substations)
     assert broken_rules(problem, design.network) == []
     assert problem.objective_eur(design.network) == pytest.approx(chain.cable_cost_eur, rel=1e-3)
+
+
+def test_with_the_twin_each_moves_change_is_the_twins():
+    chain, rng = chain_for(small_farm({"wake.model": "Nygaard_2022"})), np.random.default_rng(0)
+    twin = Calibration(chain.setup.estimate, chain.turbines).twin
+    hand_over_to_twin(chain.setup, 1e-3, 200)
+    chain.refresh()
+    chain.run(200, 1e5, 100)
+    chain.variables.SubstationSpring.stiffness = chain.variables.SubstationSpring.pull[:] = 0
+    for step in range(30):
+        before, node = twin.lost_gwh(chain.turbines).sum(), int(rng.integers(12))
+        point, state = tuple(chain.nodes[node] + rng.normal(0, 60, 2)), (chain.tree, chain.rules, chain.setup.site)
+        foreseen, _ = changes_of_a_move(*state, chain.variables, node, point, step % 3 > 0)
+        if step % 3:
+            assert foreseen / 4e5 == pytest.approx(twin.lost_gwh(chain.turbines).sum() - before, abs=3e-3)

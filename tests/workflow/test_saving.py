@@ -1,0 +1,81 @@
+"""A run's best design is on disk as it goes, and another run can go on from it."""
+
+import subprocess
+import sys
+
+import pytest
+import yaml
+from support import small_farm
+
+import owfdesign
+from owfdesign.errors import InputError
+
+QUICK = {"evaluations": 20_000, "solver": "heuristic", "jobs": 1}
+VARIANTS = {
+    "together": ({}, {}),
+    "sequential": ({}, {"approach": "sequential"}),
+    "grid": ({"layout.pattern": {"kind": "grid", "lane_m": 200}}, {}),
+}
+
+
+class KilledError(Exception):
+    pass
+
+
+def kill(stage):
+    if stage == "Routing cables":
+        raise KilledError
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_saved_design_is_valid_and_a_run_from_it_does_no_worse(variant, tmp_path):
+    (changes, options), saved = VARIANTS[variant], tmp_path / "saved.json"
+    case = small_farm(changes)
+    with pytest.raises(KilledError):
+        owfdesign.design(case, checkpoint=saved, on_stage=kill, **QUICK, **options)
+    before, history = owfdesign.load_design(saved), []
+    assert before.interrupted
+    assert len(before.cables) == 12
+    assert owfdesign.check(case, before).faults == ()
+    with pytest.raises(KilledError):
+        owfdesign.design(case, start=saved, on_stage=kill, on_progress=history.append, **QUICK | {"evaluations": 100})
+    assert history[0].irr_percent == pytest.approx(before.irr_percent)
+
+
+def test_a_start_that_breaks_the_case_is_refused_and_bad_cables_are_laid_anew(tmp_path):
+    with pytest.raises(KilledError):
+        owfdesign.design(small_farm(), checkpoint=(saved := tmp_path / "saved.json"), on_stage=kill, **QUICK)
+    for changes in ({"layout.count": 13}, {"site.setback_m": 500}):
+        with pytest.raises(InputError, match="--start: the design breaks"):
+            owfdesign.design(small_farm(changes), start=saved, **QUICK)
+    thin = small_farm({"cables.types": [{"name": "one", "max_turbines": 2, "cost_eur_per_m": 300}]})
+    design = owfdesign.design(
+        thin, start=saved, time_limit=1, solver="heuristic", checkpoint=tmp_path / "no" / "folder"
+    )
+    assert owfdesign.check(thin, design).faults == ()
+    assert all(any(words in note for note in design.notes) for words in ("laid anew", "was not saved"))
+
+
+def test_after_sigkill_the_command_goes_on_from_its_folder(tmp_path):
+    (tmp_path / "case.yaml").write_text(yaml.safe_dump(small_farm().to_dict()))
+    command = [sys.executable, "-m", "owfdesign", "design", "case.yaml", "--out", "r", "--jobs", "1", "--time-limit"]
+    saved = tmp_path / "r" / "best-so-far.json"
+    with subprocess.Popen([*command, "100"], cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+        while not saved.exists():
+            with pytest.raises(subprocess.TimeoutExpired):
+                process.wait(0.05)
+        process.kill()
+    before = owfdesign.load_design(saved)
+    refused = subprocess.run([*command, "1"], cwd=tmp_path, capture_output=True, text=True)
+    assert (refused.returncode, "--start r" in refused.stderr) == (2, True)
+    subprocess.run([*command, "1", "--start", "r", "--solver", "heuristic"], cwd=tmp_path, check=True)
+    assert owfdesign.load_design(tmp_path / "r" / "design.json").irr_percent >= before.irr_percent - 1e-9
+    assert not saved.exists()
+
+
+def test_a_run_says_at_once_when_one_rating_cannot_fit(monkeypatch):
+    said = []
+    monkeypatch.setattr("owfdesign.mdao.annealing_driver.foreseen_seconds", lambda *_: 90.0)
+    monkeypatch.setattr("owfdesign.mdao.annealing_driver.log.warning", said.append)
+    owfdesign.design(small_farm(), time_limit=1, solver="heuristic", on_progress=lambda _: said.append("rated"))
+    assert "about 90 s" in said[0]
