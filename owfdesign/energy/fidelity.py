@@ -24,7 +24,8 @@ TAUGHT_TURBINES, KEPT_LESSONS = 200, 6
 # Beside the changes within a lesson: the weight of the differences between lessons, and of the loss itself.
 BETWEEN_LESSONS, LEVEL = 0.5, 0.05
 # What a unit of each number of the shape costs, as a share of the changes. It holds those that the data leave free.
-STIFFNESS, LONGEST_STEP, TRIAL_STEP = 0.03, 0.25, 0.01
+STIFFNESS, LONGEST_STEP, TRIAL_STEP = 0.03, 0.5, 0.01
+MOST_STEPS = 3
 MOVES_TO_JUDGE, JUDGED_TURBINES = 32, 80
 
 
@@ -65,7 +66,7 @@ class Calibration:
         return Judgement(float(error / length_m), float(error / (np.linalg.norm(real) + 1e-12)), ranked)
 
     def _fit(self) -> None:
-        """A step of Gauss and Newton, or two if the first is long. The next lesson goes on from there."""
+        """Steps of Gauss and Newton, until one is short. The next lesson goes on from there."""
         estimate, real = self.estimate, _contrasts(np.array([lost for _, lost in self._lessons]))
         stiffness = STIFFNESS * np.linalg.norm(real[: -(len(self._lessons) + 1) * (SECTORS + 1)])
 
@@ -75,7 +76,7 @@ class Calibration:
             return np.append(_contrasts(np.array(lost)) - real, stiffness * shape)
 
         shape, errors = estimate.shape, misfit(estimate.shape)
-        for _ in range(2):
+        for _ in range(MOST_STEPS):
             slopes = np.column_stack([misfit(shape + trial) - errors for trial in TRIAL_STEP * np.eye(SHAPE_SIZE)])
             step = -TRIAL_STEP * np.linalg.lstsq(slopes, errors)[0]
             for share in min(LONGEST_STEP / (np.abs(step).max() + 1e-12), 1) * np.array([1, 0.3]):

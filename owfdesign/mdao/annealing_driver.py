@@ -30,7 +30,7 @@ class Schedule:
 
     stretches: int = 40
     # The estimate is fitted most often while the layout takes its shape.
-    corrections: tuple[float, ...] = (0.05, 0.125, 0.2, 0.275, 0.35, 0.45, 0.6)
+    corrections: tuple[float, ...] = (0.05, 0.1, 0.175, 0.25, 0.35, 0.45)
     ranking: float = 0.45  # the layout is by then like the final one, and there is time left to act on the result
     # By these the chains have settled into different designs, and thermal noise no longer hides which is better.
     selections: tuple[float, ...] = (0.5, 0.575, 0.65, 0.8, 0.925)
@@ -42,6 +42,9 @@ class Schedule:
     # The model rates a first design early unless it takes more than this share, and a given layout likewise.
     early_share: float = 0.15
     learning_share: float = 0.1  # the estimate's fits take no more
+    # They learn from a cooled copy of the best chain, which gets this many visits a turbine, or this share.
+    glimpse_visits: int = 60
+    glimpse_share: float = 0.002
     resumed_from: float = 0.4  # a saved design is warmed until it can change, but not until it melts
 
     def is_due(self, stretch: int, *moments: float) -> bool:
@@ -52,9 +55,12 @@ class Schedule:
 class LastStage:
     """The best chains are warmed and cooled once more, with the twin as the judge of each move."""
 
-    share: float = 0.3
+    share: float = 0.25
+    # From here the first cooling only ranks its chains, so its stretches have this length.
+    hurried_from: float = 0.6
+    hurried_length: float = 0.25
     stretches: int = 10
-    warmed_to: float = 0.65  # turbines shift by a part of a diameter, which is the scale of the tables' error
+    warmed_to: float = 0.75  # turbines shift by a part of a diameter, which is the scale of the tables' error
     selections: tuple[int, ...] = (5,)
     # A trial takes as long as this many of the tables'. The whole farm takes this share of a trial for each turbine.
     trial_cost: int = 400
@@ -62,7 +68,7 @@ class LastStage:
     # It is left out if each turbine would get fewer trials than this, or if the tables' error is a smaller share.
     fewest_trials: int = 60
     harmless_error: float = 0.1
-    doubt_deviations: float = 2.0
+    doubt_deviations: float = 1.0
 
 
 SCHEDULE, LAST_STAGE = Schedule(), LastStage()
@@ -126,7 +132,7 @@ class AnnealingDriver(LayoutDriver):
             self._learn()
         for stretch in range(first + 1, SCHEDULE.stretches + 1):
             span = (stretch - 1) / SCHEDULE.stretches, stretch / SCHEDULE.stretches
-            annealer.advance(self._plan(*span, SCHEDULE.stretches - stretch + 1))
+            annealer.advance(self._plan(*span, self._stretches_left(stretch)))
             if self._limits.stop.is_set() or stretch == SCHEDULE.stretches:
                 return
             if self._can_check(stretch):
@@ -137,6 +143,12 @@ class AnnealingDriver(LayoutDriver):
                 self._judge_estimate()
             if SCHEDULE.is_due(stretch, *SCHEDULE.selections):
                 annealer.select()
+
+    def _stretches_left(self, stretch: int) -> float:
+        """In lengths of this one. The cold ones are short if the last stage will go over them again."""
+        cold = np.arange(stretch, SCHEDULE.stretches + 1) > LAST_STAGE.hurried_from * SCHEDULE.stretches
+        lengths = np.where(cold & bool(self._last_share), LAST_STAGE.hurried_length, 1)
+        return float(lengths.sum() / lengths[0])
 
     def _anneal_with_twin(self) -> None:
         annealer, energy = self._annealer, self._farm.energy.energy
@@ -163,7 +175,7 @@ class AnnealingDriver(LayoutDriver):
         by_count = LAST_STAGE.share * self._most_evaluations / LAST_STAGE.trial_cost / len(turbines)
         return min(by_clock, by_count) >= LAST_STAGE.fewest_trials
 
-    def _plan(self, start: float, end: float, left: int) -> Stretch:
+    def _plan(self, start: float, end: float, left: float) -> Stretch:
         """An equal share of what is left, once the last stage and the model's final runs are set aside."""
         remaining, seconds = self._limits.remaining, min(self._seconds, 1e9)
         reserved_s = 1.1 * self._final_runs * self._model_s + (self._share - SCHEDULE.model_share) * seconds / 2
@@ -217,7 +229,9 @@ class AnnealingDriver(LayoutDriver):
         began, ranked = self._limits.elapsed, self._annealer.ranked
         slow = not self._calibration.twin and self._model_s > self._seconds
         if not slow and self._learning_s <= SCHEDULE.learning_share * max(began, self._seconds / 2):
-            self._calibration.learn([chain.turbines for chain in ranked])
+            visits = min(SCHEDULE.glimpse_visits * self._space.count, SCHEDULE.glimpse_share * self._most_evaluations)
+            cooled = self._annealer.glimpse(ranked[0], visits, SCHEDULE.glimpse_share * self._seconds)
+            self._calibration.learn([cooled, ranked[1 % len(ranked)].turbines])
         self._revalue(ranked[0].turbines, ranked[0].cable_cost_eur)
         self._annealer.refresh()
         self._learning_s += self._limits.elapsed - began

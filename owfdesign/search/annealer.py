@@ -1,5 +1,6 @@
 """Anneal several chains side by side, from hot to cold."""
 
+from owfdesign.arrays import Floats
 import itertools
 import math
 import time
@@ -37,6 +38,7 @@ class Pacing:
     first_seconds_per_visit: float = 1e-3  # until it is measured. Obstacles can make a visit a hundred times slower.
     # A snapshot quenches a copy in this many visits, or this share of the time, and tries again for this long.
     snapshot_visits: int = 8000
+    quench_steps: int = 15  # down to cold, and as many again
     snapshot_share: float = 0.04
     snapshot_grace_s: float = 3.0
     hurried_snapshot_s: float = 1.0  # after Ctrl-C
@@ -143,22 +145,31 @@ class Annealer:
         cold = self._progress >= 1 and not self._limits.stop.is_set()
         if cold and (candidate := chain.candidate(self._limits.seed, insist=False)):
             return candidate
-        twin, quench_from = self.fork(chain), 1 - COOLING.quench
-        schedule = np.append(
-            np.linspace(min(self._progress, quench_from), quench_from, 15), np.linspace(quench_from, 1, 15)
-        )
+        copy, schedule = self.fork(chain), self._quench()
         seconds = max(PACING.snapshot_share * self._limits.seconds, 0.2)
         seconds = min(seconds, PACING.hurried_snapshot_s) if self._limits.stop.is_set() else seconds
         visits = min(effort * PACING.snapshot_visits, seconds / self._seconds_per_visit)
         for attempt in range(3):
             clock = time.monotonic()
             for progress in schedule:
-                twin.run(int(4**attempt * visits / len(schedule)) + 1, *self._conditions(progress))
+                copy.run(int(4**attempt * visits / len(schedule)) + 1, *self._conditions(progress))
             last = attempt == 2 or 4 * (time.monotonic() - clock) > self._limits.remaining / 4 + PACING.snapshot_grace_s
-            if (candidate := twin.candidate(self._limits.seed, insist=last)) or last:
+            if (candidate := copy.candidate(self._limits.seed, insist=last)) or last:
                 break
-        self._spent += int(twin.variables.evaluations)
+        self._spent += int(copy.variables.evaluations)
         return candidate
+
+    def glimpse(self, chain: Chain, visits: float, seconds: float) -> Floats:
+        """The turbines of a copy that is cooled at once. They show where the chain is heading, and may break rules."""
+        copy, schedule = self.fork(chain), self._quench()[: PACING.quench_steps]
+        for progress in schedule:
+            copy.run(int(min(visits, seconds / self._seconds_per_visit) / len(schedule)), *self._conditions(progress))
+        self._spent += int(copy.variables.evaluations)
+        return copy.turbines
+
+    def _quench(self) -> Floats:
+        cold, steps = 1 - COOLING.quench, PACING.quench_steps
+        return np.append(np.linspace(min(self._progress, cold), cold, steps), np.linspace(cold, 1, steps))
 
     def _at_stake_eur(self, chain: Chain) -> float:
         """The array cables' lengths, without the fixed sums that no move changes."""
