@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from scipy.stats import spearmanr
 
 from owfdesign.energy.estimate import EnergyEstimate
-from owfdesign.energy.fidelity import correct_estimate
+from owfdesign.energy.fidelity import Calibration, single_moves
 from owfdesign.energy.model import EnergyModel
 from owfdesign.energy.wakes import WakeTable
 
@@ -112,22 +112,36 @@ def records(bench: Bench) -> str:
 
 
 def wake_models(bench: Bench) -> str:
-    """The second correlation is over single moves, of a rotor diameter or less, in part of the finished layout."""
+    """The last two correlations are over single moves of half a diameter, in part of the finished layout."""
 
     def row(name: str) -> list[str]:
         case = load("borssele").replace({"wake.model": name, "wake.options": WAKE_MODELS[name]})
         result = bench.run(f"wake-{name}", "design", case, 60, "--jobs", 1)
-        design, model, rng = result.design, EnergyModel.from_case(case), np.random.default_rng(0)
+        design, model = result.design, EnergyModel.from_case(case)
         turbines = np.array(design.turbines)
         part = turbines[np.argsort(np.hypot(*(turbines - turbines[0]).T))[:16]]
         estimate = EnergyEstimate(model, part[0], case.min_spacing_m / 2, 30_000).fill(WakeTable.new())
-        correct_estimate(estimate, model, turbines)
+        calibration = Calibration(estimate, turbines)
+        for _ in range(3):
+            calibration.learn([turbines])
         error = 100 * (estimate.turbine_energy_gwh(turbines).sum() / design.aep_gwh - 1)
-        moved = [part + np.outer(np.arange(16) == move % 16, rng.uniform(-135, 135, 2)) for move in range(32)]
-        ranks = spearmanr([model.aep_gwh(m) for m in moved], [estimate.turbine_energy_gwh(m).sum() for m in moved])
+        moved = single_moves(part, model.diameter_m, np.random.default_rng(0))[1:]
+        real = [model.lost_gwh(each).sum() for each in moved]
+        ranks = [
+            f"{spearmanr(real, [guide.lost_gwh(each).sum() for each in moved]).statistic:.2f}" if guide else ""
+            for guide in (estimate, calibration.twin)
+        ]
         in_run = design.estimate_rank_correlation
-        correlations = "" if in_run is None else f"{in_run:.2f}", f"{ranks.statistic:.2f}"
+        correlations = "" if in_run is None else f"{in_run:.2f}", *ranks
         return [name, f"{design.irr_percent:.3f}", f"{error:+.2f}", *correlations, f"{result.seconds:.0f}"]
 
-    header = ["Model", "IRR, %", "Estimate's error, %", "Rank correlation in the run", "Of single moves", "Seconds"]
+    header = [
+        "Model",
+        "IRR, %",
+        "Tables' error, %",
+        "Rank correlation in the run",
+        "Of the tables",
+        "Of the twin",
+        "Seconds",
+    ]
     return table(header, side_by_side(row, bench.some(WAKE_MODELS)))

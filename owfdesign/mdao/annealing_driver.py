@@ -38,9 +38,10 @@ class Schedule:
     # Shares of the time that go to running the model: as a rule, and where the estimate ranks changes poorly.
     model_share: float = 0.04
     wary_model_share: float = 0.3
-    patience_after_stop_s: float = 3
+    patience_after_stop_s: float = 20  # for one more rating. Schedulers wait 30 s or more before they kill.
     # The model rates a first design early unless it takes more than this share, and a given layout likewise.
     early_share: float = 0.15
+    second_design: float = 0.55  # so that a killed run leaves a searched design, if a rating takes half that share
     learning_share: float = 0.1  # the estimate's fits take no more
     # They learn from a cooled copy of the best chain, which gets this many visits a turbine, or this share.
     glimpse_visits: int = 60
@@ -102,8 +103,11 @@ class AnnealingDriver(LayoutDriver):
         self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
         self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
         self._keep_given(start)
+        if not self.best and self._can_check(0):
+            self._check(annealer.chains[0])
         if self._space.pattern and not self.resumes:
-            self._screen_lines()
+            self._learn()
+            screen_lines(annealer, limits, self._most_evaluations)
         self._anneal()
         if self._last_share and not limits.stop.is_set():
             self._anneal_with_twin()
@@ -119,12 +123,6 @@ class AnnealingDriver(LayoutDriver):
                 f"Rating one design with the wake model will take about {rating_s:.0f} s, which does not fit in the "
                 "time limit. The run makes a short search, rates its design, and ends late."
             )
-
-    def _screen_lines(self) -> None:
-        if self._can_check(0):
-            self._check(self._annealer.chains[0])
-        self._learn()
-        screen_lines(self._annealer, self._limits, self._most_evaluations)
 
     def _anneal(self) -> None:
         annealer, first = self._annealer, round(SCHEDULE.resumed_from * SCHEDULE.stretches) if self.resumes else 0
@@ -194,7 +192,9 @@ class AnnealingDriver(LayoutDriver):
         if math.isinf(self._seconds):
             return SCHEDULE.is_due(stretch, *SCHEDULE.checks_without_a_clock)
         if not self.best and self._model_s < SCHEDULE.early_share * self._seconds:
-            return self._checking_s < SCHEDULE.early_share * self._limits.elapsed
+            return self._checking_s <= SCHEDULE.early_share * self._limits.elapsed
+        if SCHEDULE.is_due(stretch, SCHEDULE.second_design) and len(self.history) == 1:
+            return self._model_s < SCHEDULE.early_share / 2 * self._seconds
         allowed_s = min(self._share, SCHEDULE.wary_model_share / 2) * (
             0.75 * self._limits.elapsed + 0.25 * self._seconds
         )

@@ -1,6 +1,5 @@
 """Anneal several chains side by side, from hot to cold."""
 
-from owfdesign.arrays import Floats
 import itertools
 import math
 import time
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from owfdesign.arrays import Floats
 from owfdesign.cables.site_choice import promising_substations
 from owfdesign.cables.solver import Limits
 from owfdesign.search.candidate import Candidate
@@ -25,6 +25,7 @@ class Cooling:
     # The last share of a run: a fast fall by this factor, while the substations are drawn onto their places.
     quench: float = 0.05
     quench_depth: float = 0.01
+    untouched: float = 0.5  # a snapshot of the first layout starts here, since that has not melted yet
     first_leeway_gaps: float = 0.15
     last_leeway_m: float = 0.03
     # The least rise, over a whole schedule, of the penalty for a rule that stays broken. A large farm's sweeps are too
@@ -153,6 +154,7 @@ class Annealer:
             clock = time.monotonic()
             for progress in schedule:
                 copy.run(int(4**attempt * visits / len(schedule)) + 1, *self._conditions(progress))
+                copy.raise_penalties(COOLING.penalty_growth ** (1 / len(schedule)))
             last = attempt == 2 or 4 * (time.monotonic() - clock) > self._limits.remaining / 4 + PACING.snapshot_grace_s
             if (candidate := copy.candidate(self._limits.seed, insist=last)) or last:
                 break
@@ -169,7 +171,7 @@ class Annealer:
 
     def _quench(self) -> Floats:
         cold, steps = 1 - COOLING.quench, PACING.quench_steps
-        return np.append(np.linspace(min(self._progress, cold), cold, steps), np.linspace(cold, 1, steps))
+        return np.append(np.linspace(min(self._progress or COOLING.untouched, cold), cold, steps), np.linspace(cold, 1, steps))
 
     def _at_stake_eur(self, chain: Chain) -> float:
         """The array cables' lengths, without the fixed sums that no move changes."""
