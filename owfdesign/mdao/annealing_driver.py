@@ -102,9 +102,7 @@ class AnnealingDriver(LayoutDriver):
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
         self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
         self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
-        self._keep_given(start)
-        if not self.best and self._can_check(0):
-            self._check(annealer.chains[0])
+        self._rate_first(start)
         if self._space.pattern and not self.resumes:
             self._learn()
             screen_lines(annealer, limits, self._most_evaluations)
@@ -217,12 +215,13 @@ class AnnealingDriver(LayoutDriver):
         self._model_s = max(self._limits.elapsed - began, self._farm.energy.seconds_per_run)
         return improved
 
-    def _keep_given(self, start: Candidate) -> None:
-        """A user's own layout may be better than anything that a short search finds."""
+    def _rate_first(self, start: Candidate) -> None:
+        """It is a valid design from the start, and a user's own may be better than what a short search finds."""
         given = self._space.start is not None or np.array_equal(self._problem().get_val("x"), start.turbines[:, 0])
-        if self.resumes or (given and self._model_s < SCHEDULE.early_share * self._seconds):
+        wanted = given or math.isfinite(self._seconds)
+        if self.resumes or (wanted and self._model_s < SCHEDULE.early_share * self._seconds):
             whole = self.resumes and (start.network is not None or not self._search_setup.cables)
-            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed):
+            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed, reroute=True):
                 self._rate(candidate)
 
     def _learn(self) -> None:

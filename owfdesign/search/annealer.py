@@ -25,7 +25,6 @@ class Cooling:
     # The last share of a run: a fast fall by this factor, while the substations are drawn onto their places.
     quench: float = 0.05
     quench_depth: float = 0.01
-    untouched: float = 0.5  # a snapshot of the first layout starts here, since that has not melted yet
     first_leeway_gaps: float = 0.15
     last_leeway_m: float = 0.03
     # The least rise, over a whole schedule, of the penalty for a rule that stays broken. A large farm's sweeps are too
@@ -150,12 +149,15 @@ class Annealer:
         seconds = max(PACING.snapshot_share * self._limits.seconds, 0.2)
         seconds = min(seconds, PACING.hurried_snapshot_s) if self._limits.stop.is_set() else seconds
         visits = min(effort * PACING.snapshot_visits, seconds / self._seconds_per_visit)
+        # Before the end, another chance will come.
+        patience_s = self._limits.remaining / 4 if cold else min(seconds, self._limits.remaining / 4)
+        patience_s += PACING.snapshot_grace_s
         for attempt in range(3):
             clock = time.monotonic()
             for progress in schedule:
                 copy.run(int(4**attempt * visits / len(schedule)) + 1, *self._conditions(progress))
                 copy.raise_penalties(COOLING.penalty_growth ** (1 / len(schedule)))
-            last = attempt == 2 or 4 * (time.monotonic() - clock) > self._limits.remaining / 4 + PACING.snapshot_grace_s
+            last = attempt == 2 or 4 * (time.monotonic() - clock) > patience_s
             if (candidate := copy.candidate(self._limits.seed, insist=last)) or last:
                 break
         self._spent += int(copy.variables.evaluations)
@@ -171,7 +173,7 @@ class Annealer:
 
     def _quench(self) -> Floats:
         cold, steps = 1 - COOLING.quench, PACING.quench_steps
-        return np.append(np.linspace(min(self._progress or COOLING.untouched, cold), cold, steps), np.linspace(cold, 1, steps))
+        return np.append(np.linspace(min(self._progress, cold), cold, steps), np.linspace(cold, 1, steps))
 
     def _at_stake_eur(self, chain: Chain) -> float:
         """The array cables' lengths, without the fixed sums that no move changes."""

@@ -9,6 +9,7 @@ import numpy as np
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import Limits, Network, SubstationChoice, broken_rules
 from owfdesign.cables.cooling import cool
+from owfdesign.cables.estimates import HOTTEST
 from owfdesign.cables.site_choice import first_network
 from owfdesign.cables.tree import annealed_tree, annealing
 from owfdesign.cables.tree.annealed_tree import AnnealedTree, bare_nodes, compile_rules, network_of
@@ -26,6 +27,8 @@ from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_al
 from owfdesign.siting.pattern import Lines
 
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
+# A large farm needs more moves than those, and stays tangled if it is heated more than this.
+MOVES_PER_TURBINE, WARM_MENDING = 1000, 0.1
 
 
 def compile_kernels() -> None:
@@ -128,10 +131,11 @@ class Chain:
         stations = space.placement.place(turbines, self._all_stations())
         return Candidate(turbines, stations, lines=self.lines) if space.admits(turbines, stations, self.lines) else None
 
-    def candidate(self, seed: int, insist: bool = True) -> Candidate | None:
+    def candidate(self, seed: int, insist: bool = True, reroute: bool = False) -> Candidate | None:
         """That layout with its cables, if they are valid or soon mended.
 
         Unless told to `insist`, it does not mend a valid tree that only the substations' last step has broken.
+        With `reroute`, the cables are annealed anew, as those of a chain that has not run yet need.
         """
         layout, turbulence = self.layout(), self.setup.turbulence
         if layout and turbulence and turbulence.excess(turbulence.ratios(layout.turbines)):
@@ -141,10 +145,8 @@ class Chain:
             return layout
         problem = self.setup.cables_at(layout.turbines, layout.substations)
         choice, network = SubstationChoice(problem, self.chosen), network_of(problem, self.tree, self.tree)
-        if (insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network)):
-            mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed)
-            cool(mending, MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
-            network = mending.best() or network
+        if reroute or ((insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network))):
+            network = _mended(choice, network, seed, reroute, insist)
         wide: Network = choice.widen(network)
         return None if broken_rules(problem, wide) else replace(layout, network=wide)
 
@@ -161,3 +163,18 @@ class Chain:
         for (term, _, own), (_, _, theirs) in zip(self.terms(), model.terms(), strict=True):
             for field in term.kept_fields:
                 own[field] = theirs[field]
+
+
+def _mended(choice: SubstationChoice, network: Network, seed: int, reroute: bool, insist: bool) -> Network:
+    """A valid network if one is soon found, and else the same."""
+    moves = MOVES_PER_TURBINE * choice.fixed.turbine_count
+    if 2 * moves < MENDING_MOVES:
+        attempts = [(HOTTEST if reroute else MENDING_TEMPERATURE, MENDING_MOVES)]
+    else:
+        attempts = [(MENDING_TEMPERATURE, MENDING_MOVES)] * (not reroute) + [(WARM_MENDING, moves)] * 2 * insist
+    for number, (temperature, length) in enumerate(attempts):
+        mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed + number)
+        cool(mending, temperature, length, Limits(np.inf))
+        if best := mending.best():
+            return best
+    return network

@@ -17,11 +17,13 @@ def most_turbines(area: BaseGeometry, spacing_m: float) -> int:
     """An upper bound: for each part, Oler's inequality on its hull, or the room for discs if that is less."""
     most = 0
     for part in shapely.get_parts(area):
-        hull = part.convex_hull
-        by_oler = 2 * hull.area / (math.sqrt(3) * spacing_m**2) + hull.length / (2 * spacing_m) + 1
         by_discs = part.simplify(spacing_m / 100).buffer(1.03 * spacing_m / 2).area / (math.pi * spacing_m**2 / 4)
-        most += int(min(by_oler, by_discs) + 1e-6) if not part.is_empty else 0
+        most += min(most_by_oler(part.convex_hull, spacing_m), int(by_discs + 1e-6)) if not part.is_empty else 0
     return most
+
+
+def most_by_oler(hull: BaseGeometry, spacing_m: float) -> int:
+    return int(2 * hull.area / (math.sqrt(3) * spacing_m**2) + hull.length / (2 * spacing_m) + 1 + 1e-6)
 
 
 def scatter(area: BaseGeometry, count: int, rng: np.random.Generator) -> Floats:
@@ -56,17 +58,18 @@ def nearest_inside(area: BaseGeometry, points: Floats) -> Floats:
     return points
 
 
-def push_apart(area: BaseGeometry, points: Floats, spacing_m: float, fixed: Floats, fixed_gap_m: float) -> Floats:
+def push_apart(area: BaseGeometry, points: Floats, spacing_m: float, fixed: Floats, fixed_gaps_m: Floats) -> Floats:
     """Let the points repel each other, and the `fixed` ones repel them, until none is too near or the steps run out."""
     from scipy.spatial import KDTree
 
     count, velocity = len(points), np.zeros_like(points)
+    least_m = np.append(np.full(count, spacing_m), fixed_gaps_m)
     for _ in range(PUSHING_STEPS):
         every = np.vstack([points, fixed])
-        first, second = KDTree(every).query_pairs(1.001 * max(spacing_m, fixed_gap_m), output_type="ndarray").T
+        first, second = KDTree(every).query_pairs(1.001 * least_m.max(), output_type="ndarray").T
         first, second = first[first < count], second[first < count]
         apart = every[first] - every[second] + 1e-9
-        gap, least = np.hypot(*apart.T), np.where(second < count, spacing_m, fixed_gap_m)
+        gap, least = np.hypot(*apart.T), least_m[second]
         if (gap >= least).all():
             break
         push, force = apart * (np.maximum(1.0005 * least - gap, 0) / gap)[:, None], np.zeros_like(every)

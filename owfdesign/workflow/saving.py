@@ -24,6 +24,7 @@ SAVING_SHARE = 0.03  # of the time, at most
 # A search without cables has none to save, so the heuristic gets this long for each turbine.
 ROUTING_S_PER_TURBINE = 0.004
 UNFINISHED = "The run had not ended when this was saved. Its cables have not been through the solver."
+LAID_ANEW = "The cables of the design that the run started from do not keep the case's rules, and are laid anew."
 
 
 class Saver:
@@ -83,7 +84,7 @@ def start_from(run: Run, design: DesignRecord) -> Candidate:
     if faults:
         remedy = "Give a design of this case, or put its turbines in layout.positions."
         raise InputError(f"the design breaks {some(faults, 3)}. {remedy}", "--start")
-    return Candidate(turbines, stations, lines=lines if space.pattern else ())
+    return Candidate(turbines, stations, lines=space.pattern.spanning(lines, turbines) if space.pattern else ())
 
 
 def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candidate:
@@ -95,7 +96,5 @@ def with_its_cables(run: Run, start: Candidate, design: DesignRecord) -> Candida
         if not broken_rules(problem, network):
             return replace(start, network=network)
     if run.template:
-        run.notes.append(
-            "The cables of the design that the run started from do not keep the case's rules, and are laid anew."
-        )
+        run.notes.append(LAID_ANEW)
     return start

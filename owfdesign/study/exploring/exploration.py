@@ -9,13 +9,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 from owfdesign.study.exploring.rounds import Round, next_round, screening_round
 from owfdesign.study.exploring.sizing import SHORTEST_RUN_S, Needs
-from owfdesign.study.exploring.standings import Standings
+from owfdesign.study.exploring.standings import Standings, lineage
+from owfdesign.study.exploring.starts import neighbours_run, own_long_run, sharing_order
 from owfdesign.study.plan import Plan, Row, Trial
 from owfdesign.study.runner import Job, Machines, Pace, run_jobs
 from owfdesign.study.store import Store
 
 # Runs that are this late are asked to end with what they have. They get this long for that, and PyWake's time.
 LATE_S, PATIENCE_S = 2.0, 5.0
+WORKER_START_S = 6.0  # to import, and to load kernels that are compiled
 # With a budget in evaluations, each contender gets this many more runs, each this many times as long.
 COUNTED_RUNS, COUNTED_GROWTH = 2, 4
 
@@ -32,6 +34,7 @@ class Exploration:
         self._plan, self._figure, self._store, self._machines = plan, figure, store, machines
         self._needs, self._stop, self._tell = needs, stop, tell
         self._began, self._compiling_s = began - seconds_spent(store.all_rows()), 0.0
+        self._starting_s = WORKER_START_S
         self._patience_s = PATIENCE_S + max(needs.run_s) - SHORTEST_RUN_S
 
     def search(self) -> None:
@@ -43,7 +46,9 @@ class Exploration:
             slots, runs_s = self._slots, [self._needs.run_s[option] for option in missing]
             # A resumed exploration has had part of its first round.
             seconds = self._plan.settings.seconds * len(missing) / sum(map(bool, self._needs.run_s))
-            self._run(1, screening_round(missing, seconds, slots, sum(runs_s) / slots))
+            self._run(
+                1, screening_round(sharing_order(missing, self._plan.variants), seconds, slots, sum(runs_s) / slots)
+            )
         while not self._stop.is_set() and (planned := self._next_round()):
             self._run(1 + max(row["round"] for row in self._store.all_rows()), planned)
             if planned.is_last:
@@ -56,7 +61,7 @@ class Exploration:
         def jobs() -> Iterator[Job]:
             for row in rows.values():
                 if names := unrated(row, wake_models):
-                    design = self._store.design_path(row["run"]).read_text(encoding="utf-8")
+                    design = self._design_json(row)
                     yield Job(_trial(row), {"kind": "rating", "settings": {}, "design": design, "wake_models": names})
 
         def save(job: Job, outcome: Row) -> None:
@@ -106,9 +111,12 @@ class Exploration:
         def jobs() -> Iterator[Job]:
             for index, trial in enumerate(self._trials(planned.options, number)):
                 waves_left = math.ceil(len(planned.options) / slots) - index // slots
-                seconds = (end_s - self._spent_s) / waves_left - self._overrun_s()
+                seconds = (end_s - self._spent_s - self._starting_s) / waves_left - self._overrun_s()
                 if number == 1 or seconds >= self._needs.run_s[trial.variant]:
-                    yield self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
+                    job = self._job(trial, time_limit=round(max(seconds, self._needs.run_s[trial.variant]), 1))
+                    # An option's other runs in the round start from nothing, which shows the scatter.
+                    is_first = trial.variant not in planned.options[:index]
+                    yield self._with_start(job, number, planned.is_last) if is_first else job
 
         self._carry_out(number, planned.options, jobs(), Pace(deadline, self._patience_s, on_demand=True))
 
@@ -143,6 +151,18 @@ class Exploration:
         settings = self._plan.settings_of(trial) | budget
         return Job(trial, {"kind": "explore", "settings": settings, "figure": self._figure})
 
+    def _with_start(self, job: Job, number: int, is_last: bool) -> Job:
+        option, row = job.trial.variant, None
+        if number == 1:
+            row = neighbours_run(option, self._plan.variants, self._standings())
+        elif is_last:
+            row = own_long_run(option, self._standings())
+        start = row and {"start": {"design": self._design_json(row), "lineage": lineage(row)}}
+        return Job(job.trial, job.request | (start or {}))
+
+    def _design_json(self, row: Row) -> str:
+        return self._store.design_path(row["run"]).read_text(encoding="utf-8")
+
     def _carry_out(self, number: int, options: list[int], jobs: Iterator[Job], pace: Pace) -> None:
         if not options or self._stop.is_set():
             return
@@ -158,7 +178,9 @@ class Exploration:
             if cut_short and outcome["status"] != "done":
                 return
             # A cluster's machines compile at their first run, which is outside the time limit.
-            self._compiling_s = max(self._compiling_s, outcome.get("compiling_s", 0))
+            if outcome.get("compiling_s", 0) > WORKER_START_S:
+                self._compiling_s = max(self._compiling_s, outcome["compiling_s"])
+            self._starting_s = 0
             own = {"round": number, "time_limit": job.request["settings"]["time_limit"], "clock_s": self._spent_s}
             again = {"retry": True} if cut_short and number == 1 else {}
             self._store.save_run(job.trial, outcome | own | again)
