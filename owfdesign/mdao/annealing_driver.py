@@ -43,6 +43,7 @@ class Schedule:
     early_share: float = 0.15
     second_design: float = 0.55  # so that a killed run leaves a searched design, if a rating takes half that share
     learning_share: float = 0.1  # the estimate's fits take no more
+    fit_evaluations: int = 200_000  # a budget in evaluations has one more fit for so many, which take about as long
     # They learn from a cooled copy of the best chain, which gets this many visits a turbine, or this share.
     glimpse_visits: int = 60
     glimpse_share: float = 0.002
@@ -101,6 +102,7 @@ class AnnealingDriver(LayoutDriver):
         self._revalue(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
         self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
+        self._fits = 0
         self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
         self._rate_first(start)
         if self._space.pattern and not self.resumes:
@@ -227,7 +229,10 @@ class AnnealingDriver(LayoutDriver):
     def _learn(self) -> None:
         began, ranked = self._limits.elapsed, self._annealer.ranked
         slow = not self._calibration.twin and self._model_s > self._seconds
-        if not slow and self._learning_s <= SCHEDULE.learning_share * max(began, self._seconds / 2):
+        in_time = self._learning_s <= SCHEDULE.learning_share * began or math.isinf(self._seconds)
+        in_count = self._fits * SCHEDULE.fit_evaluations <= self._most_evaluations
+        if in_time and in_count and not slow:
+            self._fits += 1
             visits = min(SCHEDULE.glimpse_visits * self._space.count, SCHEDULE.glimpse_share * self._most_evaluations)
             cooled = self._annealer.glimpse(ranked[0], visits, SCHEDULE.glimpse_share * self._seconds)
             self._calibration.learn([cooled, ranked[1 % len(ranked)].turbines])

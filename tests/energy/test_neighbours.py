@@ -39,7 +39,7 @@ def machine(turbine):
 
 def site_of(case):
     wind = case.wind
-    return UniformWeibullSite(wind.sector_frequency, wind.weibull_a_m_s, wind.weibull_k, wind.turbulence_intensity)
+    return UniformWeibullSite(*(values[0] for values in wind.weibull_by_place()), wind.turbulence_intensity)
 
 
 def by_hand_gwh(case, *farms):
@@ -70,7 +70,7 @@ def test_the_energy_each_way_is_pywakes_and_is_checked():
 @pytest.mark.parametrize("own", ["wind_farm_model", "site", "turbine"])
 def test_a_users_own_pywake_objects_stand_beside_the_neighbours(own):
     fixed = {"layout": {"positions": LAYOUT[:4]}, "cables": None, "substations": None}
-    case = case_with({**fixed, "wind.turbulence_by_speed": None, "wake.directions": 360})
+    case = case_with({**fixed, "wind.turbulence_by_speed": None, "wake": {"model": "Nygaard_2022"}})
     site, turbine = site_of(case), machine(case.turbine)
     site.default_ws = np.arange(4.0, 26)
     objects = {"wind_farm_model": Nygaard_2022(site, turbine), "site": site, "turbine": turbine}

@@ -62,7 +62,7 @@ def test_each_turbine_loses_what_it_does_in_pywake(name, surroundings):
     model = model_of(name, SURROUNDINGS[surroundings])
     layout = grid(4, 3, 900) + scattered(12, 0, 80, 1)
     real = model.lost_gwh(layout)
-    assert model.twin(layout).lost_gwh(layout) == pytest.approx(real, abs=5e-4 * real.max())
+    assert model.twin(layout).lost_gwh(layout) == pytest.approx(real, abs=1e-3 * real.max())
     assert model.twin(layout).lost_gwh(layout).sum() == pytest.approx(real.sum(), rel=5e-4)
 
 

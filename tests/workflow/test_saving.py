@@ -48,7 +48,7 @@ def test_a_start_that_breaks_the_case_is_refused_and_bad_cables_are_laid_anew(tm
     for changes in ({"layout.count": 13}, {"site.setback_m": 500}):
         with pytest.raises(InputError, match="--start: the design breaks"):
             owfdesign.design(small_farm(changes), start=saved, **QUICK)
-    thin = small_farm({"cables.types": [{"name": "one", "max_turbines": 2, "cost_eur_per_m": 300}]})
+    thin = small_farm({"cables.types": [{"name": "one", "max_turbines": 1, "cost_eur_per_m": 300}]})
     design = owfdesign.design(
         thin, start=saved, time_limit=1, solver="heuristic", checkpoint=tmp_path / "no" / "folder"
     )
