@@ -27,6 +27,8 @@ from owfdesign.search.terms.turbulence import Excesses, TurbulenceTable, rate_al
 from owfdesign.siting.pattern import Lines
 
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
+# A large farm needs more moves than those, and stays tangled if it is heated more than this.
+MOVES_PER_TURBINE, WARM_MENDING = 1000, 0.1
 
 
 def compile_kernels() -> None:
@@ -144,9 +146,7 @@ class Chain:
         problem = self.setup.cables_at(layout.turbines, layout.substations)
         choice, network = SubstationChoice(problem, self.chosen), network_of(problem, self.tree, self.tree)
         if reroute or ((insist or self.tree.excess.any()) and broken_rules(problem, choice.widen(network))):
-            mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed)
-            cool(mending, HOTTEST if reroute else MENDING_TEMPERATURE, MENDING_MOVES, Limits(np.inf))
-            network = mending.best() or network
+            network = _mended(choice, network, seed, reroute, insist)
         wide: Network = choice.widen(network)
         return None if broken_rules(problem, wide) else replace(layout, network=wide)
 
@@ -163,3 +163,18 @@ class Chain:
         for (term, _, own), (_, _, theirs) in zip(self.terms(), model.terms(), strict=True):
             for field in term.kept_fields:
                 own[field] = theirs[field]
+
+
+def _mended(choice: SubstationChoice, network: Network, seed: int, reroute: bool, insist: bool) -> Network:
+    """A valid network if one is soon found, and else the same."""
+    moves = MOVES_PER_TURBINE * choice.fixed.turbine_count
+    if 2 * moves < MENDING_MOVES:
+        attempts = [(HOTTEST if reroute else MENDING_TEMPERATURE, MENDING_MOVES)]
+    else:
+        attempts = [(MENDING_TEMPERATURE, MENDING_MOVES)] * (not reroute) + [(WARM_MENDING, moves)] * 2 * insist
+    for number, (temperature, length) in enumerate(attempts):
+        mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed + number)
+        cool(mending, temperature, length, Limits(np.inf))
+        if best := mending.best():
+            return best
+    return network
