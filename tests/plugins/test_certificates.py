@@ -11,7 +11,11 @@ from support import cable_case, cable_problem, grid, problem_of, scattered
 import owfdesign
 from owfdesign.cables import Limits, Network, Solution, anneal_networks, broken_rules
 from owfdesign.cables.check import tree_fault
+from owfdesign.cables.conformance.brute_force import cheapest_straight_network
 from owfdesign.cables.registry import load_solver, run_solver
+from owfdesign.cables.rules.cable_ends import Risers
+from owfdesign.cables.rules.export import ECONOMICS
+from owfdesign.cables.rules.failures import Failures
 from owfdesign.errors import InfeasibleError, NotFoundError
 from owfdesign_milp.program import Program, Rows
 
@@ -49,7 +53,28 @@ def random_farm(seed):
     changes = {"cables.types": TYPES, "cables.voltage_kv": 33}
     for option in options:
         changes |= option if rng.random() < 0.25 else {}
+    if seed >= 20:
+        changes |= present_day(rng)
+        changes.pop("cables.curtailment_eur_per_mw", None)
     return cable_problem(points[2:], points[:2], changes)
+
+
+def present_day(rng):
+    pipe = {"name": "pipe", "line": rng.uniform(0, 3000, (3, 2)).tolist(), "crossing_eur": 4e5, "min_crossing_deg": 50}
+    options = [
+        Failures.example,
+        Risers.example,
+        {"cables.branch_eur": 2e5, "substations.feeder_eur": 3e5},
+        {"cables.spacing_m": 100},
+        {"site.corridors": [pipe]},
+        {"economics": {**ECONOMICS, "landfall": [9000, 3000], "coefficients": {"export_mw": 25}}},
+        {"cables.topology": "loops"},
+        {"cables.topology": "rings", "cables.ring_rating": str(rng.choice(["normal", "full"]))},
+    ]
+    changes = {key: value for option in options if rng.random() < 0.4 for key, value in option.items()}
+    if "site.water_depth_m" in changes:
+        changes["site.water_depth_m"] = {"x_m": [-500, 3500], "y_m": [-500, 3500], "depth_m": [[20, 300], [60, 20]]}
+    return changes
 
 
 def valid_networks(problem):
@@ -62,14 +87,16 @@ def valid_networks(problem):
         network = Network(parents, {i: ways[i, to] for i, to in enumerate(parents) if (i, to) in ways})
         if tree_fault(problem, network):
             continue
+        network = problem.as_start(network)
         if problem.allowances:  # the last turbine before an overloaded cable gives up its power
             network = replace(network, curtailed_mw=10.0 * (network.loads > problem.capacity))
         if not broken_rules(problem, network):
             yield network
+    yield from filter(None, [cheapest_straight_network(problem)] if problem.keeps_rings else [])
     yield from anneal_networks(problem, Limits(0.3, jobs=1), runs=2)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(32))
 def test_every_claim_survives_brute_force(seed):
     problem = random_farm(seed)
     networks = list(valid_networks(problem))
@@ -80,14 +107,16 @@ def test_every_claim_survives_brute_force(seed):
             continue
         options = {"milp": {"heuristic": seed % 2 == 0}, "heuristic": {"runs": 2}, "optiwindnet": {"router": "ew"}}
         try:
-            solution = run_solver(name, solver, problem, Limits(20, jobs=1, options=options.get(name, {})))
+            solution = run_solver(
+                name, solver, problem, Limits(20 if seed < 20 else 6, jobs=1, options=options.get(name, {}))
+            )
         except NotFoundError:
             continue
         except InfeasibleError:
             assert not networks
             continue
         rivals = [*networks, solution.network]
-        if name == "milp" and not problem.allowances:
+        if name == "milp" and not problem.allowances and (seed < 20 or solution.bound_scope):
             assert solution.bound_scope == ("all routes" if problem.cables.bends else "all straight links")
         if solution.bound_scope in ("all routes", "all straight links"):
             assert solution.lower_bound_eur <= min(map(problem.cable_objective_eur, rivals)) * (1 + 1e-6)
