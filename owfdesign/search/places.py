@@ -35,7 +35,7 @@ def _tethered(search: Search, turbine: int, point: XY) -> XY:
 def _in_area(search: Search, node: int, point: XY) -> XY:
     site = search.site
     if node < search.tree.turbines:
-        return project(site.area, _tethered(search, node, point))
+        return project(site.area, _tethered(search, node, point) if site.has_tethers else point)
     return project(site.station_area, point) if site.stations_stay_inside else point
 
 
@@ -62,11 +62,8 @@ def _on_lines_in_area(search: Search, node: int, point: XY) -> XY:
 
 
 @kernel
-def allowed_near(search: Search, node: int, point: XY) -> XY:
-    """The point, or one near it where the node may stand. `fits` has the last word."""
-    point = _in_area(search, node, point)
-    if not keeps_to_lines(search, node):
-        return point
+def _in_pattern(search: Search, node: int, point: XY) -> XY:
+    """On the lines or in the rim, whichever is nearer."""
     rim_m, on_rim = way_to_rim(search.site.lines, point)
     if rim_m == 0:
         return point
@@ -75,15 +72,28 @@ def allowed_near(search: Search, node: int, point: XY) -> XY:
 
 
 @kernel
+def allowed_near(search: Search, node: int, point: XY) -> XY:
+    """The point, or one near it where the node may stand. `fits` has the last word."""
+    point = _in_area(search, node, point)
+    return _in_pattern(search, node, point) if keeps_to_lines(search, node) else point
+
+
+@kernel
+def _breaks_tether_or_pattern(search: Search, node: int, point: XY) -> bool:
+    rules = search.site.lines
+    if node < search.tree.turbines and distance(_tethered(search, node, point), point) > ROUNDING_M:
+        return True
+    if not keeps_to_lines(search, node) or is_on_lines(rules, search.chain.lines, point):
+        return False
+    return way_to_rim(rules, point)[0] > 0
+
+
+@kernel
 def fits(search: Search, node: int, point: XY) -> bool:
     """Whether a node may stand at a point from `allowed_near`, and keeps its distance from all the others there."""
     tree, site = search.tree, search.site
     is_turbine = node < tree.turbines
-    if is_turbine and distance(_tethered(search, node, point), point) > ROUNDING_M:
-        return False
-    if keeps_to_lines(search, node) and not (
-        is_on_lines(site.lines, search.chain.lines, point) or way_to_rim(site.lines, point)[0] == 0
-    ):
+    if (site.has_tethers or site.lines.sets > 0) and _breaks_tether_or_pattern(search, node, point):
         return False
     least, crowded = (site.spacing_m if is_turbine else site.station_clearance_m) ** 2, 0
     for other in range(tree.turbines):

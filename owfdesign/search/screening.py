@@ -41,7 +41,11 @@ class Screening:
     # Such a share of new grids keep one set of lines from one of the few best.
     crossing_share: float = 0.4
     parents: int = 8
-    batches: int = 8
+    dense_share: float = 0.1  # of the others, those with the most places that the lanes allow
+    # With so many lattices tried for each that held the turbines, they are packed tightly, and then it is given up.
+    crowded_tries: int = 4
+    hopeless_tries: int = 100
+    batches: int = 8  # the steps of a trial's temperature, between which the clock is read
 
 
 SCREENING = Screening()
@@ -77,30 +81,28 @@ class _Screen:
         self._scale_eur = max(lost_eur, 1.0) / setup.space.count
 
     def best(self, count: int) -> list[Candidate]:
-        first, *later = SCREENING.rounds
-        ranked = self._search([self._start], later[0])
-        fitted, tried = lines_to_try_first(self._setup.space), 0
-        while self._used < 1 / len(SCREENING.rounds) and tried < SCREENING.most_lattices * self._setup.space.count:
-            drawn = [fitted.pop(0) if fitted else self._new_lines(ranked) for _ in range(SCREENING.at_once)]
-            guide = ranked[0].layout.turbines if ranked else self._start.turbines
-            packed = [
-                (self._packer.pack(tried // 4 % 2 * self._is_crowded(ranked, tried), lines, guide), lines)
-                for lines in drawn
-            ]
-            ranked = _ranked(
-                ranked + self._search([Candidate(*found, lines=lines) for found, lines in packed if found], first)
-            )
-            tried += len(drawn)
-        self.counts = [tried, len(ranked)]
-        for number, trial in enumerate(later, 2):
+        ranked = self._first_round()
+        for number, trial in enumerate(SCREENING.rounds[1:], 2):
             kept: list[Scored] = []
             while ranked and self._used < number / len(SCREENING.rounds):
                 now, ranked = ranked[: SCREENING.at_once], ranked[SCREENING.at_once :]
                 kept += self._search([each.layout for each in now], trial)
-            self.counts.append(len(kept))
             ranked = _ranked(kept) + ranked[: max(count - len(kept), 0)]
-        self.ranked = ranked
         return [each.layout for each in ranked[:count]] or [self._start]
+
+    def _first_round(self) -> list[Scored]:
+        ranked, fitted = self._search([self._start], SCREENING.rounds[1]), lines_to_try_first(self._setup.space)
+        for tried in range(0, SCREENING.most_lattices * self._setup.space.count, SCREENING.at_once):
+            if self._used >= 1 / len(SCREENING.rounds) or tried > SCREENING.hopeless_tries * (len(ranked) + 1):
+                break
+            guide, starts = (ranked[0].layout if ranked else self._start).turbines, []
+            for number in range(SCREENING.at_once):
+                lines = fitted.pop(0) if fitted else self._new_lines(ranked)
+                tightly = tried > SCREENING.crowded_tries * len(ranked) and number % 2
+                if found := self._packer.pack(int(tightly), lines, None if tightly else guide):
+                    starts.append(Candidate(*found, lines=lines))
+            ranked = _ranked(ranked + self._search(starts, SCREENING.rounds[0]))
+        return ranked
 
     @property
     def _used(self) -> float:
@@ -108,17 +110,13 @@ class _Screen:
             return np.inf
         return max(self._limits.elapsed / max(self._limits.seconds, 1e-9), self.evaluations / self._most_evaluations)
 
-    def _is_crowded(self, ranked: list[Scored], tried: int) -> bool:
-        """Few of the lattices so far had room for all the turbines."""
-        return len(ranked) < tried / 4
-
     def _new_lines(self, ranked: list[Scored]) -> Lines:
         lattices, rng = self._packer.lattices, self._rng
         assert lattices is not None
         if lattices.rule.is_grid and ranked and rng.random() < SCREENING.crossing_share:
             parent = ranked[rng.integers(min(len(ranked), SCREENING.parents))].layout.lines
             return lattices.roomy(rng, parent[rng.integers(2)])
-        return lattices.dense(rng) if rng.random() < 0.1 else lattices.roomy(rng)
+        return lattices.dense(rng) if rng.random() < SCREENING.dense_share else lattices.roomy(rng)
 
     def _search(self, starts: list[Candidate], trial: Trial) -> list[Scored]:
         """Only the kernels run side by side, since Shapely's prepared shapes serve one thread at a time."""

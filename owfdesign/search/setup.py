@@ -62,7 +62,7 @@ class SearchSetup:
         site.stations_move = placement.moves
         site.lower[: space.count], site.upper[: space.count] = space.tethers.lower, space.tethers.upper
         site.anchor[: space.count], site.reach_m[: space.count] = space.tethers.anchor, space.tethers.reach_m
-        site.locked[: space.count] = space.tethers.locked
+        site.locked[: space.count], site.has_tethers = space.tethers.locked, bool(space.tethers)
         if space.pattern:
             reached = shapely.GeometryCollection([whole, placement.waters(whole)]) if placement.is_searched else whole
             set_line_rules(site.lines, space.pattern, np.reshape(reached.bounds, (2, 2)))

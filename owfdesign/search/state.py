@@ -26,6 +26,7 @@ class SiteRules(Struct):
     station_area: AreaIndex
     lines: LineRules
     # Each turbine's tether: a box and a disc.
+    has_tethers: bool
     locked: Ints = array(np.uint8, NODES)
     anchor: Floats = array(np.float64, NODES, 2)
     reach_m: Floats = array(np.float64, NODES)

@@ -128,6 +128,13 @@ def test_check_finds_the_lines_of_a_design_that_lists_none(gridded):
     assert owfdesign.check(case, design.model_copy(update={"lines": None})).faults == ()
 
 
+def test_a_search_goes_on_from_a_designs_own_lines(gridded):
+    case, design = gridded
+    resumed = owfdesign.design(case, start=design, **QUICK)
+    assert_consentable(case, resumed)
+    assert resumed.irr_percent >= design.irr_percent - 1e-9
+
+
 def test_a_fixed_layout_gets_its_lines_or_a_note_and_its_substation_a_place_on_them(gridded):
     case, design = gridded
     fixed = case.replace({"layout.count": None, "layout.positions": design.turbines})
