@@ -24,6 +24,7 @@ from owfdesign.workflow.run import Extras, Run
 from owfdesign.workflow.settings import DEFAULT_SECONDS, Settings
 
 SITE_CHOICE_SHARE = 0.7
+LEAST_SOLVER_S = 5.0  # where a slow wake model has used up the limit
 
 
 def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
@@ -59,6 +60,7 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         if model and space.sites is None:
             extras.on_stage("Computing the energy")
             model.cost(layout)  # first, so that it counts toward the time limit
+            limits = run.start_clock(max(limits.remaining, min(limits.seconds, LEAST_SOLVER_S)))
         if run.template:
             if space.placement.is_searched:
                 from owfdesign.search.station_search import move_substations

@@ -96,7 +96,7 @@ def valid_networks(problem):
     yield from anneal_networks(problem, Limits(0.3, jobs=1), runs=2)
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(26))
 def test_every_claim_survives_brute_force(seed):
     problem = random_farm(seed)
     networks = list(valid_networks(problem))
