@@ -89,11 +89,44 @@ class Master:
         """Bounds on how much of each substation site is built."""
         self._highs.changeColsBounds(len(self._sites), self._sites, 1.0 * least, 1.0 * most)
 
+    def take_all(self, counted: np.ndarray, cuts: Cuts) -> None:
+        """Every arc, so that no pricing is needed, with these cuts, and a row that sums each mask of `counted`."""
+        self._take(np.setdiff1d(np.arange(len(self._arcs)), self._taken))
+        self._counts = np.arange(self._rows, self._rows + len(counted))
+        self._add_rows(sparse.csr_array(1.0 * counted[:, self._taken]), np.zeros(len(counted)))
+        self._rows += len(counted)
+        self._add_rows(cuts.matrix(self._arcs[self._taken]).tocsr(), cuts.least)
+        self._cuts, self._idle = cuts, np.zeros(len(cuts), int)
+
+    def hold(self, allowed: np.ndarray, fewest: np.ndarray, most: np.ndarray) -> None:
+        """After `take_all`: which arcs may be used, and the range of each count."""
+        columns = (self._first_arc + np.arange(len(self._taken))).astype(np.int32)
+        upper = np.where(allowed[self._taken], np.inf, 0)
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+        for row, low, high in zip(self._counts.tolist(), fewest, most, strict=True):
+            self._highs.changeRowBounds(row, low, high)
+
+    def bound(self, limits: Limits, enough: float) -> float | None:
+        """After `take_all`: the optimum, or `enough` if it is no less. None if that is not known within the limits."""
+        self._highs.setOptionValue("objective_bound", enough / self._unit)
+        if not self.solve(limits):
+            proofs = highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kObjectiveBound
+            return enough if not limits.expired and self._highs.getModelStatus() in proofs else None
+        solution = self._highs.getSolution()
+        self.values = np.array(solution.col_value)[self._first_arc :]
+        self._idle = np.where(np.array(solution.row_dual)[self._rows :] == 0, self._idle + 1, 0)
+        return float(self._highs.getObjectiveValue() * self._unit)
+
+    @property
+    def use(self) -> np.ndarray:
+        """Of each arc, in the last solution."""
+        return np.bincount(self._taken, self.values, len(self._arcs))
+
     def price(self) -> Relaxation:
         solution, arcs = self._highs.getSolution(), self._arcs
         self.objective = self._highs.getObjectiveValue() * self._unit
         values = np.array(solution.col_value)
-        self._values, self.built = values[self._first_arc :], values[self._sites]
+        self.values, self.built = values[self._first_arc :], values[self._sites]
         duals, cut_duals = np.split(np.array(solution.row_dual) * self._unit, [self._rows])
         self._idle = np.where(cut_duals == 0, self._idle + 1, 0)
         self._reduced = arcs.cost - (duals @ self._columns)[: len(arcs)] - self._cuts.priced(cut_duals, arcs)
@@ -113,20 +146,16 @@ class Master:
         stale = np.flatnonzero(self._idle > 2)
         self._highs.deleteRows(len(stale), (self._rows + stale).astype(np.int32))
         taken = self._arcs[self._taken]
-        new = violated_cuts(self.problem, taken, self._values, rng)
-        rows = new.matrix(taken).tocsr()
-        self._highs.addRows(
-            len(new),
-            new.least,
-            np.full(len(new), np.inf),
-            rows.nnz,
-            rows.indptr,
-            rows.indices + self._first_arc,
-            rows.data,
-        )
+        new = violated_cuts(self.problem, taken, self.values, rng)
+        self._add_rows(new.matrix(taken).tocsr(), new.least)
         self._cuts = self._cuts[self._idle <= 2] + new
         self._idle = np.append(self._idle[self._idle <= 2], np.zeros(len(new), int))
         return len(new) > 0
+
+    def _add_rows(self, rows: sparse.csr_array, least: np.ndarray) -> None:
+        """Over the arcs that are taken."""
+        columns = rows.indices + self._first_arc
+        self._highs.addRows(len(least), least, np.full(len(least), np.inf), rows.nnz, rows.indptr, columns, rows.data)
 
     def _take(self, new: np.ndarray) -> None:
         columns = sparse.vstack([self._columns[:, new], self._cuts.matrix(self._arcs[new])], format="csc")

@@ -10,6 +10,7 @@ from owfdesign.cables import ALL_RULES, CableProblem, Limits, Network, Solution,
 from owfdesign.errors import InputError
 from owfdesign_milp.arcs import states
 from owfdesign_milp.backend import POLL_S, Backend
+from owfdesign_milp.feeder_branching import branch_on_feeders, can_branch_on_feeders
 from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 from owfdesign_milp.neighbourhoods import improve, misses_faults
@@ -21,6 +22,7 @@ MOST_ARCS = 1_000_000
 ARCS_PER_SECOND = 50_000
 MOST_THREADS = 8
 CHOICE_RUNS = 24
+BRANCHING_SHARE = 0.6  # of the time after the relaxation. The general solver has the rest.
 MOST_OPEN_ARCS = 10_000  # with the sites still open, a larger exact model gains nothing and takes gigabytes
 
 
@@ -123,6 +125,13 @@ def _main_track(
             and (rounds.relaxation.reduced_costs < incumbents.cost - rounds.relaxation.bound).sum() > MOST_OPEN_ARCS
         ):
             return
+    if (
+        incumbents.best
+        and rounds.relaxation
+        and candidates == "reduced-cost"
+        and can_branch_on_feeders(incumbents.problem)
+    ):
+        yield from branch_on_feeders(rounds, incumbents, limits.part(BRANCHING_SHARE * limits.remaining))
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
         while incumbents.best is None and next(networks, StopIteration) is not StopIteration:
