@@ -1,4 +1,4 @@
-"""Improve the best network piece by piece: exactly over a few neighbouring feeders, and by annealing it again."""
+"""Improve the best network piece by piece: exactly over some feeders or the good networks' arcs, and by annealing."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,8 @@ from owfdesign_milp.rounds import Rounds
 FIRST_FREE_TURBINES = 24
 ARCS_PER_FREE_TURBINE = 50
 SUBPROBLEM_S = 5.0
+# The good networks' arcs are so few that the best network on them takes under a second, as a rule.
+NEWS_TO_RECOMBINE, RECOMBINATION_S = 3, 2.0
 # The rounds mostly finish a small farm alone, and sooner if nothing competes with their start.
 SMALL_FARM, HEAD_START_S = 40, 6.0
 
@@ -24,6 +26,7 @@ def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Li
     rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
     if limits.jobs > 1 and incumbents.best and len(incumbents.problem.turbines) <= SMALL_FARM:
         limits.stop.wait(min(HEAD_START_S, limits.remaining / 4))
+    recombined: set[float] = set()
     while True:
         before, began, best = incumbents.total, limits.elapsed, incumbents.best
         if best is None or rounds.relaxation is None or annealing_ahead_s <= 0 or misses_faults(incumbents.problem):
@@ -31,6 +34,11 @@ def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Li
             for network in anneal_networks(incumbents.problem, part, best if rng.random() < 0.6 else None, runs=1):
                 incumbents.offer(network)
             annealing_ahead_s += limits.elapsed - began
+        elif len((known := {cost for cost, _ in incumbents.pool}) - recombined) >= NEWS_TO_RECOMBINE:
+            stage, recombined, arcs = "recombination", known, rounds.with_pool(rounds.arcs[np.empty(0, int)])
+            part = limits.part(RECOMBINATION_S, gap=1e-6)
+            solve_restricted(rounds.links, arcs, Cuts.none(incumbents.problem), incumbents, backend, part)
+            annealing_ahead_s -= limits.elapsed - began
         else:
             stage, free = "neighbouring feeders", _neighbouring_feeders(rounds, best, size, rng)
             arcs, cuts = _subproblem(rounds, incumbents, best, free)
