@@ -7,7 +7,7 @@ branches on single arcs, which hardly parts them. Once the counts are whole, mos
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ FRACTION, COUNT_FRACTION = 1e-4, 0.02
 SURE_USE, LOAD_WEIGHT = 0.7, 3
 # It goes on until its bound is this far from the best open one toward the best network.
 DIVE_DEPTH = 0.5
+# After this share of the time it makes way for the general solver, unless at most this share of the gap is left.
+TRIAL_SHARE, PROMISING_GAP_SHARE = 0.5, 0.5
 GAP_SHARE = 0.5  # of the gap, within which a branch is dropped
 
 
@@ -43,11 +45,17 @@ def branch_on_feeders(rounds: Rounds, incumbents: Incumbents, limits: Limits) ->
     assert rounds.relaxation is not None
     order, size = np.argsort(rounds.relaxation.reduced_costs), ARCS_PER_TURBINE * len(incumbents.problem.turbines)
     floors = np.append(rounds.relaxation.bound + rounds.relaxation.reduced_costs[order], math.inf)
-    while not limits.expired and (useful := int(np.searchsorted(floors, incumbents.cost))):
+    trial, first_gap = limits.part(TRIAL_SHARE * limits.remaining), incumbents.cost - rounds.relaxation.bound
+
+    def goes_on() -> bool:
+        promising = incumbents.cost - incumbents.bound <= PROMISING_GAP_SHARE * first_gap
+        return not limits.expired and (promising or not trial.expired)
+
+    while goes_on() and (useful := int(np.searchsorted(floors, incumbents.cost))):
         size = min(size, useful)
         search = _Search(rounds, order[:size], floors[: size + 1], incumbents, limits)
-        while search.open and not limits.expired:
-            search.dive()
+        while search.open and goes_on():
+            search.dive(goes_on)
             if rounds.links.complete:
                 incumbents.raise_bound(search.bound)
             yield
@@ -86,10 +94,10 @@ class _Search:
     def _enough(self) -> float:
         return self._incumbents.cost * (1 - GAP_SHARE * self._limits.gap)
 
-    def dive(self) -> None:
+    def dive(self, goes_on: Callable[[], bool]) -> None:
         """From the open branch with the least bound."""
         bound, _, branch = heapq.heappop(self.open)
-        while True:
+        while goes_on():
             enough = self._enough
             if bound < enough:
                 found = self._solve(branch, enough)
@@ -109,6 +117,7 @@ class _Search:
                 return self._close(bound)
             branch = parts[0]
             self._put_off(bound, parts[1])
+        return self._put_off(bound, branch)
 
     def _solve(self, branch: Branch, enough: float) -> float | None:
         """A bound, after one round of cuts. None if the time is up, or HiGHS fails."""

@@ -22,7 +22,6 @@ MOST_ARCS = 1_000_000
 ARCS_PER_SECOND = 50_000
 MOST_THREADS = 8
 CHOICE_RUNS = 24
-BRANCHING_SHARE = 0.6  # of the time after the relaxation. The general solver has the rest.
 MOST_OPEN_ARCS = 10_000  # with the sites still open, a larger exact model gains nothing and takes gigabytes
 
 
@@ -131,7 +130,7 @@ def _main_track(
         and candidates == "reduced-cost"
         and can_branch_on_feeders(incumbents.problem)
     ):
-        yield from branch_on_feeders(rounds, incumbents, limits.part(BRANCHING_SHARE * limits.remaining))
+        yield from branch_on_feeders(rounds, incumbents, limits)
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
         while incumbents.best is None and next(networks, StopIteration) is not StopIteration:
