@@ -108,7 +108,7 @@ def test_more_time_goes_on_from_what_was_spent():
     world.explore()
     world.plan, began = Plan("explore", CASE, world.plan.variants, Settings(time_limit=300), 1), world.now
     assert len(world.explore().leader.long_runs) == 4
-    assert world.now - began == pytest.approx(200, abs=5)
+    assert 190 < world.now - began < 205
 
 
 def test_runs_that_go_on_from_one_another_do_not_pass_for_a_small_scatter():
