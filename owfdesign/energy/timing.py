@@ -1,5 +1,6 @@
 """Foresee how long PyWake takes for a layout, from a small part of it."""
 
+import logging
 import math
 import time
 
@@ -12,6 +13,7 @@ from owfdesign.energy.model import EnergyModel
 TIMED_TURBINES, TIMED_DIRECTIONS = 64, 10
 # In each chunk, PyWake's Python looks at every pair once, and threads must take turns at that.
 SECONDS_PER_PAIR = 3e-7
+log = logging.getLogger(__name__)
 
 
 def foreseen_seconds(model: EnergyModel, positions: Floats) -> float:
@@ -34,3 +36,17 @@ def foreseen_seconds(model: EnergyModel, positions: Floats) -> float:
     return python_s + cell_s * len(directions) * needed * count**2 / threads_for(
         count, len(directions), needed, model.jobs
     )
+
+
+def warn_if_late(rating_s: float, limit_s: float) -> None:
+    if rating_s > limit_s:
+        log.warning(
+            f"Rating one design with the wake model will take about {rating_s:.0f} s, which does not fit in the time "
+            "limit. So the run will end late."
+        )
+
+
+def warn_if_large(model: EnergyModel, positions: Floats, limit_s: float) -> None:
+    """For a run that has no other use for the time. A small farm is not worth timing."""
+    if len(model.with_theirs(positions)[0]) > 2 * TIMED_TURBINES:
+        warn_if_late(foreseen_seconds(model, positions), limit_s)

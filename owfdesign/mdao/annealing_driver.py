@@ -1,10 +1,9 @@
 """The default driver: compiled annealing, with the model as its judge."""
 
-import logging
 import math
 import time
 import timeit
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,69 +11,17 @@ from owfdesign.arrays import Floats
 from owfdesign.economics.marginal import MarginalValues, marginal_values
 from owfdesign.economics.valuation import typical_plant
 from owfdesign.energy.fidelity import POOR_RANK_CORRELATION, Calibration, rank_correlation
-from owfdesign.energy.timing import foreseen_seconds
+from owfdesign.energy.timing import foreseen_seconds, warn_if_late
 from owfdesign.errors import InputError
 from owfdesign.mdao.driver import LayoutDriver
 from owfdesign.mdao.objective import served_objective
 from owfdesign.search.annealer import COOLING, Annealer, Stretch
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.chain import Chain, compile_kernels
+from owfdesign.search.schedule import LAST_STAGE, SCHEDULE
 from owfdesign.search.screening import screen_lines
 from owfdesign.search.setup import SearchSetup
 from owfdesign.search.terms.wake_loss import hand_over_to_twin
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """The search runs in equal stretches, between which the real model has its say. Moments are shares of the whole."""
-
-    stretches: int = 40
-    # The estimate is fitted most often while the layout takes its shape.
-    corrections: tuple[float, ...] = (0.05, 0.1, 0.175, 0.25, 0.35, 0.45)
-    ranking: float = 0.45  # the layout is by then like the final one, and there is time left to act on the result
-    # By these the chains have settled into different designs, and thermal noise no longer hides which is better.
-    selections: tuple[float, ...] = (0.5, 0.575, 0.65, 0.8, 0.925)
-    checks_without_a_clock: tuple[float, ...] = (0.325, 0.65)
-    # Shares of the time that go to running the model: as a rule, and where the estimate ranks changes poorly.
-    model_share: float = 0.04
-    wary_model_share: float = 0.3
-    patience_after_stop_s: float = 20  # for one more rating. Schedulers wait 30 s or more before they kill.
-    # The model rates a first design early unless it takes more than this share, and a given layout likewise.
-    early_share: float = 0.15
-    second_design: float = 0.55  # so that a killed run leaves a searched design, if a rating takes half that share
-    learning_share: float = 0.1  # the estimate's fits take no more
-    fit_evaluations: int = 200_000  # a budget in evaluations has one more fit for so many, which take about as long
-    # They learn from a cooled copy of the best chain, which gets this many visits a turbine, or this share.
-    glimpse_visits: int = 60
-    glimpse_share: float = 0.002
-    resumed_from: float = 0.4  # a saved design is warmed until it can change, but not until it melts
-
-    def is_due(self, stretch: int, *moments: float) -> bool:
-        return any(round(moment * self.stretches) == stretch for moment in moments)
-
-
-@dataclass(frozen=True)
-class LastStage:
-    """The best chains are warmed and cooled once more, with the twin as the judge of each move."""
-
-    share: float = 0.25
-    # From here the first cooling only ranks its chains, so its stretches have this length.
-    hurried_from: float = 0.6
-    hurried_length: float = 0.25
-    stretches: int = 10
-    warmed_to: float = 0.75  # turbines shift by a part of a diameter, which is the scale of the tables' error
-    selections: tuple[int, ...] = (5,)
-    # A trial takes as long as this many of the tables'. The whole farm takes this share of a trial for each turbine.
-    trial_cost: int = 400
-    whole_farm_trials: float = 0.15
-    # It is left out if each turbine would get fewer trials than this, or if the tables' error is a smaller share.
-    fewest_trials: int = 60
-    harmless_error: float = 0.1
-    doubt_deviations: float = 1.0
-
-
-SCHEDULE, LAST_STAGE = Schedule(), LastStage()
-log = logging.getLogger(__name__)
 
 
 class AnnealingDriver(LayoutDriver):
@@ -96,13 +43,15 @@ class AnnealingDriver(LayoutDriver):
         self._search_setup = SearchSetup(
             self._space, farm.energy.energy, farm.cables.priced_now() if with_cables else None, self._turbulence
         )
+        if not with_cables and self._objective != "aep" and self._space.placement.is_searched:
+            # With no cables to hold it, it would drift, and the length of its export cable would decide among layouts.
+            self._search_setup.site.stations_move = False
         assert self._search_setup.estimate is not None
         self._calibration = Calibration(self._search_setup.estimate, start.turbines, self._seed)
         self._foresee(start.turbines)
         self._revalue(start.turbines, 0.0)
         self._annealer = annealer = Annealer(self._search_setup, start, limits, math.isfinite(self._most_evaluations))
-        self._checking_s, self._learning_s, self._share = 0.0, 0.0, SCHEDULE.model_share
-        self._fits = 0
+        self._checking_s, self._learning_s, self._fits, self._share = 0.0, 0.0, 0, SCHEDULE.model_share
         self._last_share = LAST_STAGE.share if self._twin_is_affordable(start.turbines) else 0.0
         self._rate_first(start)
         if self._space.pattern and not self.resumes:
@@ -118,11 +67,7 @@ class AnnealingDriver(LayoutDriver):
         energy = self._farm.energy.energy
         self._model_s = foreseen_seconds(energy, turbines)
         self._final_runs = 2 if energy.neighbours else 1  # their energy and ours apart take about one more
-        if (rating_s := self._final_runs * self._model_s) > self._limits.remaining:
-            log.warning(
-                f"Rating one design with the wake model will take about {rating_s:.0f} s, which does not fit in the "
-                "time limit. The run makes a short search, rates its design, and ends late."
-            )
+        warn_if_late(self._final_runs * self._model_s, self._limits.remaining)
 
     def _anneal(self) -> None:
         annealer, first = self._annealer, round(SCHEDULE.resumed_from * SCHEDULE.stretches) if self.resumes else 0
@@ -277,10 +222,16 @@ class AnnealingDriver(LayoutDriver):
         annealer, ranked = self._annealer, self._annealer.ranked
         if self.best and self._limits.stop.is_set() and self._model_s > SCHEDULE.patience_after_stop_s:
             return
-        best = ranked[0]
-        for chain in ranked:
-            if (chain is ranked[0] or not self.best or self._has_time()) and self._check(chain):
+        best, rated_before = ranked[0], self.iter_count
+        for rank, chain in enumerate(ranked):
+            if ((self.iter_count == rated_before and rank < 2) or not self.best or self._has_time()) and self._check(
+                chain
+            ):
                 best = chain
+        if self.best and self.iter_count == rated_before and not self._limits.stop.is_set():
+            self.notes.append(
+                "The search ended on designs that break a rule, so this is an earlier one. Raise the time limit."
+            )
         while self._share == SCHEDULE.wary_model_share and self._has_time():
             annealer.keep([annealer.fork(best)])
             annealer.advance(Stretch(1 - 4 * COOLING.quench, 1, min(self._model_s / 4, 1.0)))

@@ -1,5 +1,6 @@
 """The 2022 paper's random search as a driver."""
 
+from owfdesign.energy.timing import warn_if_large
 from owfdesign.mdao.driver import LayoutDriver
 from owfdesign.search.candidate import Candidate
 from owfdesign.search.random_search import random_search
@@ -19,5 +20,7 @@ class RandomSearchDriver(LayoutDriver):
 
         if self._space.pattern:
             self.notes.append("The random search keeps to its first lines. The default search also moves the lines.")
+        if self._farm:
+            warn_if_large(self._farm.energy.energy, start.turbines, self._limits.remaining)
         improves(start)
         random_search(self._space, start, improves, is_over, self._seed)

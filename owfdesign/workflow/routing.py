@@ -10,6 +10,7 @@ from owfdesign.cables.feasibility import refuse_impossible
 from owfdesign.cables.tree import annealed_tree
 from owfdesign.case import Case
 from owfdesign.case.fields import required
+from owfdesign.energy.timing import warn_if_large
 from owfdesign.errors import InputError, some
 from owfdesign.geometry.areas import distances
 from owfdesign.record import DesignRecord
@@ -58,6 +59,7 @@ def route_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         limits = run.start_clock(settings.time_limit or DEFAULT_SECONDS)
         if model and space.sites is None:
             extras.on_stage("Computing the energy")
+            warn_if_large(model.farm.energy.energy, layout.turbines, limits.remaining)
             model.cost(layout)  # first, so that it counts toward the time limit
         if run.template:
             if space.placement.is_searched:

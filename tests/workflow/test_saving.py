@@ -76,6 +76,6 @@ def test_after_sigkill_the_command_goes_on_from_its_folder(tmp_path):
 def test_a_run_says_at_once_when_one_rating_cannot_fit(monkeypatch):
     said = []
     monkeypatch.setattr("owfdesign.mdao.annealing_driver.foreseen_seconds", lambda *_: 90.0)
-    monkeypatch.setattr("owfdesign.mdao.annealing_driver.log.warning", said.append)
+    monkeypatch.setattr("owfdesign.energy.timing.log.warning", said.append)
     owfdesign.design(small_farm(), time_limit=1, solver="heuristic", on_progress=lambda _: said.append("rated"))
     assert "about 90 s" in said[0]
