@@ -26,7 +26,9 @@ WHOLE = {True: 2.0**27, False: 2.0**24}
 KNOTS = np.array([0, 0.06, 0.15, 0.35])
 DEPTH = slice(0, 4)
 # The next weigh a pair by its distance, and narrow or widen its wake.
-BY_DISTANCE, BY_DISTANCE_SQUARED, NARROWING, NARROWING_BY_DISTANCE, SHAPE_SIZE = range(4, 9)
+BY_DISTANCE, BY_DISTANCE_SQUARED, NARROWING, NARROWING_BY_DISTANCE = range(4, 8)
+# The last two do so once more for the neighbours' wakes, which come from turbines deep in another farm.
+THEIR_WEIGHT, THEIR_NARROWING = range(8, 10)
 MIDDLE_DIAMETERS = 8  # the distance whose weight stays
 
 
@@ -38,7 +40,7 @@ class EnergyEstimate:
 
     def __init__(self, model: EnergyModel, point: Floats, closest_m: float, widest_m: float) -> None:
         self.sampler, self.model = WakeSampler(model, point), model
-        self.shape: Floats = np.zeros(SHAPE_SIZE)
+        self.shape: Floats = np.zeros(THEIR_NARROWING + 1 if model.neighbours else THEIR_WEIGHT)
         self.twin: Twin | None = None
         if model.neighbours:
             closest_m = min(closest_m, model.diameter_m / 2)
@@ -107,16 +109,17 @@ class EnergyEstimate:
         return binned
 
     def _take_kinds(self) -> list[int]:
-        """Put the neighbours in the table. Returns the kinds that get rings: ours, and then the commonest."""
+        """Put the neighbours in the table. Returns the kinds that get rings: ours, and then their commonest."""
         if not (farms := self.model.neighbours):
             return [0]
-        kinds = [0, *(1 + np.argsort(-np.bincount(farms.kinds)[1:], kind="stable"))][: wakes.KINDS]
+        counts = np.bincount(farms.kinds)
+        theirs = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), wakes.KINDS - 1)]
         sizes = np.array([turbine.diameter() for turbine in farms.turbines], float)
-        tables = np.abs(sizes[:, None] - sizes[kinds]).argmin(axis=1)
-        tables[kinds] = np.arange(len(kinds))
+        tables = np.abs(sizes[:, None] - sizes[theirs]).argmin(axis=1)
+        tables[theirs] = np.arange(len(theirs))
         self.table.neighbours = count = len(farms.kinds)
-        self.table.neighbour_xy[:count], self.table.neighbour_kind[:count] = farms.positions, tables[farms.kinds]
-        return kinds
+        self.table.neighbour_xy[:count], self.table.neighbour_kind[:count] = farms.positions, 1 + tables[farms.kinds]
+        return [0, *theirs.tolist()]
 
     def _lay_out_rings(self, closest_m: float, widest_m: float) -> Floats:
         first, last = (np.float32(metres**2).view(np.int32) >> wakes.RING_BITS for metres in (closest_m, widest_m))
@@ -124,19 +127,21 @@ class EnergyEstimate:
         self.table.first_ring_bits, self.table.last_ring_bits = bits[0], bits[-1] - 1
         return np.sqrt(bits.view(np.float32), dtype=float)
 
-    def _bent(self, deficits: Floats) -> Floats:
+    def _bent(self, deficits: Floats, theirs: bool) -> Floats:
         """What pairs add to the sums, by ring and angle."""
         shape, power = self.shape, 1 + bool(self.table.squared)
         far = np.log(self._rings_m / (MIDDLE_DIAMETERS * self.model.diameter_m)).clip(-1, 2.3)[:, None]
         profile = deficits / deficits.max(axis=1, keepdims=True).clip(1e-12)
-        narrowing = np.maximum(shape[NARROWING] + shape[NARROWING_BY_DISTANCE] * far, -0.5)
-        weight = np.exp(far * (shape[BY_DISTANCE] + shape[BY_DISTANCE_SQUARED] * far)) * profile.clip(1e-9) ** narrowing
+        heavier, narrower = shape[THEIR_WEIGHT:] if theirs else (0, 0)
+        narrowing = np.maximum(narrower + shape[NARROWING] + shape[NARROWING_BY_DISTANCE] * far, -0.5)
+        weight = np.exp(heavier + far * (shape[BY_DISTANCE] + shape[BY_DISTANCE_SQUARED] * far))
+        weight = weight * profile.clip(1e-9) ** narrowing
         return WHOLE[power == 2] * np.minimum(deficits * weight, 1) ** power
 
     def _set_wakes(self) -> None:
         table, phases, start = self.table, self.table.phases, 0
         for kind, deficits in enumerate(self._pair_deficits):
-            felt, values = deficits > NEGLIGIBLE_DEFICIT, np.pad(self._bent(deficits), [(0, 0), (0, 1)])
+            felt, values = deficits > NEGLIGIBLE_DEFICIT, np.pad(self._bent(deficits, kind > 0), [(0, 0), (0, 1)])
             last_steps = (felt[1:] | felt[:-1]) * np.arange(1, felt.shape[1] + 1)
             reaches = np.minimum((last_steps.max(axis=1) - 1) // phases, table.directions // 2 - 1)
             for reach in np.unique(reaches):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owfdesign.arrays import Floats
-from owfdesign.energy.estimate import SHAPE_SIZE, EnergyEstimate
+from owfdesign.energy.estimate import EnergyEstimate
 from owfdesign.energy.model import EnergyModel
 
 # A correction by PyWake looks at about this many pairs of turbines times directions, in part of a large farm.
@@ -77,7 +77,7 @@ class Calibration:
 
         shape, errors = estimate.shape, misfit(estimate.shape)
         for _ in range(MOST_STEPS):
-            slopes = np.column_stack([misfit(shape + trial) - errors for trial in TRIAL_STEP * np.eye(SHAPE_SIZE)])
+            slopes = np.column_stack([misfit(shape + trial) - errors for trial in TRIAL_STEP * np.eye(len(shape))])
             step = -TRIAL_STEP * np.linalg.lstsq(slopes, errors)[0]
             for share in min(LONGEST_STEP / (np.abs(step).max() + 1e-12), 1) * np.array([1, 0.3]):
                 if np.linalg.norm(after := misfit(shape + share * step)) < np.linalg.norm(errors):
