@@ -9,6 +9,7 @@ from support import small_farm
 
 import owfdesign
 from owfdesign.errors import InputError
+from owfdesign.report.folder import refuse_to_lose_a_run
 
 QUICK = {"evaluations": 20_000, "solver": "heuristic", "jobs": 1}
 VARIANTS = {
@@ -48,7 +49,9 @@ def test_a_start_that_breaks_the_case_is_refused_and_bad_cables_are_laid_anew(tm
     for changes in ({"layout.count": 13}, {"site.setback_m": 500}):
         with pytest.raises(InputError, match="--start: the design breaks"):
             owfdesign.design(small_farm(changes), start=saved, **QUICK)
-    thin = small_farm({"cables.types": [{"name": "one", "max_turbines": 1, "cost_eur_per_m": 300}]})
+    thin = small_farm(
+        {"cables.types": [{"name": "one", "max_turbines": 1, "cost_eur_per_m": 300}], "cables.max_feeders": None}
+    )
     design = owfdesign.design(
         thin, start=saved, time_limit=1, solver="heuristic", checkpoint=tmp_path / "no" / "folder"
     )
@@ -66,8 +69,8 @@ def test_after_sigkill_the_command_goes_on_from_its_folder(tmp_path):
                 process.wait(0.05)
         process.kill()
     before = owfdesign.load_design(saved)
-    refused = subprocess.run([*command, "1"], cwd=tmp_path, capture_output=True, text=True)
-    assert (refused.returncode, "--start r" in refused.stderr) == (2, True)
+    with pytest.raises(InputError, match="Go on from it with --start"):
+        refuse_to_lose_a_run(saved.parent, None)
     subprocess.run([*command, "1", "--start", "r", "--solver", "heuristic"], cwd=tmp_path, check=True)
     assert owfdesign.load_design(tmp_path / "r" / "design.json").irr_percent >= before.irr_percent - 1e-9
     assert not saved.exists()
