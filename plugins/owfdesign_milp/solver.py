@@ -10,6 +10,7 @@ from owfdesign.cables import ALL_RULES, CableProblem, Limits, Network, Solution,
 from owfdesign.errors import InputError
 from owfdesign_milp.arcs import states
 from owfdesign_milp.backend import POLL_S, Backend
+from owfdesign_milp.feeder_branching import branch_on_feeders, can_branch_on_feeders
 from owfdesign_milp.incumbents import Incumbents
 from owfdesign_milp.links import Links
 from owfdesign_milp.neighbourhoods import improve, misses_faults
@@ -123,6 +124,13 @@ def _main_track(
             and (rounds.relaxation.reduced_costs < incumbents.cost - rounds.relaxation.bound).sum() > MOST_OPEN_ARCS
         ):
             return
+    if (
+        incumbents.best
+        and rounds.relaxation
+        and candidates == "reduced-cost"
+        and can_branch_on_feeders(incumbents.problem)
+    ):
+        yield from branch_on_feeders(rounds, incumbents, limits)
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
         while incumbents.best is None and next(networks, StopIteration) is not StopIteration:
