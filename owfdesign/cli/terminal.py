@@ -22,7 +22,7 @@ def print_table(rows: Iterable[Sequence[str]], *header: str) -> None:
         table.add_row(*(Text(cell) for cell in row))
     console = Console()
     if not console.is_terminal:
-        console.width = 200
+        console.width = 1000  # so that a row stays one line
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
