@@ -4,6 +4,7 @@ from harness import Bench, Result, load, table
 
 import owfdesign
 
+SECONDS = 60
 # Pérez-Rúa et al. 2020, Table III: M EUR and minutes of CPLEX. Its London Array includes losses.
 PAPER_2020 = {
     "ormonde-a": "8.05 (0.5)",
@@ -56,9 +57,9 @@ def test_bed(bench: Bench) -> str:
     """OptiWindNet has the same time and cores as `milp`. It minimises length, so both lengths are shown."""
     rows = []
     for name in bench.some(PAPER_2020):
-        exact = bench.run(f"{name}-milp", "cables", name, 120)
+        exact = bench.run(f"{name}-milp", "cables", name, SECONDS)
         quick = bench.run(f"{name}-heuristic", "cables", name, 5, "--solver", "heuristic")
-        theirs = bench.run(f"{name}-optiwindnet", "cables", name, 120, "--solver", "optiwindnet")
+        theirs = bench.run(f"{name}-optiwindnet", "cables", name, SECONDS, "--solver", "optiwindnet")
         rows.append([name, cell(exact), gap(exact), km(exact), cell(quick), cell(theirs), km(theirs), PAPER_2020[name]])
     return table(
         ["Case", "`milp` (s)", "Gap", "km", "`heuristic` (s)", "OptiWindNet (s)", "km", "Paper (minutes)"], rows
@@ -66,7 +67,7 @@ def test_bed(bench: Bench) -> str:
 
 
 def other_papers(bench: Bench) -> str:
-    results = {name: bench.run(f"{name}-milp", "cables", name, 120) for name in bench.some(OTHER_PAPERS)}
+    results = {name: bench.run(f"{name}-milp", "cables", name, SECONDS) for name in bench.some(OTHER_PAPERS)}
     rows = [[name, cell(result, 1, 0), gap(result), OTHER_PAPERS[name]] for name, result in results.items()]
     return table(["Case", "`milp` (s)", "Gap", "Paper"], rows)
 
@@ -76,7 +77,7 @@ def rings(bench: Bench) -> str:
     for name in bench.some(["ormonde-a", "hornsrev1-a", "dantysk-a", "thanet-a"]):
         case = load(name).replace({"cables.topology": "rings"})
         ours, theirs = (
-            bench.run(f"{name}-rings", "cables", case, 60, "--solver", each) for each in ("milp", "optiwindnet")
+            bench.run(f"{name}-rings", "cables", case, SECONDS, "--solver", each) for each in ("milp", "optiwindnet")
         )
         rows.append([name, cell(ours), gap(ours), km(ours), cell(theirs), km(theirs)])
     return table(["Case", "`milp` (s)", "Gap", "km", "OptiWindNet (s)", "km"], rows)

@@ -1,7 +1,6 @@
 """Whole designs: Borssele beside the peers, the IEA Task 37 records, and other wake models."""
 
 import json
-import statistics
 import subprocess
 import sys
 from functools import partial
@@ -47,8 +46,7 @@ def borssele(bench: Bench) -> str:
     def ours(case: str, label: str, *flags: object) -> Result:
         return bench.run(f"{case}-{label}", "design", case, SECONDS, *flags)
 
-    seeds = {case: [ours(case, f"seed-{seed}", "--seed", seed) for seed in bench.some(range(3))] for case in cases}
-    methods = {f"owfdesign, seed {seed}": [seeds[case][seed] for case in cases] for seed in bench.some(range(3))}
+    methods = {"owfdesign": [ours(case, "simultaneous") for case in cases]}
     methods["`--approach sequential`"] = [ours(case, "sequential", "--approach", "sequential") for case in cases]
     methods["`--search random`"] = side_by_side(
         lambda case: ours(case, "random", "--search", "random", "--jobs", 1), cases
@@ -69,13 +67,10 @@ def borssele(bench: Bench) -> str:
             ]
     plot_convergence(methods, cases, bench.out / "convergence.png")
     rows = [[name, *(figure for result in results for figure in figures(result))] for name, results in methods.items()]
-    medians = (statistics.median(result.design.irr_percent for result in seeds[case]) for case in cases)
-    runs = [result for results in seeds.values() for result in results]
     header = ["Method", *(label for case in cases for label in (f"{case}: IRR, %", "GWh", "Cables, M EUR"))]
-    return (
-        f"{table(header, rows)}\n\nMedian IRR: {', '.join(f'{median:.3f}%' for median in medians)}. The longest run "
-        f"took {max(run.seconds for run in runs):.0f} s, and the largest {max(run.memory_gb for run in runs):.2f} GB."
-    )
+    short = [bench.run("borssele-short", "design", "borssele", 15, "--seed", seed) for seed in bench.some(range(3))]
+    returns = ", ".join(figures(result)[0] for result in short)
+    return f"{table(header, rows)}\n\nIRR of borssele in 15 s, by seed: {returns}."
 
 
 def figures(result: Result) -> list[str]:
@@ -103,7 +98,7 @@ def plot_convergence(methods: dict[str, list[Result]], cases: list[str], path: P
 
 def records(bench: Bench) -> str:
     names = bench.some(RECORDS)
-    results = side_by_side(lambda name: bench.run(name, "design", name, 600, "--jobs", 1), names)
+    results = side_by_side(lambda name: bench.run(name, "design", name, 300, "--jobs", 1), names)
     rows = [
         [name, f"{result.design.aep_gwh:,.1f}", f"{RECORDS[name]:,.1f}"]
         for name, result in zip(names, results, strict=True)

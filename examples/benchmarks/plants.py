@@ -29,9 +29,8 @@ def together(bench: Bench) -> str:
     case, seeds = load("north-sea").replace({"layout.pattern": None}), bench.some(range(3))
 
     def npv(approach: str, seed: int) -> str:
-        return figures(bench.run(f"north-sea-{approach}", "design", case, 60, "--approach", approach, "--seed", seed))[
-            0
-        ]
+        result = bench.run(f"north-sea-{approach}", "design", case, 60, "--approach", approach, "--seed", seed)
+        return figures(result)[0]
 
     rows = [[approach, *(npv(approach, seed) for seed in seeds)] for approach in ("simultaneous", "sequential")]
     return table(["NPV, M EUR", *(f"Seed {seed}" for seed in seeds)], rows)

@@ -17,13 +17,16 @@ from owfdesign.siting.first_layout import first_layout
 from owfdesign.siting.space import LayoutSpace
 
 
+def scaled_boundary(case: owfdesign.Case, factor: float) -> list:
+    corners = np.array(case.site.boundary[0])
+    return [(corners.mean(axis=0) + (corners - corners.mean(axis=0)) * factor).tolist()]
+
+
 def enlarged_borssele(times: int) -> owfdesign.Case:
     """That many times the turbines, substations and area."""
     case = load("borssele")
-    corners = np.array(case.site.boundary[0])
-    boundary = corners.mean(axis=0) + (corners - corners.mean(axis=0)) * times**0.5
     stations = {"placement": "cluster", "count": times, "clearance_m": 269.5}
-    changes = {"layout.count": 74 * times, "site.boundary": [boundary.tolist()], "substations": stations}
+    changes = {"layout.count": 74 * times, "site.boundary": scaled_boundary(case, times**0.5), "substations": stations}
     return case.replace({**changes, "name": f"borssele-x{times}"}) if times > 1 else case
 
 
@@ -68,9 +71,17 @@ def thousand_turbines() -> owfdesign.Case:
     return load("london-array").replace({**changes, "substations.balance": 1.2, "name": "grid-1000"})
 
 
+def large_north_sea() -> owfdesign.Case:
+    """Four times the turbines and the area, with three substations."""
+    case = load("north-sea")
+    changes = {"layout.count": 200, "substations.count": 3, "cables.max_feeders": 16}
+    return case.replace({**changes, "site.boundary": scaled_boundary(case, 2), "name": "north-sea-200"})
+
+
 def size(bench: Bench) -> str:
     runs = {
-        "`design`: 740 turbines, 10 substations, 600 s": bench.run("size-740", "design", enlarged_borssele(10), 600),
+        "`design`: north-sea with 200 turbines, 180 s": bench.run("size-200", "design", large_north_sea(), 180),
+        "`design`: Borssele with 740 turbines, 600 s": bench.run("size-740", "design", enlarged_borssele(10), 600),
         "`cables --solver heuristic`: 1,000 turbines, 55 s": bench.run(
             "size-1000", "cables", thousand_turbines(), 55, "--solver", "heuristic"
         ),
@@ -78,7 +89,8 @@ def size(bench: Bench) -> str:
     rows = []
     for name, run in runs.items():
         design = run.design
+        first = f"{design.history[0].seconds:.0f}" if design and design.history else ""
         irr = f"{design.irr_percent:.3f}" if design and design.irr_percent is not None else ""
         cost = f"{design.cable_cost_eur / 1e6:.1f}" if design else "none found"
-        rows.append([name, irr, cost, f"{run.seconds:.0f}", f"{run.memory_gb:.2f}"])
-    return table(["Run", "IRR, %", "Cables, M EUR", "Seconds", "GB"], rows)
+        rows.append([name, first, irr, cost, f"{run.seconds:.0f}", f"{run.memory_gb:.2f}"])
+    return table(["Run", "First design, s", "IRR, %", "Cables, M EUR", "Seconds", "GB"], rows)
