@@ -8,10 +8,11 @@ import numpy as np
 
 from owfdesign.case import Case
 from owfdesign.economics.appraisal import CostModel, Plant, quick_model
+from owfdesign.economics.assembly import EXPORT_FIELDS
 from owfdesign.economics.itemised import ItemisedCostModel
 
 TERMS_OF_FINANCE = ("construction_years", "price_factors", "inflation", "price_growth", "tax")
-BY_SUBSTATION = ("substation_depth_m", "substation_mw", "export_km", "export_crossing_eur")
+BY_SUBSTATION = ("substation_depth_m", *EXPORT_FIELDS)
 
 
 def unpriced_notes(case: Case, model: CostModel, plant: Plant, places_substations: bool) -> Iterator[str]:

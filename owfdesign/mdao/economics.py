@@ -10,6 +10,7 @@ from owfdesign.arrays import Bools, Floats
 from owfdesign.case import Case
 from owfdesign.case.fields import required
 from owfdesign.economics import Appraisal, CostModel, Plant
+from owfdesign.economics.assembly import EXPORT_FIELDS, Stations, assemble_plant
 from owfdesign.economics.registry import load_cost_model
 from owfdesign.economics.seabed import Seabed
 from owfdesign.economics.substations import Exports
@@ -26,7 +27,7 @@ SUMS = {
     "energy_price": ("energy_price_eur_per_mwh", ENERGY_PRICE),
 }
 ENERGY_SIGNS = {"aep": 1, "cable_loss": -1, "failure_loss": -1}
-BY_SUBSTATION = dict(zip(EXPORT_UNITS, ("substation_mw", "export_km", "export_crossing_eur"), strict=True))
+BY_SUBSTATION = dict(zip(EXPORT_UNITS, EXPORT_FIELDS, strict=True))
 
 
 class EconomicsComponent(Component):
@@ -121,18 +122,19 @@ class EconomicsComponent(Component):
         return (slots < self._case.layout.turbine_count) | (inputs["cable_lengths"] > 1)
 
     def _plant(self, inputs: Any, built: Bools | None = None) -> Plant:
-        fields: dict[str, Any] = {field: inputs[name].item() for name, (field, _) in SUMS.items()}
+        stations = None
         if self._stations:
+            exports = Exports(*(inputs[name] for name in EXPORT_UNITS))
             built = self._built_at(inputs) if built is None else built
-            fields |= {field: inputs[name][built] for name, field in BY_SUBSTATION.items()}
-            fields["substations"] = points(inputs, "substation_")[built]
-            fields["substation_depth_m"] = self.seabed.depth_m(fields["substations"])
-        return Plant(
+            stations = Stations(points(inputs, "substation_"), exports, built)
+        return assemble_plant(
+            self.seabed,
+            points(inputs),
+            stations,
             energy_sold_gwh=_delivered_gwh(inputs) * inputs["availability"].item(),
             water_depth_m=np.array(inputs["water_depth"]),
-            turbines=points(inputs),
             cable_lengths_m=inputs["cable_lengths"][self._laid(inputs)],
-            **fields,
+            **{field: inputs[name].item() for name, (field, _) in SUMS.items()},
         )
 
 

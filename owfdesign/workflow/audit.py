@@ -15,7 +15,7 @@ from owfdesign.cables.rules.export import exports_of
 from owfdesign.cables.solver import DEFAULT_GAP, available_cores
 from owfdesign.case import Case
 from owfdesign.case.fields import Point
-from owfdesign.economics import Plant
+from owfdesign.economics.assembly import Stations, assemble_plant
 from owfdesign.economics.registry import load_cost_model
 from owfdesign.economics.seabed import Seabed
 from owfdesign.energy.model import EnergyModel
@@ -119,21 +119,15 @@ def _audit_claims(laid: LaidNetwork, design: DesignRecord) -> tuple[figures.Fiel
 def _money(case: Case, laid: LaidNetwork | None, fields: figures.Fields, extras: Extras) -> figures.Fields:
     if not case.economics or (case.cables and not laid):
         return {}
-    seabed, turbines = Seabed(case.site), np.array(fields["turbines"])
     sums = ("cable_cost_eur", "site_cost_eur", "curtailment_cost_eur", "repair_eur_per_year")
-    plant = Plant(
-        energy_sold_gwh=fields["net_aep_gwh"], water_depth_m=seabed.depth_m(turbines), turbines=turbines,
-        energy_price_eur_per_mwh=case.economics.energy_price_eur_per_mwh,
-        **{name: fields.get(name, 0) for name in sums},
-    )  # fmt: skip
+    network, stations = {name: fields.get(name, 0) for name in sums}, None
     if laid:
-        built, exports = laid.problem.built_substations(laid.network), exports_of(laid)
-        stations = laid.problem.substations[built]
-        plant = replace(
-            plant, cable_lengths_m=laid.lengths_m[laid.array], substations=stations,
-            substation_depth_m=seabed.depth_m(stations), substation_mw=exports.power_mw[built],
-            export_km=exports.length_km[built], export_crossing_eur=exports.crossing_eur[built],
-        )  # fmt: skip
+        network["cable_lengths_m"] = laid.lengths_m[laid.array]
+        stations = Stations(laid.problem.substations, exports_of(laid), laid.problem.built_substations(laid.network))
+    plant = assemble_plant(
+        Seabed(case.site), np.array(fields["turbines"]), stations, energy_sold_gwh=fields["net_aep_gwh"],
+        energy_price_eur_per_mwh=case.economics.energy_price_eur_per_mwh, **network,
+    )  # fmt: skip
     return figures.money_fields(case, (extras.cost_model or load_cost_model(case)).appraise(plant), plant)
 
 
