@@ -46,8 +46,9 @@ class DtuCostModel(ItemisedCostModel):
     def _export_eur(self, plant: Plant) -> float:
         """One cable to the shore, or with a landfall one from each substation."""
         per_km = self._rates.export_cable_eur_per_km
-        if self.economics.landfall and len(plant.substation_mw):
-            return float((plant.substation_mw > 0) @ (per_km * plant.export_km + plant.export_crossing_eur))
+        if self.economics.landfall:
+            collected_mw, export_km, crossings_eur = self.substations_of(plant)
+            return float((collected_mw > 0) @ (per_km * export_km + crossings_eur))
         return per_km * self.economics.distance_to_shore_km
 
     def _capex(self, plant: Plant) -> dict[str, float]:

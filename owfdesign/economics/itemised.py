@@ -37,6 +37,13 @@ class ItemisedCostModel:
         """Investments by any names, `opex_per_year`, and if there are such, `devex` and `abex`."""
         raise NotImplementedError
 
+    def substations_of(self, plant: Plant) -> tuple[Floats, Floats, Floats]:
+        """`substation_mw`, `export_km` and `export_crossing_eur`. A plant that lists none has one for all its power."""
+        if len(plant.substation_mw):
+            return plant.substation_mw, plant.export_km, plant.export_crossing_eur
+        capacity_mw = len(plant.water_depth_m) * self.case.turbine.rated_power_mw
+        return np.array([capacity_mw]), np.array([self.economics.distance_to_shore_km]), np.zeros(1)
+
     def appraise(self, plant: Plant) -> Appraisal:
         costs = self.costs_eur(plant)
         cash_flow, lcoe = self._flows(_drivers(costs, plant))

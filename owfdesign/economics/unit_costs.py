@@ -21,7 +21,7 @@ class UnitCostModel(ItemisedCostModel):
 
     def costs_eur(self, plant: Plant) -> dict[str, float]:
         rates, depth_m, capacity_mw = self.rates, plant.water_depth_m, len(plant.water_depth_m) * self._power_mw
-        collected_mw, export_km, crossings_eur = self._stations(plant)
+        collected_mw, export_km, crossings_eur = self.substations_of(plant)
         return {
             "turbines": capacity_mw * rates["turbine_eur_per_mw"],
             "foundations": self._power_mw
@@ -45,13 +45,6 @@ class UnitCostModel(ItemisedCostModel):
             "export_crossing_eur": cables,
         }
         return self.slopes(plant, capex, {"repair_eur_per_year": 1})
-
-    def _stations(self, plant: Plant) -> tuple[Floats, Floats, Floats]:
-        """A plant that lists no substation has one for all its power."""
-        if len(plant.substation_mw):
-            return plant.substation_mw, plant.export_km, plant.export_crossing_eur
-        capacity_mw = len(plant.water_depth_m) * self._power_mw
-        return np.array([capacity_mw]), np.array([self.economics.distance_to_shore_km]), np.zeros(1)
 
     def _export_cables(self, collected_mw: Floats) -> Floats:
         # A hair is taken off, so that a cable that is exactly full stays one cable under rounding and differencing.

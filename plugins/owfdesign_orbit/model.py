@@ -61,10 +61,7 @@ class OrbitCostModel(ItemisedCostModel):
         return self._stand_in
 
     def _quantities(self, plant: Plant) -> Quantities:
-        collected_mw, export_km = plant.substation_mw, plant.export_km
-        if not len(collected_mw):
-            collected_mw = np.array([len(plant.water_depth_m) * self.case.turbine.rated_power_mw])
-            export_km = np.array([self.economics.distance_to_shore_km])
+        collected_mw, export_km, _ = self.substations_of(plant)
         cables = _export_cables(collected_mw)
         return Quantities(
             array_usd=plant.cable_cost_eur / self.rates["eur_per_usd"],

@@ -4,7 +4,7 @@ import pytest
 from support import SQUARE, small_farm
 
 import owfdesign
-from owfdesign.economics import Plant, UnitCostModel
+from owfdesign.economics import DtuCostModel, Plant, UnitCostModel
 from owfdesign.economics.assembly import Stations, assemble_plant
 from owfdesign.economics.seabed import Seabed
 from owfdesign.economics.substations import Exports
@@ -130,3 +130,12 @@ def test_a_plant_has_only_the_substations_that_are_built(built):
     assert plant.substations.tolist() == [[3000, 0]]
     assert [*plant.water_depth_m, *plant.substation_depth_m] == pytest.approx([30, 50])
     assert [*plant.substation_mw, *plant.export_km, *plant.export_crossing_eur] == [8, 27, 5e5]
+
+
+@pytest.mark.parametrize("kind", [UnitCostModel, DtuCostModel])
+def test_a_plant_that_lists_no_substation_is_priced_with_one(kind):
+    case = small_farm({"economics": {**ECONOMICS, "landfall": [30_000, 1000]}})
+    bare = 400, 1e7, np.full(12, 30.0), 110
+    one = {"substation_mw": 12 * case.turbine.rated_power_mw, "export_km": 30.0, "export_crossing_eur": 0.0}
+    listed = Plant(*bare, **{name: np.array([value]) for name, value in one.items()})
+    assert kind(case).costs_eur(Plant(*bare)) == kind(case).costs_eur(listed)
