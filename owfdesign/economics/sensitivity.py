@@ -7,6 +7,7 @@ from owfdesign.economics.appraisal import Appraisal, CostModel, Plant, quick_mod
 from owfdesign.economics.cash_flow import discount_factors
 
 CHANGES = (-0.2, -0.1, 0.0, 0.1, 0.2)
+STEP_EUR = 1e6
 
 
 def npv_sensitivity(
@@ -28,7 +29,14 @@ def npv_sensitivity(
         "aep": curve("energy_sold_gwh", plant.energy_sold_gwh),
     }
     if appraisal.capex_eur:  # every model takes the cables' cost as an investment
-        curves["capex"] = curve("cable_cost_eur", appraisal.capex_eur)
+        curves["capex"] = curve("cable_cost_eur", appraisal.capex_eur / _capex_per_cable_eur(quick, plant))
     if flows and math.isclose(discounted(discount_rate), appraisal.npv_eur, rel_tol=1e-6, abs_tol=1):
         curves["discount_rate"] = [(change, discounted(discount_rate * (1 + change))) for change in CHANGES]
     return curves
+
+
+def _capex_per_cable_eur(model: CostModel, plant: Plant) -> float:
+    """Over 1 where a model adds shares for contingency or insurance, as ORBIT does. 1 where its costs do not tell."""
+    dearer = replace(plant, cable_cost_eur=plant.cable_cost_eur + STEP_EUR)
+    before, after = (model.appraise(each).capex_eur or 0 for each in (plant, dearer))
+    return (after - before) / STEP_EUR if after > before else 1

@@ -10,6 +10,7 @@ from support import small_farm
 import owfdesign
 from owfdesign.cli import main
 from owfdesign.economics import ItemisedCostModel, Plant, registry
+from owfdesign.economics.sensitivity import npv_sensitivity
 from owfdesign.errors import CostModelError, InputError
 
 
@@ -51,6 +52,17 @@ def test_a_plugin_that_fails_is_named_and_the_design_is_saved(brittle, good_call
     assert "The cost model 'brittle' failed: RuntimeError: the licence ran out" in capsys.readouterr().err
     saved = owfdesign.load_design(tmp_path / "design.json")
     assert saved.cables and saved.npv_eur is None and not saved.history
+
+
+def test_the_sensitivity_to_the_capex_allows_for_a_contingency():
+    class WithContingency(ItemisedCostModel):
+        def costs_eur(self, plant):
+            return {"all": 1.25 * (3e8 + plant.cable_cost_eur), "opex_per_year": 1e6}
+
+    model, plant = WithContingency(small_farm()), Plant(400, 2e7, np.full(12, 30.0), 100)
+    found = model.appraise(plant)
+    curve = dict(npv_sensitivity(model, plant, found, 0.05)["capex"])
+    assert found.npv_eur - curve[0.1] == pytest.approx(0.1 * found.capex_eur)
 
 
 def test_the_orbit_plugin_gives_orbits_own_capex():
