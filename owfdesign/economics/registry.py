@@ -80,14 +80,9 @@ def failure_of(model: CostModel | None) -> str:
     return model.failure if isinstance(model, PluginCostModel) else ""
 
 
-def _checked(found: Appraisal) -> Appraisal:
-    figures = (
-        found.npv_eur,
-        found.lcoe_eur_per_mwh,
-        found.irr_percent or 0,
-        *found.costs_eur.values(),
-        *found.cash_flow_eur,
-    )
-    if not isinstance(found, Appraisal) or not all(map(math.isfinite, figures)):
-        raise ValueError("it gave no Appraisal of finite numbers")
-    return found
+def _checked(found: object) -> Appraisal:
+    if isinstance(found, Appraisal):
+        figures = found.npv_eur, found.lcoe_eur_per_mwh, found.irr_percent or 0
+        if all(map(math.isfinite, (*figures, *found.costs_eur.values(), *found.cash_flow_eur))):
+            return found
+    raise ValueError("it gave no Appraisal of finite numbers")

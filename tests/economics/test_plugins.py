@@ -1,6 +1,7 @@
 import json
 import sys
 from importlib.metadata import EntryPoint, EntryPoints
+from types import SimpleNamespace
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from support import small_farm
 
 import owfdesign
 from owfdesign.cli import main
-from owfdesign.economics import ItemisedCostModel, Plant, registry
+from owfdesign.economics import Appraisal, ItemisedCostModel, Plant, registry
 from owfdesign.economics.sensitivity import npv_sensitivity
 from owfdesign.errors import CostModelError, InputError
 
@@ -63,6 +64,13 @@ def test_the_sensitivity_to_the_capex_allows_for_a_contingency():
     found = model.appraise(plant)
     curve = dict(npv_sensitivity(model, plant, found, 0.05)["capex"])
     assert found.npv_eur - curve[0.1] == pytest.approx(0.1 * found.capex_eur)
+
+
+@pytest.mark.parametrize("answer", [None, {"npv_eur": 1}, Appraisal(5, np.nan, 50)])
+def test_a_plugin_that_gives_no_appraisal_is_told_so(answer):
+    model = registry.PluginCostModel("mine", SimpleNamespace(appraise=lambda plant: answer), None)
+    with pytest.raises(CostModelError, match="no Appraisal of finite numbers"):
+        model.appraise(Plant(400, 2e7, np.full(12, 30.0), 100))
 
 
 def test_the_orbit_plugin_gives_orbits_own_capex():
