@@ -178,10 +178,12 @@ def _closeness(summary: Summary) -> Iterator[str]:
     rivals = options[0]["too_close_to"]
     if summary["scatter"] is not None:
         scatter, short = figure.difference(summary["scatter"]), figure.difference(summary["short_run_scatter"])
+        # An option that no search can better is no rival, however close behind it is.
+        is_clear = not rivals and (options[1]["behind"] or 0) > summary["scatter"]
         yield (
             f"The search's own scatter is {scatter}: runs of one option differ by up to that"
             + (f", or {short} with the short runs." if short != scatter else ".")
-            + f" {options[0]['option']} leads by more." * (not rivals)
+            + f" {options[0]['option']} leads by more." * is_clear
         )
     if rivals:
         yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by no more than the scatter."

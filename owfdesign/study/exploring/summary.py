@@ -18,7 +18,10 @@ FIGURES = (
     "cable_cost_eur", "cable_length_m", NETWORK_COST, "turbines", "capacity_mw", "substations",
 )  # fmt: skip
 # Keys that say what the world is like. No owner can choose them.
-ASSUMPTIONS = ("wind", "wake", "economics.model", "economics.energy_price_eur_per_mwh", "economics.discount_rate")
+ASSUMPTIONS = (
+    "wind", "wake", "economics.model", "economics.energy_price_eur_per_mwh", "economics.discount_rate",
+    "economics.price_factors", "economics.price_growth", "economics.inflation", "economics.tax",
+)  # fmt: skip
 MOST_RUN_NOTES = 5
 
 
@@ -31,13 +34,12 @@ def summarise(plan: Plan, rows: list[Row], figure: str, wake_models: Sequence[st
     ranked = standings.ranked
     options = [_ranked(plan, own, rank, standings) for rank, own in enumerate(ranked, 1)]
     options += [_unranked(plan, own) for own in standings.all if not own.done]
-    economics = plan.variants[0].case.economics
     return {
         "format": FORMAT,
         "kind": plan.kind,
         "case": plan.case.name,
         "objective": figure,
-        "currency": economics.currency if economics else "EUR",
+        "currency": plan.variants[0].case.currency,
         "complete": complete,
         "winner": options[0]["option"] if ranked else None,
         "best_run": ranked[0].best["run"] if ranked else None,
@@ -108,12 +110,13 @@ def _notes(plan: Plan, standings: Standings, complete: bool) -> Iterator[str]:
     if not complete:
         yield "The exploration was cut short, so the ranking may still change. The same command resumes it."
     if failed := [own for own in standings.all if own.rows and not own.done and not own.rows[-1].get("impossible")]:
-        yield f"{_ids(failed)} found no design, though one may exist, so the winner is the best of the rest."
+        so = ", so the winner is the best of the rest" * bool(standings.ranked)
+        yield f"{_ids(failed)} found no design, though one may exist{so}."
     open_ones = [own for own in standings.ranked[1:] if not own.is_settled and standings.could_win(own)]
     if complete and (untried := [own for own in open_ones if not own.long_runs]):
         yield f"{_ids(untried)} could still win, and had no long run. A higher --time-limit goes on from here."
     if standings.scatter is None and open_ones:
-        yield "No option had two runs, so the search's scatter is not known."
+        yield "No option had two whole runs from different starts, so the search's scatter is not known."
     done = [row for own in standings.ranked for row in own.done]
     if any(row["versions"] != done[0]["versions"] for row in done):
         yield "The runs were made with different package versions. Each run.json lists its own."
