@@ -10,6 +10,7 @@ from owfdesign.record import DesignRecord
 from owfdesign.report.charts import BLUE, Axis
 from owfdesign.report.explore_tables import Option, figures_of, objective_of, option_text, ranked, short_value
 from owfdesign.report.scene import CABLE_COLOURS, Frame, cable_groups, site_of
+from owfdesign.report.summary import shortened
 from owfdesign.study.summary import Summary
 
 LINE_COLOURS, GREY = (BLUE, *CABLE_COLOURS[1:4], CABLE_COLOURS[0], *CABLE_COLOURS[5:8]), "#9aa7b4"
@@ -107,7 +108,7 @@ def _value_axis(key: str, values: list[Any], places: list[float]) -> Axis:
         if not ticks or axis(place) - ticks[-1][0] >= TICK_GAP:
             ticks.append((axis(place), text))
     room = TICK_CHARACTERS // len(ticks)
-    axis.ticks = [(x, text if len(text) <= room else f"{text[: room - 1]}…") for x, text in ticks]
+    axis.ticks = [(x, shortened(text, room)) for x, text in ticks]
     return axis
 
 

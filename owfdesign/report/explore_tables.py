@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from owfdesign.errors import some
 from owfdesign.formats.tables.writer import csv_text
 from owfdesign.report.study_tables import Table
+from owfdesign.report.summary import shortened
 from owfdesign.study.exploring.objective import LOWER_IS_BETTER, NETWORK_COST
 from owfdesign.study.exploring.summary import FIGURES
 from owfdesign.study.summary import Summary
@@ -64,8 +65,7 @@ def ranked(summary: Summary) -> list[Option]:
 
 
 def short_value(value: Any) -> str:
-    text = " ".join(value_text(value).replace('"', "").split())
-    return text if len(text) <= LONGEST_VALUE else f"{text[: LONGEST_VALUE - 1]}…"
+    return shortened(value_text(value).replace('"', ""), LONGEST_VALUE)
 
 
 def option_text(option: Option) -> str:

@@ -83,7 +83,8 @@ def _surroundings(case: Case) -> Iterator[Overlay]:
     for corridor in site.corridors:
         line, tip = shapely.LineString(corridor.line), (corridor.name, f"Setback: {corridor.setback_m:,g} m")
         yield Overlay("", CORRIDOR_SETBACK, line.buffer(corridor.setback_m), tip)
-        yield Overlay("Corridor" if len(site.corridors) > 1 else corridor.name.capitalize(), CORRIDOR, line, tip)
+        label = "Corridor" if len(site.corridors) > 1 else corridor.name[0].upper() + corridor.name[1:]
+        yield Overlay(label, CORRIDOR, line, tip)
     for farm in case.neighbours:
         tip = farm.name, f"Neighbour, kept {farm.min_distance_m:,g} m away" if farm.min_distance_m else "Neighbour"
         yield Overlay("Neighbour's turbine", NEIGHBOUR, shapely.multipoints(farm.positions), tip)

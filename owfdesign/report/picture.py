@@ -30,7 +30,7 @@ from owfdesign.report.scene import (
     site_of,
     symbol_scale,
 )
-from owfdesign.report.summary import counted, design_title, headline_rows
+from owfdesign.report.summary import counted, design_title, headline_rows, shortened
 
 INK, MUTED, SEA, RULE = "#17283b", "#62707f", "#f6f9fb", "#d5dde5"
 MAP_HEIGHT, PANEL_WIDTH, MARGIN, TITLE_HEIGHT, ROW_HEIGHT = 6.2, 2.9, 0.3, 0.6, 0.27  # inches
@@ -74,7 +74,7 @@ def _figure(design: DesignRecord, rows: Rows) -> Figure:
     axes.set(xlim=(frame.west, frame.east), ylim=(frame.south, frame.north))
 
     inches = figure.dpi_scale_trans
-    title = _shortened(design_title(design), 50)
+    title = shortened(design_title(design), 50)
     figure.text(MARGIN, top + 0.17, title, size=16, weight="bold", transform=inches)
     for label, value in rows:
         top -= ROW_HEIGHT
@@ -96,11 +96,6 @@ def _axes(figure: Figure, left: float, bottom: float, width: float, height: floa
     axes.yaxis.set_visible(False)
     axes.spines[:].set_color(RULE)
     return axes
-
-
-def _shortened(name: str, most: int) -> str:
-    line = " ".join(name.split())
-    return line if len(line) <= most else f"{line[: most - 1]}…"
 
 
 def _draw_depth(figure: Figure, axes: Axes, site: Site, frame: Frame, panel_left: float) -> None:
@@ -145,7 +140,7 @@ def _draw_overlays(axes: Axes, design: DesignRecord) -> Legend:
         # A white lane needs an edge, on the legend's white.
         patch = Patch(facecolor=style.fill, edgecolor=MUTED, linewidth=0.4)
         legend[overlay.label] = patch if overlay.is_area else Line2D([], [], color=style.stroke, **line)
-    return [(key, _shortened(label, 28)) for label, key in legend.items() if label]
+    return [(key, shortened(label, 28)) for label, key in legend.items() if label]
 
 
 def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
@@ -159,7 +154,7 @@ def _draw_cables(axes: Axes, design: DesignRecord) -> Legend:
             axes.add_collection(
                 LineCollection(routes, colors=group.colour, linewidths=drawn, linestyles=[style], zorder=2)
             )
-        label = f"Cable {_shortened(group.name, 14)}, {group.length_m / 1e3:,.1f} km"
+        label = f"Cable {shortened(group.name, 14)}, {group.length_m / 1e3:,.1f} km"
         legend.append((Line2D([], [], color=group.colour, linewidth=width), label))
     if (unlisted := len(legend) - MOST_TYPES_LISTED) > 0:
         legend[MOST_TYPES_LISTED:] = [(Line2D([], [], linestyle=""), f"and {counted(unlisted, 'more type')}")]

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from owfdesign.report.charts import AMBER, BLUE
 from owfdesign.report.picture import INK, MUTED, RULE
 from owfdesign.report.study_tables import ESTIMATE_NAMES, FIGURES
+from owfdesign.report.summary import shortened
 from owfdesign.study.plan import APPROACHES, Plan, Row
 from owfdesign.study.summary import ESTIMATES, error_percent, finished
 from owfdesign.study.variants import value_text
@@ -35,7 +36,7 @@ def study_png(plan: Plan, rows: list[Row]) -> bytes:
         figure = _box_plots(plan, rows) if plan.kind == "compare" else _estimate_plots(rows, plan.case.currency)
         handles = [Patch(color=COLOURS[approach], label=approach.capitalize()) for approach in APPROACHES]
         figure.legend(handles=handles, loc="outside upper right", ncols=2, frameon=False)
-        figure.suptitle(_shortened(plan.case.name, 50), x=0.01, ha="left", weight="bold")
+        figure.suptitle(shortened(plan.case.name, 50), x=0.01, ha="left", weight="bold")
         figure.savefig(png, format="png", dpi=130)
     return png.getvalue()
 
@@ -57,7 +58,7 @@ def _box_plots(plan: Plan, rows: list[Row]) -> Figure:
         axes.set(ylabel=label, xlim=(-0.5, count - 0.5))
         axes.grid(False, axis="x")
         _label_variants(axes, plan)
-    figure.supxlabel(_shortened(", ".join(plan.variants[0].changes), 120), size=10)
+    figure.supxlabel(shortened(", ".join(plan.variants[0].changes), 120), size=10)
     return figure
 
 
@@ -107,7 +108,3 @@ def _estimate_plots(rows: list[Row], currency: str) -> Figure:
     panels[0, 0].set_ylabel(f"Estimated cable cost (M{currency})")
     panels[1, 0].set_ylabel("Error of the estimate (%)")
     return figure
-
-
-def _shortened(text: str, most: int) -> str:
-    return textwrap.fill(text, most, max_lines=1, placeholder="…")

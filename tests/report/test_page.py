@@ -7,6 +7,7 @@ from report.sample_designs import SAMPLES, TABLE, WEIBULL, cable_only, energy_on
 from owfdesign.case import Wind
 from owfdesign.report.charts import Axis
 from owfdesign.report.costs import cost_breakdowns
+from owfdesign.report.overlays import overlays
 from owfdesign.report.page import report_html
 from owfdesign.report.summary import summary_rows
 from owfdesign.report.wind_rose import sector_shares
@@ -65,3 +66,16 @@ def test_an_axis_holds_its_values_under_distinct_labels(values):
     axis = Axis("", values, 0, 100)
     assert all(0 <= axis(value) <= 100 for value in values)
     assert 2 <= len({label for _, label in axis.ticks}) == len(axis.ticks) <= 10
+
+
+def test_a_corridor_keeps_the_capitals_of_its_name():
+    design = full()
+    case = design.case.replace({"site.corridors": [{"name": "the BritNed link", "line": design.turbines[:2]}]})
+    assert "The BritNed link" in [overlay.label for overlay in overlays(design.model_copy(update={"case": case}))]
+
+
+def test_the_faults_of_a_tree_close_no_tie():
+    design = full(gross_aep_gwh=1500, net_aep_gwh=1400, capacity_factor=0.5)
+    case = design.case.replace({"cables.failures": {"per_km_year": 0.01, "repair_days": 30}})
+    cables = tuple(cable.model_copy(update={"fault_loss_gwh": 4}) for cable in design.cables)
+    assert "until the cable is repaired.<" in report_html(design.model_copy(update={"case": case, "cables": cables}))
