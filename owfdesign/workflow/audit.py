@@ -113,7 +113,7 @@ def _audit_claims(laid: LaidNetwork, design: DesignRecord) -> tuple[figures.Fiel
     if status == "optimal" and not shows_optimal(problem, bound, scope, cost, gap):
         why = "no bound covers every valid network, bent or not, to within the gap"
         status, false = "feasible", [*false, f"solver_status: it is given as optimal and is feasible, since {why}"]
-    return figures.solver_fields(Solution(None, status, bound, scope if bound else None), cost), false  # type: ignore[arg-type]
+    return figures.solver_fields(Solution(None, status, bound, None if bound is None else scope), cost), false  # type: ignore[arg-type]
 
 
 def _money(case: Case, laid: LaidNetwork | None, fields: figures.Fields, extras: Extras) -> figures.Fields:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from report.sample_designs import SAMPLES, TABLE, WEIBULL, cable_only, energy_only, full
 
+import owfdesign
 from owfdesign.case import Wind
 from owfdesign.report.charts import Axis
 from owfdesign.report.costs import cost_breakdowns
@@ -79,3 +80,8 @@ def test_the_faults_of_a_tree_close_no_tie():
     case = design.case.replace({"cables.failures": {"per_km_year": 0.01, "repair_days": 30}})
     cables = tuple(cable.model_copy(update={"fault_loss_gwh": 4}) for cable in design.cables)
     assert "until the cable is repaired.<" in report_html(design.model_copy(update={"case": case, "cables": cables}))
+
+
+def test_a_checked_bound_of_zero_keeps_its_scope():
+    design = cable_only().model_copy(update={"lower_bound_eur": 0.0, "bound_scope": "candidate links"})
+    assert "0 EUR for candidate links" in owfdesign.check(design.case, design).design.gap_text
