@@ -78,6 +78,8 @@ def _bad_value(error: ErrorDetails) -> str:
     if kind == "literal_error":
         guess = did_you_mean(str(value), re.findall(r"'([^']*)'", context["expected"]))
         return f"{found} {guess} Use {context['expected']}.".replace("  ", " ")
+    if kind == "string_pattern_mismatch":  # only the currency has a pattern
+        return f"{found} Give up to 8 characters, such as USD, with no space, quote, backslash, <, > or &."
     if kind == "too_long" and context["max_length"] == 2:
         return f"{found} Give a point as [x, y], with decimal points and no height."
     if kind == "too_long":

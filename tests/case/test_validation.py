@@ -10,6 +10,7 @@ from owfdesign.errors import InputError
 from owfdesign.files.case_file import load_case
 
 BOW_TIE = [[0, 0], [900, 900], [900, 0], [0, 900]]
+ECONOMICS = {"energy_price_eur_per_mwh": 60, "lifetime_years": 25, "distance_to_shore_km": 10}
 AROUND_FIRST = [[469900, 5985900], [470100, 5985900], [470000, 5986100]]
 
 
@@ -47,6 +48,7 @@ AROUND_FIRST = [[469900, 5985900], [470100, 5985900], [470000, 5986100]]
         ({"wake.options.k": "wide"}, "wake.options.k", "Give a number"),
         ({"cables.types": "45kv"}, "cables.types", "33kv or 66kv"),
         ({"substations": None}, "substations", "is missing"),
+        ({"economics": {**ECONOMICS, "currency": "US dollars"}}, "economics.currency", "up to 8 characters"),
         ({"layout": 7}, "layout", "group of keys"),
     ],
 )
