@@ -69,7 +69,10 @@ def design(case: CaseSource = "borssele", **options: Any) -> Design:
 
 
 def route_cables(case: CaseSource, **options: Any) -> Design:
-    """Route the cables of the case's layout. It takes the options of `design`, other than `check_with`."""
+    """Route the cables of the case's layout.
+
+    It takes `design`'s options but `check_with`, `start` and `checkpoint`.
+    """
     from owfdesign.workflow.routing import route_farm
 
     for name in ("start", "checkpoint"):

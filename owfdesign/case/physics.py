@@ -10,13 +10,13 @@ import numpy as np
 
 from owfdesign.case.electrical import Cables
 from owfdesign.case.finance import Economics
-from owfdesign.case.resource import Turbine, Wind
+from owfdesign.case.resource import STANDARD_AIR_KG_M3, Turbine, Wind
 from owfdesign.case.site import DepthGrid, Site
 from owfdesign.errors import InputError
 
 # A curve's peak over the rating. Makers sell boosts of up to a tenth, and owners derate.
 USUAL_PEAK, POSSIBLE_PEAK = (0.98, 1.02), (0.5, 1.15)
-AIR_KG_PER_M3, BETZ_LIMIT = 1.225, 16 / 27
+BETZ_LIMIT = 16 / 27
 # Published ratings are rounded, and hold for steady full load, which wind does not give.
 POSSIBLE_OVERLOAD = 1.1
 HIGHEST_VOLTAGE_KV, DEEPEST_SEA_M, DEEPEST_FIXED_FOUNDATION_M = 800, 11_000, 100
@@ -47,7 +47,7 @@ def _power_notes(turbine: Turbine, power_mw: np.ndarray, key: str) -> Iterator[s
     if not (turbine.diameter_m and turbine.wind_speed_m_s):
         return
     speed = turbine.wind_speed_m_s[np.argmax(power_mw >= 0.99 * power_mw.max())]
-    in_wind_mw = AIR_KG_PER_M3 / 2 * math.pi * turbine.diameter_m**2 / 4 * speed**3 / 1e6
+    in_wind_mw = STANDARD_AIR_KG_M3 / 2 * math.pi * turbine.diameter_m**2 / 4 * speed**3 / 1e6
     found = f"reaches {power_mw.max():g} MW at {speed:g} m/s, when {in_wind_mw:.3g} MW pass through the rotor."
     if speed > 5 and power_mw.max() > in_wind_mw:  # a curve that is level from its start is a plain stand-in
         raise InputError(f"{found} Check diameter_m, and that the speeds are in m/s.", f"{key}.power_mw")

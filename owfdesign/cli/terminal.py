@@ -54,12 +54,11 @@ class ProgressBar:
         self._show(f"{name}...", description=name)
 
     def improved(self, best: record.Progress) -> None:
-        text = f"best AEP {best.aep_gwh:,.1f} GWh"
+        money = ""
         if best.irr_percent is not None:
             npv = "" if best.npv_eur is None else f", NPV {best.npv_eur / 1e6:,.1f} M"
-            text = (
-                f"best IRR {best.irr_percent:.3f}%{npv}{' before cables' * (best.cable_cost_eur is None)}, {text[5:]}"
-            )
+            money = f"IRR {best.irr_percent:.3f}%{npv}{' before cables' * (best.cable_cost_eur is None)}, "
+        text = f"best {money}AEP {best.aep_gwh:,.1f} GWh"
         self._show(f"{best.seconds:5.0f} s  {text}", best=text)
 
     def standing(self, stage: str, leader: str, spent_s: float) -> None:

@@ -147,7 +147,7 @@ class LayoutDriver(Driver):
         """Why there is no `best`."""
         if self._turbulence and self._turbulence.excess(np.array([self.least_turbulence_ratio])):
             return NotFoundError(
-                f"no layout kept to the turbulence limit. "
+                "no layout kept to the turbulence limit. "
                 f"The nearest had a ratio of {self.least_turbulence_ratio:.3f}, "
                 f"and turbulence.max_ratio is {self._turbulence.rule.max_ratio:g}. Raise the time limit or "
                 "turbulence.reference_intensity, or lower layout.count."

@@ -36,7 +36,8 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("needs Dask. Install it: pip install 'owfdesign[cluster]'", "--scheduler") from None
+            message = 'needs Dask. From the source folder, run: pip install ".[cluster]"'
+            raise InputError(message, "--scheduler") from None
         self._address, self._order = address, itertools.count()
         try:
             self._client = Client(address, timeout=CONNECT_S, set_as_default=False)

@@ -64,7 +64,7 @@ def refuse_replaced_keys(models: OwnModels, varied: Iterable[str]) -> None:
 
 
 def fingerprint(models: OwnModels, case: Case) -> dict[str, Any]:
-    """Each model's class, and its answers to fixed questions. A pickle differs from one session to the next."""
+    """Each model's class, and its answers to fixed questions. A pickle differs from one process to the next."""
     if not models.given:
         return {}
     case, extras = models.applied(case)

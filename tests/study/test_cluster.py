@@ -121,5 +121,5 @@ def test_an_unreachable_scheduler_is_refused(tmp_path, monkeypatch):
 
 def test_without_dask_the_error_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"owfdesign\[cluster\]"):
+    with pytest.raises(InputError, match=r'install "\.\[cluster\]'):
         owfdesign.compare(CASE, out=tmp_path, scheduler="tcp://127.0.0.1:0", **QUICK)
