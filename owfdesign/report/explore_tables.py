@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from owfdesign.errors import some
 from owfdesign.formats.tables.writer import csv_text
 from owfdesign.report.study_tables import Table
+from owfdesign.report.summary import shortened
 from owfdesign.study.exploring.objective import LOWER_IS_BETTER, NETWORK_COST
 from owfdesign.study.exploring.summary import FIGURES
 from owfdesign.study.summary import Summary
@@ -64,8 +65,7 @@ def ranked(summary: Summary) -> list[Option]:
 
 
 def short_value(value: Any) -> str:
-    text = " ".join(value_text(value).replace('"', "").split())
-    return text if len(text) <= LONGEST_VALUE else f"{text[: LONGEST_VALUE - 1]}…"
+    return shortened(value_text(value).replace('"', ""), LONGEST_VALUE)
 
 
 def option_text(option: Option) -> str:
@@ -178,10 +178,12 @@ def _closeness(summary: Summary) -> Iterator[str]:
     rivals = options[0]["too_close_to"]
     if summary["scatter"] is not None:
         scatter, short = figure.difference(summary["scatter"]), figure.difference(summary["short_run_scatter"])
+        # An option that no search can better is no rival, however close behind it is.
+        is_clear = not rivals and (options[1]["behind"] or 0) > summary["scatter"]
         yield (
             f"The search's own scatter is {scatter}: runs of one option differ by up to that"
             + (f", or {short} with the short runs." if short != scatter else ".")
-            + f" {options[0]['option']} leads by more." * (not rivals)
+            + f" {options[0]['option']} leads by more." * is_clear
         )
     if rivals:
         yield f"Too close to call: {options[0]['option']} leads {some(rivals)} by no more than the scatter."
