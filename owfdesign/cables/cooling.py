@@ -9,10 +9,13 @@ from owfdesign.cables.problem import CableProblem
 from owfdesign.cables.site_choice import SubstationChoice
 from owfdesign.cables.solver import Limits
 from owfdesign.cables.tree.annealed_tree import AnnealedTree, compile_rules
+from owfdesign.cables.wedges import wedge_network
 
 COLD = 0.01
 STEPS = 100
 LONGEST_BATCH = 20_000
+# With penalties this many times the usual, a hot tree mends its faults and makes no new ones.
+STRICTNESS, STRICT_TEMPERATURE = 100, 0.3
 
 
 def cool(tree: AnnealedTree, hottest: float, moves: float, limits: Limits) -> None:
@@ -35,6 +38,14 @@ def cool(tree: AnnealedTree, hottest: float, moves: float, limits: Limits) -> No
         if tree.is_valid:
             break
     _tighten(tree)
+
+
+def any_valid_network(problem: CableProblem, moves: float, limits: Limits, *seed: int) -> Network | None:
+    """A last resort, which gives up cost for the rules. Every turbine and substation of the problem may be built."""
+    tree = AnnealedTree(problem, compile_rules(problem), wedge_network(problem), *seed)
+    tree.state.least_weight[:] = tree.state.weight[:] = STRICTNESS * tree.state.weight
+    cool(tree, STRICT_TEMPERATURE, moves, limits)
+    return tree.best()
 
 
 def untangle(problem: CableProblem, network: Network, seed: int = 0) -> Network | None:

@@ -168,8 +168,11 @@ class AnnealingDriver(LayoutDriver):
         wanted = given or math.isfinite(self._seconds)
         if self.resumes or (wanted and self._model_s < SCHEDULE.early_share * self._seconds):
             whole = self.resumes and (start.network is not None or not self._search_setup.cables)
-            if candidate := start if whole else self._annealer.chains[0].candidate(self._seed, reroute=True):
+            chain = self._annealer.chains[0]
+            if candidate := start if whole else chain.candidate(self._seed, reroute=True):
                 self._rate(candidate)
+            elif self._space.pattern:  # its turbines must move, and the choice of lines would hold that up
+                self._check(chain)
 
     def _learn(self) -> None:
         began, ranked = self._limits.elapsed, self._annealer.ranked

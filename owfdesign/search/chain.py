@@ -8,7 +8,7 @@ import numpy as np
 
 from owfdesign.arrays import Floats, Ints
 from owfdesign.cables import Limits, Network, SubstationChoice, broken_rules
-from owfdesign.cables.cooling import cool
+from owfdesign.cables.cooling import any_valid_network, cool
 from owfdesign.cables.estimates import HOTTEST
 from owfdesign.cables.site_choice import first_network
 from owfdesign.cables.tree import annealed_tree, annealing
@@ -29,6 +29,7 @@ from owfdesign.siting.pattern import Lines
 MENDING_MOVES, MENDING_TEMPERATURE = 200_000, 0.03
 # A large farm needs more moves than those, and stays tangled if it is heated more than this.
 MOVES_PER_TURBINE, WARM_MENDING = 1000, 0.1
+LAST_RESORTS = 4  # for a first design. One of three fails on a large farm with several export cables.
 
 
 def compile_kernels() -> None:
@@ -171,10 +172,15 @@ def _mended(choice: SubstationChoice, network: Network, seed: int, reroute: bool
     if 2 * moves < MENDING_MOVES:
         attempts = [(HOTTEST if reroute else MENDING_TEMPERATURE, MENDING_MOVES)]
     else:
-        attempts = [(MENDING_TEMPERATURE, MENDING_MOVES)] * (not reroute) + [(WARM_MENDING, moves)] * 2 * insist
+        attempts = [(MENDING_TEMPERATURE, MENDING_MOVES)] * (not reroute) + [(WARM_MENDING, moves)] * (
+            2 - reroute
+        ) * insist
     for number, (temperature, length) in enumerate(attempts):
         mending = AnnealedTree(choice.fixed, compile_rules(choice.fixed), network, seed + number)
         cool(mending, temperature, length, Limits(np.inf))
         if best := mending.best():
+            return best
+    for number in range(LAST_RESORTS * reroute):
+        if best := any_valid_network(choice.fixed, moves, Limits(np.inf), seed, number):
             return best
     return network
