@@ -24,7 +24,7 @@ SURE_USE, LOAD_WEIGHT = 0.7, 3
 # It goes on until its bound is this far from the best open one toward the best network.
 DIVE_DEPTH = 0.5
 # After this share of the time it makes way for the general solver, unless at most this share of the gap is left.
-TRIAL_SHARE, PROMISING_GAP_SHARE = 0.5, 0.5
+TRIAL_SHARE, PROMISING_GAP_SHARE = 0.3, 0.5
 GAP_SHARE = 0.5  # of the gap, within which a branch is dropped
 
 

@@ -25,7 +25,7 @@ def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Li
     """Yields after every step. The two methods get equal time, and sub-problems grow for as long as they are solved."""
     rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
     if limits.jobs > 1 and incumbents.best and len(incumbents.problem.turbines) <= SMALL_FARM:
-        limits.stop.wait(min(HEAD_START_S, limits.remaining / 4))
+        limits.stop.wait(min(HEAD_START_S - limits.elapsed, limits.remaining / 4))
     recombined: set[float] = set()
     while True:
         before, began, best = incumbents.total, limits.elapsed, incumbents.best

@@ -35,7 +35,7 @@ class Rounds:
         self.is_exact = not links.problem.bends_can_pay and all(
             rule.rows != "cautious" and not rule.is_priced_in_part(links.problem) for rule in links.problem.all_rules
         )
-        self.proved_infeasible = False
+        self.proved_infeasible = self.gave_up = False
 
     def relax(self) -> None:
         if len(self.arcs):
@@ -49,8 +49,11 @@ class Rounds:
         known = (Arcs.of(self.links, network, shortest=relaxed) for _, network in self._incumbents.pool)
         return Arcs.union(arcs if relaxed else arcs[self.links.clear[arcs.link]], *known)
 
-    def by_reduced_cost(self, backend: Backend, relaxed: bool = False) -> Iterator[None]:
-        """Arcs that are left out cannot give less than the bound plus their reduced cost, so each round bounds all."""
+    def by_reduced_cost(self, backend: Backend, relaxed: bool = False, persists: bool = True) -> Iterator[None]:
+        """Arcs that are left out cannot give less than the bound plus their reduced cost, so each round bounds all.
+
+        Unless it `persists`, it `gave_up` after a round that ran out of time, since the larger ones would too.
+        """
         if (relaxation := self.relaxation) is None:
             yield from () if relaxed else self.by_distance(backend)
             return
@@ -61,9 +64,10 @@ class Rounds:
             size = min(useful, MOST_ARCS, size if 2 * size < useful else useful)
             last = size in (useful, MOST_ARCS)
             limits = self._limits.part(self._limits.remaining * (1 if last else 0.5))
-            self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size], relaxed)
+            finished = self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size], relaxed)
+            self.gave_up = not (finished or persists)
             yield
-            if last:
+            if last or self.gave_up:
                 return
             size *= 2
 
@@ -86,7 +90,8 @@ class Rounds:
 
     def _solve(
         self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float, relaxed: bool = False
-    ) -> None:
+    ) -> bool:
+        """Whether it came to its end in time."""
         arcs, incumbents, bounds = self.with_pool(arcs, relaxed), self._incumbents, relaxed or self.is_exact
         if relaxed:
             verdict = solve_relaxed(self.links, arcs, cuts, incumbents, backend, limits)
@@ -103,6 +108,7 @@ class Rounds:
         if bounds:
             self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
             self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
+        return verdict.finished
 
     def _note_bound(self, for_all_arcs: float, for_candidates: float) -> None:
         if self.links.complete:

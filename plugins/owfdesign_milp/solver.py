@@ -59,7 +59,7 @@ class MilpSolver:
             # The tracks have a stop of their own, which closing the gap sets too.
             inner = replace(limits, stop=threading.Event())
             rounds = Rounds(Links(problem, neighbours), incumbents, inner)
-            tracks = [_main_track(rounds, incumbents, backends[0], options["candidates"], inner)]
+            tracks = [_main_track(rounds, incumbents, backends[0], options["candidates"], options["heuristic"], inner)]
             if options["heuristic"]:
                 tracks += [
                     improve(rounds, incumbents, backend, inner, seed) for seed, backend in enumerate(backends[1:])
@@ -109,7 +109,7 @@ def _affordable_neighbours(problem: CableProblem, limits: Limits) -> int | None:
 
 
 def _main_track(
-    rounds: Rounds, incumbents: Incumbents, backend: Backend, candidates: str, limits: Limits
+    rounds: Rounds, incumbents: Incumbents, backend: Backend, candidates: str, may_improve: bool, limits: Limits
 ) -> Iterator[None]:
     if candidates == "nearest":
         yield from rounds.by_distance(backend)
@@ -124,12 +124,8 @@ def _main_track(
             and (rounds.relaxation.reduced_costs < incumbents.cost - rounds.relaxation.bound).sum() > MOST_OPEN_ARCS
         ):
             return
-    if (
-        incumbents.best
-        and rounds.relaxation
-        and candidates == "reduced-cost"
-        and can_branch_on_feeders(incumbents.problem)
-    ):
+    branches = candidates == "reduced-cost" and can_branch_on_feeders(incumbents.problem)
+    if branches := branches and bool(incumbents.best and rounds.relaxation):
         yield from branch_on_feeders(rounds, incumbents, limits)
     if not rounds.is_exact:
         networks = rounds.by_reduced_cost(backend)
@@ -137,7 +133,10 @@ def _main_track(
             yield  # a network comes before a tighter bound
         yield from rounds.by_reduced_cost(backend, relaxed=True)
     if candidates == "reduced-cost" and not (incumbents.best and misses_faults(incumbents.problem)):
-        yield from rounds.by_reduced_cost(backend)
+        # A round that is cut short hardly beats the branching's bound, so its time is better spent on the network.
+        yield from rounds.by_reduced_cost(backend, persists=not (branches and may_improve))
+        if rounds.gave_up:
+            yield from improve(rounds, incumbents, backend, limits, MOST_THREADS)
 
 
 def _run(tracks: list[Iterator[None]], incumbents: Incumbents, limits: Limits, inner: Limits) -> None:
