@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from support import REPOSITORY
 
 import owfdesign
@@ -56,3 +57,19 @@ def test_a_program_written_for_the_first_release_runs(tmp_path):
         [sys.executable, STORED / "program.py", tmp_path], cwd=tmp_path, capture_output=True, text=True
     )
     assert (done.stderr, done.stdout) == ("", "ran\n")
+
+
+def test_check_compares_the_parts_of_the_cost_too():
+    design = owfdesign.load_design(STORED / "design.json")
+    wrong = design.model_copy(update={"site_cost_eur": 1.0, "installation_cost_eur": 1.0})
+    assert [fault.split()[1] for fault in owfdesign.check(design.case, wrong).faults] == [
+        "installation_cost_eur",
+        "site_cost_eur",
+    ]
+
+
+def test_check_gives_no_net_energy_for_cables_that_form_no_tree():
+    design = owfdesign.load_design(STORED / "design.json")
+    audit = owfdesign.check(design.case, design.model_copy(update={"cables": design.cables[1:]}))
+    assert audit.design.aep_gwh == pytest.approx(design.aep_gwh)
+    assert audit.design.net_aep_gwh is None

@@ -4,7 +4,7 @@ from harness import Bench, Result, load, table
 
 import owfdesign
 
-SECONDS = 60
+SECONDS, RING_SECONDS = 40, 60
 # Pérez-Rúa et al. 2020, Table III: M EUR and minutes of CPLEX. Its London Array includes losses.
 PAPER_2020 = {
     "ormonde-a": "8.05 (0.5)",
@@ -77,7 +77,8 @@ def rings(bench: Bench) -> str:
     for name in bench.some(["ormonde-a", "hornsrev1-a", "dantysk-a", "thanet-a"]):
         case = load(name).replace({"cables.topology": "rings"})
         ours, theirs = (
-            bench.run(f"{name}-rings", "cables", case, SECONDS, "--solver", each) for each in ("milp", "optiwindnet")
+            bench.run(f"{name}-rings", "cables", case, RING_SECONDS, "--solver", each)
+            for each in ("milp", "optiwindnet")
         )
         rows.append([name, cell(ours), gap(ours), km(ours), cell(theirs), km(theirs)])
     return table(["Case", "`milp` (s)", "Gap", "km", "OptiWindNet (s)", "km"], rows)

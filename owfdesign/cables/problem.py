@@ -57,7 +57,9 @@ class CableProblem:
             site=case.site,
             landfall=case.economics.landfall if case.economics else None,
             valuation=Valuation(case, cost_model),
-            production=Production.without_wakes(case.turbine, case.wind) if cables.failures and case.wind else None,
+            production=(
+                Production.without_wakes(case.turbine_on_site, case.wind) if cables.failures and case.wind else None
+            ),
         )
 
     def __getattr__(self, name: str) -> Any:

@@ -1,6 +1,7 @@
 """The output folder of one design."""
 
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,9 +64,9 @@ def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     # First, and before the slower imports: the rest can be made again from it, and the search cannot.
     save("design.json", design_json(design))
 
-    from owfdesign.formats.geojson.writer import GEOJSON_HEADER, design_features, design_geojson
-    from owfdesign.formats.gis.writer import GEOPACKAGE_MARK, KML_HEADER, geopackage, kml
-    from owfdesign.formats.tables.writer import CABLES_HEADER, cables_csv, turbines_csv
+    from owfdesign.formats.geojson.writer import design_features, design_geojson
+    from owfdesign.formats.gis.writer import geopackage, kml
+    from owfdesign.formats.tables.writer import cables_csv, turbines_csv
     from owfdesign.formats.windio.writer import windio_yaml
     from owfdesign.report.page import report_html
     from owfdesign.report.picture import layout_png
@@ -73,22 +74,32 @@ def save_design(design: "DesignRecord", out: Path) -> list[Path]:
     save("turbines.csv", turbines_csv(design))
     if design.cables:
         save("cables.csv", cables_csv(design))
-    else:
-        _remove_if_ours(out / "cables.csv", CABLES_HEADER)
     if geojson := design_geojson(design):
         save("design.geojson", geojson)
-    else:
-        _remove_if_ours(out / "design.geojson", GEOJSON_HEADER)
     save("windio.yaml", windio_yaml(design))
     save("layout.png", layout_png(design))
     save("report.html", report_html(design))
     if features := design_features(design):
         save("design.kml", kml(features, design.case.name if design.case else "design"))
         save("design.gpkg", geopackage(features))
-    else:
-        _remove_if_ours(out / "design.kml", KML_HEADER)
-        _remove_if_ours(out / "design.gpkg", GEOPACKAGE_MARK, within=LARGEST_GEOPACKAGE_BYTES)
+    remove_earlier_exports(out, saved)
     return saved
+
+
+def remove_earlier_exports(out: Path, kept: Collection[Path] = ()) -> None:
+    """They would pass for the present run's. A user's file of the same name starts differently."""
+    from owfdesign.formats.geojson.writer import GEOJSON_HEADER
+    from owfdesign.formats.gis.writer import GEOPACKAGE_MARK, KML_HEADER
+    from owfdesign.formats.tables.writer import CABLES_HEADER, TURBINES_HEADER
+    from owfdesign.formats.windio.writer import WINDIO_HEADER
+
+    marks = {
+        "turbines.csv": TURBINES_HEADER, "cables.csv": CABLES_HEADER, "design.geojson": GEOJSON_HEADER,
+        "design.kml": KML_HEADER, "design.gpkg": GEOPACKAGE_MARK, "windio.yaml": WINDIO_HEADER,
+    }  # fmt: skip
+    for name, mark in marks.items():
+        if out / name not in kept:
+            _remove_if_ours(out / name, mark, LARGEST_GEOPACKAGE_BYTES if name == "design.gpkg" else 0)
 
 
 def _create(out: Path) -> None:
@@ -100,8 +111,7 @@ def _create(out: Path) -> None:
         raise InputError(f"{out}: cannot be created ({error.strerror}). Choose another --out.") from None
 
 
-def _remove_if_ours(path: Path, header: str, within: int = 0) -> None:
-    """An earlier run's file would pass for this design's. A user's file of the same name starts differently."""
+def _remove_if_ours(path: Path, header: str, within: int) -> None:
     if not path.is_file():
         return
     signature = header.encode()

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from owfdesign.atomic import write_atomically
 from owfdesign.files.design_file import read_design
-from owfdesign.report.folder import save_design
+from owfdesign.report.folder import remove_earlier_exports, save_design
 from owfdesign.report.page import design_context, render_page
 from owfdesign.report.study_tables import headline_rows, result_tables, runs_csv, runs_table
 from owfdesign.study.exploring.summary import OPTIONS
@@ -23,6 +23,7 @@ def clear_study(store: Store) -> None:
     options = [path for path in (store.folder / OPTIONS).glob("v*") if path.name[1:].isdecimal() and path.is_dir()]
     of_options = [f"{OPTIONS}/{folder.name}/{name}" for folder in options for name in OPTION_FILES]
     store.clear([*STUDY_FILES, *of_options, "design.json", "layout.png", "report.html"])
+    remove_earlier_exports(store.folder)
     for folder in options:
         with suppress(OSError):
             folder.rmdir()

@@ -34,7 +34,8 @@ COMPARED = (
     "cable_length_m", "cable_cost_eur", "loss_cost_eur", "aep_gwh", "irr_percent", "npv_eur", "lcoe_eur_per_mwh",
     "cable_loss_gwh", "failure_loss_gwh", "repair_eur_per_year", "failure_cost_eur", "gross_aep_gwh", "wake_loss_gwh",
     "availability_loss_gwh", "net_aep_gwh", "capacity_factor", "capex_eur", "capex_eur_per_mw", "max_turbulence_ratio",
-    "lost_to_neighbours_gwh", "taken_from_neighbours_gwh",
+    "lost_to_neighbours_gwh", "taken_from_neighbours_gwh", "installation_cost_eur", "site_cost_eur",
+    "curtailment_cost_eur",
 )  # fmt: skip
 TOLERANCE = 1e-5
 
@@ -74,7 +75,8 @@ def audit_design(case: Case, design: DesignRecord, extras: Extras) -> Audit:
         fields |= claims
     if energy and production:
         fields |= figures.energy_fields(case, production.energy_gwh(len(turbines)))
-        fields |= figures.yield_fields(case, energy, turbines, fields)
+        if laid or not case.cables:  # or else the cables' losses are not known
+            fields |= figures.yield_fields(case, energy, turbines, fields)
         fields |= neighbour_fields(energy, turbines, fields["aep_gwh"])
         notes += energy.check_probability(turbines)
         fields |= _money(case, laid, fields, extras)

@@ -41,7 +41,8 @@ class Rounds:
         if len(self.arcs):
             self.relaxation = relax(self.links, self.arcs, self._limits.part(RELAXATION_SHARE * self._limits.remaining))
         if self.relaxation:
-            self._note_bound(self.relaxation.bound, self.relaxation.bound)
+            self._incumbents.candidate_bound = -math.inf  # any earlier one was for fewer links
+            self._note_bound(self.relaxation.bound)
             self._incumbents.record("relaxation", self.relaxation.bound, len(self.arcs))
 
     def with_pool(self, arcs: Arcs, relaxed: bool = False) -> Arcs:
@@ -64,8 +65,8 @@ class Rounds:
             size = min(useful, MOST_ARCS, size if 2 * size < useful else useful)
             last = size in (useful, MOST_ARCS)
             limits = self._limits.part(self._limits.remaining * (1 if last else 0.5))
-            finished = self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size], relaxed)
-            self.gave_up = not (finished or persists)
+            self._solve(self.arcs[order[:size]], relaxation.cuts, backend, limits, floors[size], relaxed)
+            self.gave_up = limits.expired and not persists
             yield
             if last or self.gave_up:
                 return
@@ -90,12 +91,12 @@ class Rounds:
 
     def _solve(
         self, arcs: Arcs, cuts: Cuts, backend: Backend, limits: Limits, floor_of_others: float, relaxed: bool = False
-    ) -> bool:
-        """Whether it came to its end in time."""
+    ) -> None:
         arcs, incumbents, bounds = self.with_pool(arcs, relaxed), self._incumbents, relaxed or self.is_exact
         if relaxed:
             verdict = solve_relaxed(self.links, arcs, cuts, incumbents, backend, limits)
-            incumbents.record("all routes", min(verdict.bound, floor_of_others), len(arcs))
+            stage = "all routes" if self.links.complete else "candidate links"
+            incumbents.record(stage, min(verdict.bound, floor_of_others), len(arcs))
         else:
             if incumbents.best is None:  # any network will do for a start
                 verdict = solve_restricted(self.links, arcs, cuts, incumbents, backend, replace(limits, gap=1.0))
@@ -107,11 +108,13 @@ class Rounds:
                 )
         if bounds:
             self.proved_infeasible = self.links.complete and min(verdict.bound, floor_of_others) == math.inf
-            self._note_bound(min(verdict.bound, floor_of_others), verdict.bound)
-        return verdict.finished
+            self._note_bound(min(verdict.bound, floor_of_others))
+            if math.isinf(floor_of_others) and math.isfinite(verdict.bound):  # it had every load on its own links
+                incumbents.candidate_bound = verdict.bound
 
-    def _note_bound(self, for_all_arcs: float, for_candidates: float) -> None:
+    def _note_bound(self, for_all_arcs: float) -> None:
+        """A round's own bound would not do for the candidate links, since it leaves out some of their loads."""
         if self.links.complete:
             self._incumbents.raise_bound(for_all_arcs)
-        if math.isfinite(for_candidates):
-            self._incumbents.candidate_bound = for_candidates
+        if math.isfinite(for_all_arcs):
+            self._incumbents.candidate_bound = max(self._incumbents.candidate_bound, for_all_arcs)

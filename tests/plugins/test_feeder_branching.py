@@ -1,10 +1,12 @@
 """The branching alone, from a poor start, against HiGHS on the whole model."""
 
+import numpy as np
 import pytest
 from support import cable_problem, scattered
 
-from owfdesign.cables import Limits
+from owfdesign.cables import Limits, Network
 from owfdesign_milp import relaxation
+from owfdesign_milp.backend import Backend
 from owfdesign_milp.cuts import Cuts
 from owfdesign_milp.feeder_branching import branch_on_feeders
 from owfdesign_milp.incumbents import Incumbents
@@ -45,3 +47,21 @@ def test_it_closes_the_relaxations_gap_and_its_bound_never_passes_the_optimum(se
         assert incumbents.bound <= optimum * (1 + 1e-9)
     assert incumbents.cost <= optimum * (1 + 1e-9)
     assert bends or incumbents.is_closed
+
+
+def test_a_bound_for_candidate_links_covers_every_load_on_them(monkeypatch):
+    monkeypatch.setattr("owfdesign_milp.rounds.FIRST_ARCS_PER_TURBINE", 1)
+    monkeypatch.setattr(relaxation, "violated_cuts", lambda problem, *_: Cuts.none(problem))
+    points, limits = scattered(17, 0), Limits(gap=0)
+    problem = cable_problem(
+        points[1:], points[:1], {"cables.types": TYPES, "cables.clearance_m": 0, "cables.bends": False}
+    )
+    incumbents = Incumbents(problem, limits)
+    incumbents.offer(Network(np.full(16, 16)))
+    rounds = Rounds(Links(problem, 8), incumbents, limits)
+    rounds.relax()
+    with Backend("highs", 1) as backend:
+        bounds = [incumbents.candidate_bound for _ in rounds.by_reduced_cost(backend)]
+    assert len(bounds) > 1
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == pytest.approx(incumbents.cost)

@@ -124,6 +124,7 @@ def test_force_replaces_a_finished_study_and_nothing_else(copy, dying_workers, c
     with pytest.raises(NoDesignError, match=r"No run gave a design.*code 7"):
         owfdesign.compare(out=copy, force=True, **STUDY | change)
     assert not list(copy.rglob("design.json"))
+    assert not any((copy / name).exists() for name in ("turbines.csv", "cables.csv", "windio.yaml"))
     assert {row["status"] for row in table(copy)} == {"failed"}
     assert (copy / "runs/mine.txt").read_text() == "kept"
 

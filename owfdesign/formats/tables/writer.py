@@ -11,6 +11,7 @@ from owfdesign.record import DesignRecord
 
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads UTF-8 as the local code page
 CABLE_LABELS = ("from", "to", "from_name", "to_name", "type", "load")
+TURBINES_HEADER = f"{BYTE_ORDER_MARK}index,name,x_m,y_m"
 CABLES_HEADER = f"{BYTE_ORDER_MARK}{','.join(CABLE_LABELS)},length_m,bends"
 OPTIONAL_CABLE_FIGURES = ("cost_eur", "current_a", "loading_percent", "loss_kw", "fault_loss_gwh")
 # In many locales a spreadsheet also starts a cell after a semicolon, tab or line break.

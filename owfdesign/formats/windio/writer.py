@@ -12,8 +12,9 @@ from owfdesign.formats.windio.wake_writer import wake_attributes
 from owfdesign.formats.windio.wind_writer import wind_resource
 from owfdesign.record import DesignRecord
 
+WINDIO_HEADER = "# Written by owfdesign."
 HEADER = """\
-# Written by owfdesign. It follows windIO's schema plant/{schema}.
+{mark} It follows windIO's schema plant/{schema}.
 # Edges are [from, to, cable type]. Nodes count from 0: the turbines, then the substations.
 # Cable capacity is in turbines, and cost in EUR/m with installation.
 """
@@ -36,7 +37,7 @@ def windio_yaml(design: DesignRecord) -> str:
     if design.ties:
         remarks = [*remarks, f"The last {len(design.ties)} edge(s) are ties, which are normally open."]
     supplement = supplement_comment(design, site_is_held="site" in document, turbine_is_held="turbines" in farm)
-    header = HEADER.format(schema=schema) + "".join(f"# {remark}\n" for remark in remarks)
+    header = HEADER.format(mark=WINDIO_HEADER, schema=schema) + "".join(f"# {remark}\n" for remark in remarks)
     return header + plain_yaml(document) + supplement
 
 
