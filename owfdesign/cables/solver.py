@@ -77,7 +77,7 @@ class Round:
     seconds: float
     objective_eur: float | None = None
     bound_eur: float | None = None
-    candidates: int | None = None
+    candidates: int | None = None  # links, or for `milp` arcs: a link with a direction and a load
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,6 @@ class CableSolver(Protocol):
 
     @property
     def rules(self) -> frozenset[str]:
-        """Those of `RULES` that it honours."""
+        """Those of `ALL_RULES` that it honours."""
 
     def solve(self, problem: CableProblem, limits: Limits, start: Network | None = None) -> Solution: ...

@@ -1,1 +1,1 @@
-"""PyWake's AEP, and the fast incremental estimate of it."""
+"""PyWake's AEP, its two fast stand-ins for the search, and effective turbulence."""

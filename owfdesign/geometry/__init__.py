@@ -1,1 +1,1 @@
-"""Areas, spacing, and routes around obstacles."""
+"""Areas, segments, and routes around obstacles."""

@@ -40,7 +40,7 @@ class Backend:
         """Starts the process too, so that Pyomo is imported by the time it is needed."""
         self._start()
         if self._name != "highs" and self._messages.get() != ("ready", True):
-            message = f"Pyomo cannot reach {self._name!r}. Install it, or name highs, gurobi, cplex, scip or cbc."
+            message = f"Pyomo cannot reach {self._name!r}. Install it, or name highs, gurobi, cplex, scip, cbc or glpk."
             raise InputError(message, "--solver-option backend")
 
     def solve(self, program: Program, start: np.ndarray | None, limits: Limits) -> Outcome:

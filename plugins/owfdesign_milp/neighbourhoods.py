@@ -22,7 +22,7 @@ SMALL_FARM, HEAD_START_S = 40, 6.0
 
 
 def improve(rounds: Rounds, incumbents: Incumbents, backend: Backend, limits: Limits, seed: int) -> Iterator[None]:
-    """Yields after every step. The two methods get equal time, and sub-problems grow for as long as they are solved."""
+    """Yields after every step. Annealing gets half the time, and sub-problems grow for as long as they are solved."""
     rng, size, annealing_ahead_s = np.random.default_rng([limits.seed, seed]), float(FIRST_FREE_TURBINES), 0.0
     if limits.jobs > 1 and incumbents.best and len(incumbents.problem.turbines) <= SMALL_FARM:
         limits.stop.wait(min(HEAD_START_S - limits.elapsed, limits.remaining / 4))

@@ -24,8 +24,8 @@ RELAXATION_SHARE = 0.7
 class Rounds:
     """Each method that yields does so after every solve, so that one core can take turns between jobs.
 
-    Where the model `is_exact`, its rounds give the bound too. Where cables may bend, or a rule's rows are cautious, it
-    leaves out valid networks. The bound then comes from rounds of a relaxed model, which heeds neither.
+    Where the model `is_exact`, its rounds give the bound too. Where cables may bend, or a rule has cautious rows or is
+    priced in part, they do not. The bound then comes from rounds of a relaxed model, which keeps every valid network.
     """
 
     def __init__(self, links: Links, incumbents: Incumbents, limits: Limits) -> None:

@@ -1,4 +1,4 @@
-"""The `milp` solver's schedule: a strong start, the relaxation, then rounds and sub-problems side by side."""
+"""The `milp` solver's schedule: a strong start, the relaxation, then branching and rounds beside sub-problems."""
 
 import threading
 from collections.abc import Iterator
