@@ -59,7 +59,7 @@ class EnergyEstimate:
         self._rings_m = self._lay_out_rings(*self._range_m)
         self._pair_deficits = [self.sampler.pair_deficits(self._rings_m, angles, kind) for kind in self._take_kinds()]
         by_direction = self.sampler.energy_gwh(DEFICITS)
-        self.free_gwh_by_direction, energy = by_direction[:, 0], self.binned(by_direction.T).T
+        energy = self.binned(by_direction.T).T
         self._free_gwh, self._lost_gwh = energy[:, 0], energy[:, :1] - energy
         self._set_wakes()
         self._set_losses()
