@@ -61,6 +61,7 @@ def add_plant_defaults(draft: Draft, source: Source) -> None:
         economics = starter_section("economics") | {"model": "unit-costs"}
         economics.pop("landfall", None)  # which is the example site's
         draft.default("economics", economics, "present-day unit costs, and an example price, lifetime and distance.")
+        draft.default("objective", "irr", "the internal rate of return. The others are npv, lcoe and aep.")
     if not draft.get("substations"):
         _add_substation(draft, np.array(positions) if positions else None)
 

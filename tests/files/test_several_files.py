@@ -71,6 +71,7 @@ def test_a_file_for_one_key_prevails_over_a_whole_plant(files, tmp_path):
 @pytest.mark.parametrize(
     ("key", "value"),
     [
+        ("objective", "npv"),
         ("layout.count", 24),
         ("layout.min_spacing_diameters", 5),
         ("layout.pattern.kind", "grid"),

@@ -44,7 +44,7 @@ def test_every_example_system_imports_and_reloads(path, tmp_path):
     result = import_file(path)
     assert load_case(write(tmp_path / "case.yaml", result.to_yaml())) == result.case
     assert result.to_yaml().count("# DEFAULT:") == len(result.defaults)
-    assert {"economics", "cables", "substations"} <= result.defaults.keys()
+    assert {"objective", "economics", "cables", "substations"} <= result.defaults.keys()
     outside = shapely.distance(shapely.points(result.case.layout.positions), union(result.case.site.boundary))
     assert outside.max() < 0.005
 
