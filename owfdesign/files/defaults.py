@@ -43,7 +43,7 @@ def default_boundary(draft: Draft) -> None:
 
 
 def add_plant_defaults(draft: Draft, source: Source) -> None:
-    """A file with a boundary or wind gives a whole case. One with positions alone gives a cable-only case."""
+    """Positions alone give a cable-only case. A wind adds the economics, and a boundary lets the turbines move."""
     has_boundary, positions = bool(draft.get("site.boundary")), draft.get("layout.positions")
     if not has_boundary and not positions:
         raise InputError(
@@ -58,8 +58,7 @@ def add_plant_defaults(draft: Draft, source: Source) -> None:
     if draft.get("wind"):
         draft.default("wake", {"model": "iea37_gaussian"}, "the Gaussian wake of IEA Wind Task 37.")
         draft.default("site.water_depth_m", 30, "it sets the price of the foundations.")
-        economics = starter_section("economics") | {"model": "unit-costs"}
-        economics.pop("landfall", None)  # which is the example site's
+        economics = starter_section("economics")
         draft.default("economics", economics, "present-day unit costs, and an example price, lifetime and distance.")
         draft.default("objective", "irr", "the internal rate of return. The others are npv, lcoe and aep.")
     if not draft.get("substations"):

@@ -139,7 +139,7 @@ def _directions(data: Columns, column: int) -> Floats:
         directions = np.degrees(directions)
     elif len(known) >= MANY and 0 < known.max() <= 36:
         raise InputError(
-            f"{heading!r} stays under {known.max():.3g}, like radians or the numbers of sectors. "
+            f"{heading!r} ends at {known.max():.3g}, like radians or the numbers of sectors. "
             "Give degrees, or head radians Direction (rad)."
         )
     if parts & {"to", "toward", "towards"}:

@@ -74,7 +74,8 @@ def choose_layout(farm: Node, number: int | None, source: Source) -> Node:
 def read_layout(layout: Node, draft: Draft, source: Source) -> None:
     points = read_points(layout.need("coordinates"), draft, source)
     if len(points) > MAX_SITES:
-        raise layout.error(f"{len(points):,} turbines are over the limit of {MAX_TURBINES:,}. Split the farm.")
+        limit = f"the limit of {MAX_TURBINES:,} turbines or {MAX_SITES:,} candidate sites"
+        raise layout.error(f"{len(points):,} positions are over {limit}. Split the farm.")
     try:
         check_turbines(points, source, are_metres=not draft.projector.is_guess)
     except InputError as error:
