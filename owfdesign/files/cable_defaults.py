@@ -21,9 +21,9 @@ PRICE_SOURCE = "Lundberg's curve, without installation"
 def add_cable_defaults(draft: Draft, network: FoundNetwork | None, settings: Mapping[str, Any], source: Source) -> None:
     cables = network.cables if network else []
     power_mw, loads = draft.get("turbine.rated_power_mw"), loads_of(cables)
-    if draft.get("cables.types") is None:
+    if (types := draft.get("cables.types")) is None:
         _add_catalogue(draft, _catalogue_name(settings, power_mw), power_mw, max(loads.values(), default=1))
-    else:
+    elif isinstance(types, list):  # a catalogue that the user names is whole
         _complete_types(draft, power_mw, [(link.type, loads[link.first]) for link in cables])
     if network:
         _relax_rules(draft, network.links, source)

@@ -138,3 +138,8 @@ def test_real_leases_and_farms():
     result = import_file(plant, settings={"site.water_depth_m": 30})
     assert len(result.case.neighbours) == 2
     assert noted(result, "edges do not match its coordinates")
+
+
+def test_a_catalogue_that_is_set_replaces_a_plants_cable_types(tmp_path):
+    result = import_file(write(tmp_path / "plant.yaml", system()), settings={"cables.types": "66kv"})
+    assert (result.case.cables.voltage_kv, len(result.case.cables.types), len(result.design.cables)) == (66, 5, 3)
