@@ -18,7 +18,7 @@ from owfdesign.files.gathering import Gathering, Input
 from owfdesign.files.imported_design import design_of, network_of
 from owfdesign.files.surroundings import note_free_corridors
 from owfdesign.formats.common.draft import Draft
-from owfdesign.formats.common.projection import Projector, suits_a_case
+from owfdesign.formats.common.projection import Projector, parse_crs, suits_a_case
 from owfdesign.formats.common.request import BOUNDARY, CABLE_TYPES, TURBINES
 from owfdesign.formats.gis.staging import MAP_SUFFIXES, main_file
 from owfdesign.formats.tables.numerals import MARKS
@@ -64,14 +64,14 @@ def import_file(
 
     Each of `paths` is read for what it holds, and each of `named` for the case key that it is listed under.
     `settings` are dotted case keys that override the files. `options` are those of `FileOptions`: its `crs` is that of
-    coordinates which state none, and if it is projected, degrees are projected to it. `layout` chooses among a windIO
-    farm's layouts, from 0.
+    coordinates which state none. It is the case's too, if it suits and `settings` give no `site.crs`. `layout` chooses
+    among a windIO farm's layouts, from 0.
     """
     if options.get("decimal") not in (None, *MARKS):
         raise InputError(f"the decimal mark is {options['decimal']!r}. Give point or comma.")
     with explain_errors(FileOptions):
         chosen = FileOptions.model_validate(options)
-    crs = chosen.crs or (settings or {}).get("site.crs")
+    crs = (settings or {}).get("site.crs") or chosen.crs
     projector = Projector(crs if isinstance(crs, str) and suits_a_case(crs) else None)
     listed = [*((path, None) for path in paths), *((path, key) for key, own in (named or {}).items() for path in own)]
     keys = list(dict.fromkeys((main_file(Path(path)), key) for path, key in listed))
@@ -104,7 +104,8 @@ def _source(path: Path, chosen: FileOptions, projector: Projector, answers: Answ
     source = Source(
         path, notes=notes, answers=answers, crs_if_none=chosen.crs, **chosen.model_dump(include=SOURCE_OPTIONS)
     )
-    if projector.crs or source.suffix in (*MAP_SUFFIXES, *GEOTIFF_SUFFIXES, *NETCDF_SUFFIXES):  # which state their own
+    is_the_cases = projector.crs and chosen.crs and parse_crs(projector.crs) == parse_crs(chosen.crs)
+    if is_the_cases or source.suffix in (*MAP_SUFFIXES, *GEOTIFF_SUFFIXES, *NETCDF_SUFFIXES):  # which state their own
         source = replace(source, crs=None)
     return source
 

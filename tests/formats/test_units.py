@@ -214,3 +214,9 @@ def test_a_grid_mapping_without_wkt_is_followed(tmp_path):
 def test_a_moorpy_grid_is_read(tmp_path):
     text = "--- MoorPy Bathymetry Input File ---\nnGridX 2\nnGridY 2\n  469000 473000\n5985000 30 34\n5989000 40 44\n"
     assert depth_m(tmp_path, write(tmp_path / "sea.txt", text).name) == 37
+
+
+@pytest.mark.parametrize(("crs", "points"), [("EPSG:4326", DEGREES), (UTM, METRES)])
+def test_a_files_crs_is_projected_to_the_one_that_is_set(crs, points, tmp_path):
+    found = positions(tmp_path, "x,y", points, crs=crs, settings={"site.crs": "EPSG:32632"})
+    assert found == pytest.approx(projected(DEGREES, 4326, 32632), abs=0.01)
