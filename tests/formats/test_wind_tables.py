@@ -44,6 +44,8 @@ SERIES = {
     "American dates": series("Date\tSpeed (m/s)\tDirection", "{t:%m/%d/%Y %I:%M %p}\t{s}\t{d}"),
     "u and v": series("valid_time,u120,v120,latitude,longitude", "{t},{u},{v},54,6.5"),
     "blowing to": series("Time,Speed,Direction to", "{t:%d %b %Y %H:%M},{s},{to}"),
+    "ten-minute means": series("Time,10-minute speed,Direction", "{t},{s},{d}"),
+    "ten-minute means, in capitals": series("Time,Speed 10 Min,Direction", "{t},{s},{d}"),
     "Open-Meteo": series(
         "latitude,longitude\n54,6.5\n\ntime,wind_speed_120m (km/h),wind_direction_120m (°)",
         "{t:%Y-%m-%dT%H:%M},{kmh},{d}",

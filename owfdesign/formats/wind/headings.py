@@ -96,7 +96,7 @@ def height_of(heading: Any) -> float | None:
     text = str(heading)[:200].partition("|")[0]
     if stated := re.search(r"(\d+(?:[.,]\d+)?)[ _]?(m(?![/a-z])|met(?:er|re)|ft|feet)", text):
         return float(stated[1].replace(",", ".")) * (FOOT_M if stated[2][0] == "f" else 1) or None
-    bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]| ?min)", re.sub(r"[(\[].*", "", text))
+    bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]|[ _-]?(?i:min))", re.sub(r"[(\[].*", "", text))
     return float(bare[0]) if len(bare) == 1 and 10 <= float(bare[0]) <= 500 else None
 
 
