@@ -142,7 +142,8 @@ def _directions(data: Columns, column: int) -> Floats:
             f"{heading!r} ends at {known.max():.3g}, like radians or the numbers of sectors. "
             "Give degrees, or head radians Direction (rad)."
         )
-    if parts & {"to", "toward", "towards"}:
+    sense = re.sub(r"\b(relative|rel|respect|ref|referenced|corrected) to\b", "", " ".join(words(heading)))
+    if {"to", "toward", "towards"} & {*sense.split()}:
         data.source.note(f"{heading!r} is where the wind blows to, and was turned by 180 degrees.")
         return np.where(np.abs(directions) <= 360, (directions + 180) % 360, np.nan)
     return directions
