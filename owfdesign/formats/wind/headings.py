@@ -25,7 +25,8 @@ DIRECTION_NAMES = (
 DEVIATION_NAMES = r"\w*std\w*|m?[nsew]{0,2}sd|sigma|deviation|disp\w*"
 OTHER_NAMES = (
     r"m?[nsewab]{0,2}(max|min)|m(ax|in)imum|gust|gst|waves?|swell|current|vertical|vert|z wind|rotor|nacelle|yaw|sound|"
-    r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer"
+    r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer|"
+    r"[hk]pa|mbar"
 )
 SHORT_HEADINGS = {"M(m/s)": SPEED, "D(deg)": DIRECTION, "De(k/m3)": AIR, "SD(m/s)": DEVIATION}  # Vortex
 
