@@ -188,3 +188,10 @@ def test_a_rose_reads_the_same_in_rows_and_as_either_matrix(tmp_path):
 def test_refusals(text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         imported(tmp_path, "mast.csv", text)
+
+
+@pytest.mark.parametrize("heading", ["Percent", "Hours per year"])
+def test_a_rose_under_another_word_for_frequency_is_no_series(heading, tmp_path):
+    rows = "".join(f"{direction},6,5\n{direction},12,20\n" for direction in range(0, 360, 90))
+    wind = imported(tmp_path, "rose.csv", f"Direction,Speed,{heading}\n{rows}").case.wind
+    assert table_means(wind)[0] == pytest.approx(10.8)

@@ -69,6 +69,9 @@ def role_of(heading: Any) -> str | None:
         "f",
         "p",
         "hours",
+        "hours per year",
+        "percent",
+        "percentage",
         "count",
     ):
         return FREQUENCY
