@@ -195,3 +195,8 @@ def test_a_rose_under_another_word_for_frequency_is_no_series(heading, tmp_path)
     rows = "".join(f"{direction},6,5\n{direction},12,20\n" for direction in range(0, 360, 90))
     wind = imported(tmp_path, "rose.csv", f"Direction,Speed,{heading}\n{rows}").case.wind
     assert table_means(wind)[0] == pytest.approx(10.8)
+
+
+def test_a_height_that_replaces_the_files_is_noted(tmp_path):
+    result = imported(tmp_path, "mast.csv", series("t,ws_80m,ws_120m,wd", "{t},{low},{s},{d}"), height_m=80)
+    assert noted(result, "its wind at 120 m was taken to be that at 80 m")

@@ -12,6 +12,8 @@ HIGHEST_M = 1000
 
 def speed_up(height_m: float | None, hub_height_m: float | None, source: Source, shear: float | None = None) -> float:
     """The hub's wind speed over the data's. The user's height and exponent come before the file's."""
+    if height_m and (users_m := source.answers.get("height_m")) and users_m != height_m:
+        source.note(f"its wind at {height_m:g} m was taken to be that at {users_m:g} m. height_m chooses no level.")
     height_m, given = source.answers.get("height_m") or height_m, source.answers.get("shear_exponent")
     if not height_m:
         if given is not None:
