@@ -220,3 +220,8 @@ def test_a_moorpy_grid_is_read(tmp_path):
 def test_a_files_crs_is_projected_to_the_one_that_is_set(crs, points, tmp_path):
     found = positions(tmp_path, "x,y", points, crs=crs, settings={"site.crs": "EPSG:32632"})
     assert found == pytest.approx(projected(DEGREES, 4326, 32632), abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["Longitude (d m s),Latitude (d m s)", "Longitude (west negative),Latitude"])
+def test_a_heading_that_names_no_hemisphere_turns_no_sign(header, tmp_path):
+    assert positions(tmp_path, header, DEGREES) == pytest.approx(METRES, abs=0.01)

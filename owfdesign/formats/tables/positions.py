@@ -1,5 +1,6 @@
 """Positions from CSV and Excel: turbines and substations, or the points of areas."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -182,12 +183,12 @@ def _degrees(table: Table, header: Row, pair: tuple[int, int], source: Source, u
     axes = []
     for column, hemispheres in zip(pair, ("EW", "NS"), strict=True):
         values = angle_column(table, column, hemispheres, source)
-        heading = set(words(header.cell(column)))
+        heading = set(re.sub(r"\b(m|mm|min) s\b", "", " ".join(words(header.cell(column)))).split())  # seconds
         if heading & {"km", "rad", "radians", "gon"}:
             raise InputError(f"{header.cell(column)!r} is not in degrees. Give degrees, or head lengths x and y.")
         negative, positive = ({"w", "west"}, {"e", "east"}) if hemispheres == "EW" else ({"s", "south"}, {"n", "north"})
-        # "Longitude (W)" over plain numbers counts them westward.
-        axes.append(-np.abs(values) if heading & negative and not heading & positive else values)
+        # "Longitude (W)" over plain numbers counts them westward, unlike "Longitude (W negative)".
+        axes.append(-np.abs(values) if heading & negative and not heading & {*positive, "negative"} else values)
         beside = {str(row.cell(column + 1)).upper() for row in table.rows}
         if beside <= set(hemispheres):
             signs = [-1 if str(row.cell(column + 1)).upper() == hemispheres[1] else 1 for row in table.rows]
