@@ -36,3 +36,8 @@ def test_one_of_several_voltages_must_be_chosen(tmp_path):
     assert [kind.name for kind in cables(tmp_path, text, voltage_kv=66).types] == ["b"]
     with pytest.raises(InputError, match="33, 66 kV"):
         cables(tmp_path, text)
+
+
+@pytest.mark.parametrize("heading", ["Price per km (kEUR)", "Cost per m (EUR)", "Cost per m (EUR/m)"])
+def test_the_amount_may_follow_the_length(heading, tmp_path):
+    assert cables(tmp_path, f"Name,Max turbines,{heading}\na,5,350").types[0].cost_eur_per_m == 350

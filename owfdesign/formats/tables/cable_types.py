@@ -119,7 +119,9 @@ def _scale(key: str, heading: Any, source: Source) -> float:
     unit, own_length_m, amounts = PER_LENGTH[key]
     if currency := re.search(r"\b[km]?(usd|gbp|dkk|sek|nok|pln|cny)\b", text):
         source.note(f"its prices in {currency[1].upper()} are used as EUR. Convert them if need be.")
-    amount, _, length = text.rpartition(" per ") if " per " in text else text.rpartition(" ")
+    length = text.rpartition(" per " if " per " in text else " ")[2]
+    # The amount may follow the length, as in `Price per km (kEUR)`.
+    amount = " ;".join(f" {_plain(piece)}".rsplit(" per ", 1)[0] for piece in re.split(r"[(\[]", str(heading)))
     if (length_m := metres_per_unit(length)) is None:
         source.note(f"{heading!r} names no length, and was read as {unit}.")
         amount, length_m = text, own_length_m
