@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from input_files import system, write
-from report.sample_designs import SAMPLES
+from report.sample_designs import SAMPLES, full
 from support import reference_file
 
 from owfdesign.case import DepthGrid
@@ -197,3 +197,10 @@ def test_another_layout_can_be_chosen(imported):
 def test_a_fault_is_named(changes, cause, imported):
     with pytest.raises(InputError, match=cause):
         imported(changes)
+
+
+def test_our_export_is_not_relabelled_with_another_crs(tmp_path):
+    path = write(tmp_path / "windio.yaml", windio_yaml(full(2, 3)))
+    zone = import_file(path).case.site.crs
+    with pytest.raises(InputError, match="Leave out --crs"):
+        import_file(path, crs=f"EPSG:{int(zone[5:]) + 1}")

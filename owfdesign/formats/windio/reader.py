@@ -6,6 +6,7 @@ from owfdesign.errors import InputError, some
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.neighbours import leave_neighbours_their_areas
 from owfdesign.formats.common.node import Node
+from owfdesign.formats.common.projection import parse_crs
 from owfdesign.formats.common.request import DEPTHS, EXCLUSIONS, NEIGHBOURS, OBSTACLES, Request
 from owfdesign.formats.text.source import Source
 from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
@@ -49,6 +50,8 @@ def read_windio(document: Any, source: Source, draft: Draft, request: Request) -
         elif request.key in (None, "site"):
             read_bathymetry(_site(root), draft, source)
         apply_supplement(supplement, draft, source)
+        if request.key is None and "site.crs" not in request.beside:
+            _refuse_another_crs(draft)
         if request.key == OBSTACLES and EXCLUSIONS not in request.named_for and not draft.get(OBSTACLES):
             draft.set(OBSTACLES, draft.get(EXCLUSIONS))  # windIO has one word for both
     except InputError as error:
@@ -56,6 +59,13 @@ def read_windio(document: Any, source: Source, draft: Draft, request: Request) -
     if unread := [key for key in root.unread() if _bears_on(request, key, root)]:
         names = [key.removeprefix("wind_resource.") if source.suffix in NETCDF_SUFFIXES else key for key in unread]
         source.note(f"not modelled: {some(names, 40)}.")
+
+
+def _refuse_another_crs(draft: Draft) -> None:
+    """Our export's block names its CRS, and has obstacles, corridors and routes in it that are not projected."""
+    own, asked = draft.get("site.crs"), draft.projector.crs
+    if isinstance(own, str) and asked and parse_crs(own) != parse_crs(asked):
+        raise InputError(f"was written by owfdesign in {own:.60}, and cannot go to {asked:.60}. Leave out --crs.")
 
 
 def parts_of(document: Any) -> set[str]:
