@@ -41,3 +41,10 @@ def test_one_of_several_voltages_must_be_chosen(tmp_path):
 @pytest.mark.parametrize("heading", ["Price per km (kEUR)", "Cost per m (EUR)", "Cost per m (EUR/m)"])
 def test_the_amount_may_follow_the_length(heading, tmp_path):
     assert cables(tmp_path, f"Name,Max turbines,{heading}\na,5,350").types[0].cost_eur_per_m == 350
+
+
+@pytest.mark.parametrize("feet", ["1000 ft", "1,000ft"])
+def test_a_length_may_have_a_count(feet, tmp_path):
+    text = f"Name\tMax turbines\tCost (EUR/100 m)\tR (ohm/{feet})\na\t5\t35000\t0.03048"
+    (kind,) = cables(tmp_path, text, voltage_kv=66).types
+    assert (kind.cost_eur_per_m, kind.resistance_ohm_per_km) == pytest.approx((350, 0.1))

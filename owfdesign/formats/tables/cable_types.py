@@ -125,6 +125,10 @@ def _scale(key: str, heading: Any, source: Source) -> float:
     if (length_m := metres_per_unit(length)) is None:
         source.note(f"{heading!r} names no length, and was read as {unit}.")
         amount, length_m = text, own_length_m
+    elif (counted := re.match(r"(\d[\d ]*) ((?:us |survey |nautical )*\w+)", length)) and metres_per_unit(counted[2]):
+        if not re.fullmatch(r"[1-9]\d*( 000)*", counted[1]):
+            raise InputError(f"{heading!r} is for an unclear length. Give the column in {unit}.")
+        length_m *= int(counted[1].replace(" ", ""))
     size = next((factor for names, factor in amounts.items() if re.search(rf"\b({names})\b", amount)), 1)
     return size * own_length_m / length_m
 
