@@ -45,11 +45,14 @@ PER_LENGTH = {
     "dielectric_loss_w_per_m": ("W/m", 1, {r"kw": 1e3}),
 }
 SYMBOLS = str.maketrans({"€": "eur", "$": "usd", "£": "gbp", "µ": "u", "μ": "u", "Ω": "ohm", "\u2126": "ohm"})
+# €k is k€. The m of `EUR m` and `€m-1` is the metre.
+MULTIPLE_AFTER_CURRENCY = re.compile(r"([€$£]|EUR|USD|GBP)( ?[kK]|[mM](?![-⁻^])| [mM](?= ?/))\b")
 MAINS_HZ = 50
 
 
 def _plain(heading: Any) -> str:
-    return " ".join(words(str(heading).translate(SYMBOLS).replace("/", " per ")))
+    text = MULTIPLE_AFTER_CURRENCY.sub(r" \2\1", str(heading))
+    return " ".join(words(text.translate(SYMBOLS).replace("/", " per ")))
 
 
 def quantity_of(heading: Any) -> str | None:
