@@ -202,3 +202,11 @@ def test_our_export_keeps_its_edges_straight_in_metres_and_reads_back(tmp_path):
     assert shapely.distance(shapely.points(projected(ring.coords, 4326, wide.site.crs)), outline).max() < 0.11
     (back,) = import_file(write(tmp_path / "design.geojson", text)).case.site.boundary
     assert np.array(back) == pytest.approx(np.array(wide.site.boundary[0]), abs=0.002)
+
+
+def test_a_corridor_takes_the_largest_rule_of_its_rows(tmp_path, caplog):
+    rows = "gas,460000,5980000,90,\ngas,460000,5985000,500,20000\ngas,460000,5990000,,\n"
+    write(tmp_path / "lines.csv", "name,x,y,setback_m,crossing_eur\n" + rows)
+    (corridor,) = load_case(write_case(tmp_path, {"site": {"corridors": "lines.csv"}})).site.corridors
+    assert (corridor.setback_m, corridor.crossing_eur) == (500, 20000)
+    assert "the largest, 500, is used" in caplog.text

@@ -31,6 +31,12 @@ def corridor_key(attribute: Any) -> str | None:
     return next((key for key, names in ATTRIBUTES.items() if re.fullmatch(names, text)), None)
 
 
+def rule_value(name: str, attribute: str, text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) or not re.fullmatch(r"\d+([.,]\d*)?([eE][-+]?\d+)?", text):
+        raise InputError(f"{name} has the {attribute} {text[:40]!r}. Give a plain number.")
+    return float(text.replace(",", "."))
+
+
 def add_corridor(name: str, line: Floats, attributes: Mapping[str, Any], draft: Draft, source: Source) -> None:
     others = draft.get(CORRIDORS) or []
     moves = np.r_[True, np.diff(line, axis=0).any(axis=1)]
@@ -39,10 +45,8 @@ def add_corridor(name: str, line: Floats, attributes: Mapping[str, Any], draft: 
     corridor: dict[str, Any] = {"name": unused_name(name or source.path.stem, others), "line": line[moves].tolist()}
     for attribute, value in attributes.items():
         if (key := corridor_key(attribute)) and (text := as_text(value)):
-            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) or not re.fullmatch(r"\d+([.,]\d*)?([eE][-+]?\d+)?", text):
-                raise InputError(f"{corridor['name']} has the {attribute} {text[:40]!r}. Give a plain number.")
             scale = (radii_per_value(attribute) or metres_per_unit(attribute) or 1) if key == "setback_m" else 1
-            corridor[key] = max(float(text.replace(",", ".")) * scale, corridor.get(key, 0))
+            corridor[key] = max(rule_value(corridor["name"], attribute, text) * scale, corridor.get(key, 0))
             if attribute != key:
                 source.note(
                     f"the corridors' {key} is their {attribute}" + (f", times {scale:g}." if scale != 1 else ".")

@@ -9,7 +9,7 @@ from owfdesign.arrays import Floats
 from owfdesign.errors import InputError
 from owfdesign.formats.common import shapes
 from owfdesign.formats.common.area_kinds import exact_kind, hinted_kind, kinds_of, radii_per_value
-from owfdesign.formats.common.corridors import add_corridor, corridor_key
+from owfdesign.formats.common.corridors import add_corridor, corridor_key, rule_value
 from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.plausibility import check_boundary
 from owfdesign.formats.common.point_kinds import KIND_WORDS, point_kind
@@ -77,9 +77,19 @@ def add_table_corridors(table: Table, points: Floats, labels: Labels, draft: Dra
     parting = [c for c, names in filled.items() if min(len(list(run)) for _, run in groupby(names)) > 1][:1]
     for name, run in groupby(range(len(points)), key=lambda row: filled[parting[0]][row] if parting else ""):
         rows = list(run)
-        add_corridor(name, points[rows], {headings[c]: labels[c][rows[0]] for c in values}, draft, source)
+        rules = {headings[c]: _largest(name, headings[c], [labels[c][row] for row in rows], source) for c in values}
+        add_corridor(name, points[rows], rules, draft, source)
     source.note(f"its {len(points)} rows were read as the points of {len(draft.get(CORRIDORS))} line(s), in order.")
     return {*values, *parting}
+
+
+def _largest(name: str, heading: str, cells: list[str], source: Source) -> str:
+    """A corridor has one value of each rule, and the largest is safe along all of it."""
+    name = name or source.path.stem
+    texts = {rule_value(name, heading, text): text for cell in cells if (text := cell.strip())}
+    if len(texts) > 1:
+        source.note(f"the rows of {name} differ in {heading!r}, and the largest, {texts[max(texts)]}, is used.")
+    return texts[max(texts)] if texts else ""
 
 
 def _circles(table: Table, points: Floats, column: int | None, least_m: float, source: Source) -> list[Floats]:
