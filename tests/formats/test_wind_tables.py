@@ -200,3 +200,13 @@ def test_a_rose_under_another_word_for_frequency_is_no_series(heading, tmp_path)
 def test_a_height_that_replaces_the_files_is_noted(tmp_path):
     result = imported(tmp_path, "mast.csv", series("t,ws_80m,ws_120m,wd", "{t},{low},{s},{d}"), height_m=80)
     assert noted(result, "its wind at 120 m was taken to be that at 80 m")
+
+
+@pytest.mark.parametrize(("first", "empty"), [(0, 0), (0, 90), (0, 330), (15, 105)])
+def test_a_rose_may_leave_out_an_empty_sector(first, empty, tmp_path):
+    rows = {d: f"{d},6,{0 if d == empty else 5}\n{d},12,{0 if d == empty else 20}\n" for d in range(first, 360, 30)}
+    whole = imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + "".join(rows.values()))
+    del rows[empty]
+    result = imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + "".join(rows.values()))
+    assert result.case.wind == whole.case.wind
+    assert noted(result, "11 of 12 sectors")

@@ -69,8 +69,26 @@ def evenly_spaced(directions: Floats, table: Floats, source: Source) -> tuple[Fl
     return np.arange(count) * 360 / count, even
 
 
+def _with_empty_sectors(directions: Floats, table: Floats, source: Source) -> tuple[Floats, Floats]:
+    """A table of counts leaves out the sectors that had no wind. Most must be there for their width to be known."""
+    narrowest = float(np.diff(directions, append=directions[0] + 360).min())
+    count = round(360 / max(narrowest, 1))
+    if not len(directions) < count < min(2 * len(directions), 360 / WIDEST_KEPT_SECTOR_DEG) or count < 4:
+        return directions, table
+    width = 360 / count
+    start = directions[0] % width
+    rows = ((directions - start) / width).round().astype(int)
+    if np.abs(start + rows * width - directions).max() > 0.051:
+        return directions, table
+    source.note(f"it lists {len(directions)} of {count} sectors, and the others were taken to have no wind.")
+    whole = np.zeros((count, table.shape[1]))
+    np.add.at(whole, rows % count, table)
+    return start + np.arange(count) * width, whole
+
+
 def sector_table_keys(directions: Floats, speeds: Floats, table: Floats, source: Source) -> Keys:
     """For rows that are whole sectors. A table is run at its own directions, and a layout would hide between a few."""
+    directions, table = _with_empty_sectors(directions, table, source)
     width = 360 / len(directions)
     if width <= WIDEST_KEPT_SECTOR_DEG or len(directions) < 4 or not is_even(directions, directions[0]):
         directions, table = evenly_spaced(directions, table, source)
