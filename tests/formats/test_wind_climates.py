@@ -173,3 +173,12 @@ def test_era5_at_one_place(index, tmp_path):
 def test_refusals(name, text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         import_file(write(tmp_path / name, text), settings=SITE)
+
+
+def test_a_direction_that_the_wind_blows_to_is_turned(tmp_path):
+    towards = ("time", ((DIRECTION + 180) % 360).round(1), {"standard_name": "wind_to_direction"})
+    fields = {"wind_speed": ("time", SPEED, {"units": "m/s"}), "wind_direction": towards}
+    xr.Dataset(fields, {"time": TIMES}).to_netcdf(tmp_path / "mast.nc")
+    result = import_file(tmp_path / "mast.nc")
+    assert_same_means(result.case.wind, SPEED, DIRECTION)
+    assert noted(result, "turned by 180 degrees")

@@ -67,7 +67,12 @@ def netcdf_resource(source: Source, hub_height_m: float | None, farm: Floats | N
             if "expver" in dims:  # ERA5's final and preliminary data, of which each time has one
                 data = np.fmax.reduce(data, axis=dims.index("expver"))
                 dims.remove("expver")
-            return {"dims": dims, "data": data, "units": str(getattr(variable, "units", "")).strip()}
+            units = str(getattr(variable, "units", "")).strip()
+            if str(getattr(variable, "standard_name", "")).strip() == "wind_to_direction":
+                source.note(f"{variable.name} is where the wind blows to, and was turned by 180 degrees.")
+                half = np.pi if "rad" in units.lower() else 180
+                data = np.where(np.abs(data) <= 360, (data + half) % (2 * half), data)  # the rest are codes for gaps
+            return {"dims": dims, "data": data, "units": units}
 
         for own, variable in dataset.variables.items():
             if names[own] not in resource and not any(own in pair for pair in pairs.values()):
