@@ -45,6 +45,8 @@ SERIES = {
     "u and v": series("valid_time,u120,v120,latitude,longitude", "{t},{u},{v},54,6.5"),
     "blowing to": series("Time,Speed,Direction to", "{t:%d %b %Y %H:%M},{s},{to}"),
     "with pressure": series("Time,Speed,Direction,P (hPa)", "{t},{s},{d},1013"),
+    "with a bare P": series("Time,Speed,Direction,P", "{t},{s},{d},1013"),
+    "with a count of samples": series("Year,Month,Day,Speed,Direction,Count", "{t:%Y,%m,%d},{s},{d},600"),
     "relative to north": series("Time,Speed,Direction (relative to true north)", "{t},{s},{d}"),
     "ten-minute means": series("Time,10-minute speed,Direction", "{t},{s},{d}"),
     "ten-minute means, in capitals": series("Time,Speed 10 Min,Direction", "{t},{s},{d}"),

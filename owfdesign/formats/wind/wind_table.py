@@ -1,11 +1,12 @@
 """Tell a rose from a series, in CSV or Excel."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 from owfdesign.errors import InputError
 from owfdesign.formats.tables.long_table import GAPS, LongTable, read_long_table
-from owfdesign.formats.tables.table import with_units_row
+from owfdesign.formats.tables.table import Table, with_units_row
 from owfdesign.formats.text.source import Source, give_option
 from owfdesign.formats.text.words import words
 from owfdesign.formats.wind import headings
@@ -18,6 +19,7 @@ TELLING_ROLES = (
     {headings.EAST, headings.NORTH},
     {headings.SCALE, headings.FREQUENCY},
 )
+DATE = re.compile(r"\d[-/. ]\w+[-/. ]\d|\d:\d\d|^\d{8}")
 
 
 def has_wind(cells: list[Any]) -> bool:
@@ -38,10 +40,22 @@ def read_wind_table(source: Source, hub_height_m: float | None) -> Keys:
             f"Direction. Or name the columns, and likewise direction_column. {give_option('speed_column', 'NAME')}"
         )
     cells = table.top.header.cells
-    if is_matrix_header(cells) or {headings.FREQUENCY, headings.SCALE} & set(headings.roles_of(cells)):
+    roles = zip(cells, headings.roles_of(cells), strict=False)
+    of_a_rose = [words(cell) for cell, role in roles if role in (headings.FREQUENCY, headings.SCALE)]
+    # In a series, P is the pressure and count the samples of a record.
+    is_series = all(name in (["p"], ["count"]) for name in of_a_rose) and (not of_a_rose or _is_dated(table.top, cells))
+    if is_matrix_header(cells) or not is_series:
         rose = table.whole(MAX_TABLE_CELLS, "That is the limit for a rose. Use wider bins.")
         return read_rose_table(rose, hub_height_m, source)
     return read_series_table(_with_sub_headings(table), hub_height_m, source)
+
+
+def _is_dated(top: Table, cells: list[Any]) -> bool:
+    """Whether time runs down the rows. A rose may have a column of its period, or of the time in each bin."""
+    times = [column for column, role in enumerate(headings.roles_of(cells)) if role == headings.TIME]
+    stamps = {tuple(str(row.cell(column))[:40] for column in times) for row in top.rows}
+    are_dates = len(times) >= 3 or any(DATE.search(part) for stamp in stamps for part in stamp)
+    return are_dates and len(stamps) > max(1, len(top.rows) / 10)
 
 
 def _with_sub_headings(table: LongTable) -> LongTable:
