@@ -54,3 +54,9 @@ def test_a_length_may_have_a_count(feet, tmp_path):
 def test_the_multiple_may_follow_the_currency(unit, price, tmp_path):
     (kind,) = cables(tmp_path, f"Name,Max turbines,Cost ({unit})\na,5,{price}").types
     assert kind.cost_eur_per_m == pytest.approx(350)
+
+
+def test_a_commented_row_is_no_type(tmp_path, caplog):
+    types = cables(tmp_path, "Name,Max turbines,Cost (EUR/m)\n#240mm2,4,350\n#1,5,400\n630mm2,7,500").types
+    assert [kind.name for kind in types] == ["#1", "630mm2"]
+    assert "line 2 was taken for a title or a comment" in caplog.text

@@ -70,6 +70,7 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     table = read_table(source, has_cable_types, MAX_TYPES, "That is the limit for cable types. Keep those on offer.")
     if table.header is None:
         raise InputError("no row names the columns. Add a header row such as: Name, Rated current (A), Cost (EUR/m).")
+    table = _without_commented_types(table, source)
     table.refuse_wide_rows(source)
     quantities = [quantity_of(heading) for heading in table.header.cells]
     columns = {}
@@ -94,6 +95,17 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     if unpriced := [kind["name"] for kind in types if "cost_eur_per_m" not in kind]:
         source.note(f"the type {some(unpriced)} has no price, and gets that of Lundberg's curve.")
     table.note_unused(columns.values(), source)
+
+
+def _without_commented_types(table: Table, source: Source) -> Table:
+    """A # before a row comments it out, unless it numbers a type or a wire gauge, or every row has one."""
+    marked = [row for row in table.rows if str(row.cell(0)).startswith("#")]
+    comments = [row for row in marked if not re.fullmatch(r"(?i)#\d\d?(/0)?( ?awg.*)?", str(row.cell(0)))]
+    if len(marked) == len(table.rows):
+        comments = []
+    if kept := [str(row.cell(0))[:40] for row in marked if row not in comments]:
+        source.note(f"{some(kept)} was read as a type, not as a comment. Remove any row that is not on offer.")
+    return replace(table, rows=[row for row in table.rows if row not in comments], remarks=table.remarks + comments)
 
 
 def _rows(table: Table, columns: dict[str, int], source: Source) -> list[dict[str, Any]]:
