@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from input_files import system, write
+from input_files import system, write, write_case
 from report.sample_designs import SAMPLES, full
 from support import reference_file
 
@@ -204,3 +204,9 @@ def test_our_export_is_not_relabelled_with_another_crs(tmp_path):
     zone = import_file(path).case.site.crs
     with pytest.raises(InputError, match="Leave out --crs"):
         import_file(path, crs=f"EPSG:{int(zone[5:]) + 1}")
+
+
+def test_our_exports_obstacles_are_not_left_behind_by_another_site_crs(tmp_path):
+    write(tmp_path / "windio.yaml", windio_yaml(full(2, 3)))
+    with pytest.raises(InputError, match=r"site\.obstacles cannot go to EPSG:32632"):
+        load_case(write_case(tmp_path, {"site": {"file": "windio.yaml", "crs": "EPSG:32632"}}))

@@ -7,7 +7,7 @@ from owfdesign.formats.common.draft import Draft
 from owfdesign.formats.common.neighbours import leave_neighbours_their_areas
 from owfdesign.formats.common.node import Node
 from owfdesign.formats.common.projection import parse_crs
-from owfdesign.formats.common.request import DEPTHS, EXCLUSIONS, NEIGHBOURS, OBSTACLES, Request
+from owfdesign.formats.common.request import CORRIDORS, DEPTHS, EXCLUSIONS, NEIGHBOURS, OBSTACLES, Request
 from owfdesign.formats.text.source import Source
 from owfdesign.formats.text.yaml_file import NETCDF_SUFFIXES
 from owfdesign.formats.text.yaml_lines import located
@@ -52,6 +52,7 @@ def read_windio(document: Any, source: Source, draft: Draft, request: Request) -
         apply_supplement(supplement, draft, source)
         if request.key is None and "site.crs" not in request.beside:
             _refuse_another_crs(draft)
+        _refuse_unprojected(Draft(supplement.get("case", {}), draft.projector), request)
         if request.key == OBSTACLES and EXCLUSIONS not in request.named_for and not draft.get(OBSTACLES):
             draft.set(OBSTACLES, draft.get(EXCLUSIONS))  # windIO has one word for both
     except InputError as error:
@@ -66,6 +67,22 @@ def _refuse_another_crs(draft: Draft) -> None:
     own, asked = draft.get("site.crs"), draft.projector.crs
     if isinstance(own, str) and asked and parse_crs(own) != parse_crs(asked):
         raise InputError(f"was written by owfdesign in {own:.60}, and cannot go to {asked:.60}. Leave out --crs.")
+
+
+def _refuse_unprojected(block: Draft, request: Request) -> None:
+    """The block's places stay in the export's CRS. Only those that would reach the case matter."""
+    is_taken = {
+        OBSTACLES: request.section not in ("turbine", "wind", NEIGHBOURS) and request.key != CORRIDORS,
+        CORRIDORS: request.key in (None, "site", CORRIDORS),
+        "economics.landfall": request.key is None,
+    }
+    held = [key for key, taken in is_taken.items() if taken and block.get(key)]
+    own, asked = block.get("site.crs"), block.projector.crs
+    if held and isinstance(own, str) and asked and parse_crs(own) != parse_crs(asked):
+        raise InputError(
+            f"was written by owfdesign in {own:.60}, and its {some(held)} cannot go to {asked:.60}. "
+            f"Set site.crs to {own:.60}."
+        )
 
 
 def parts_of(document: Any) -> set[str]:
