@@ -62,3 +62,9 @@ def test_web_mercator_is_not_taken_for_true_metres(tmp_path):
 def test_a_fault_is_named(content, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         import_file(write(tmp_path / "a.geojson", content))
+
+
+def test_the_files_own_crs_prevails_over_the_option(tmp_path):
+    area = feature("Polygon", [box(470000, 5980000, 479000, 5989000)])
+    site = import_file(write(tmp_path / "a.geojson", collection(area, crs=UTM)), crs="EPSG:3857").case.site
+    assert (site.crs, union(site.boundary).area) == ("EPSG:32631", pytest.approx(81e6))

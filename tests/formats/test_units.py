@@ -225,3 +225,9 @@ def test_a_files_crs_is_projected_to_the_one_that_is_set(crs, points, tmp_path):
 @pytest.mark.parametrize("header", ["Longitude (d m s),Latitude (d m s)", "Longitude (west negative),Latitude"])
 def test_a_heading_that_names_no_hemisphere_turns_no_sign(header, tmp_path):
     assert positions(tmp_path, header, DEGREES) == pytest.approx(METRES, abs=0.01)
+
+
+@pytest.mark.parametrize("stated", ["EPSG:32631", "WGS84 UTM 31N"])
+def test_a_tables_own_crs_prevails_over_the_option(stated, tmp_path):
+    found = positions(tmp_path, f"x ({stated}),y ({stated})", METRES, crs="EPSG:3857")
+    assert found == pytest.approx(METRES, abs=0.01)

@@ -112,7 +112,7 @@ def _esri_survey(source: Source) -> Survey:
         raise InputError(f"the grid has {values.size:,} values for {width} by {height} cells. Export it again.")
     grid = np.where(values == header.get("nodata_value"), np.nan, values).reshape(height, width)[::-1]
     sidecar = Source(source.path.with_suffix(".prj"))
-    crs = source.crs or (sidecar.read_text(1).strip() if sidecar.path.is_file() else None)
+    crs = source.forced_crs or (sidecar.read_text(1).strip() if sidecar.path.is_file() else source.crs)
     x, y = (starts[axis] + steps[axis] * np.arange(count) for axis, count in zip("xy", (width, height), strict=True))
     if others := [key for key in header if key not in ESRI_KEYS]:
         source.note(f"{some(others)} in its header is not used.")

@@ -117,7 +117,7 @@ def _ring(positions: Any, key: str) -> Floats:
 
 def _crs(document: dict[str, Any], source: Source) -> str | None:
     """RFC 7946 has degrees alone, but GIS programs still write a `crs` member."""
-    if source.crs or document.get("crs") is None:
+    if source.forced_crs or document.get("crs") is None:
         return source.crs
     member = document["crs"]
     name = member.get("properties", {}) if isinstance(member, dict) else member

@@ -50,12 +50,15 @@ class Mention(NamedTuple):
 
 
 def crs_of_degrees(table: Table, pair: Sequence[int], source: Source) -> str:
-    """The file's own word counts unless the user gave a CRS."""
-    if source.crs and parse_crs(source.crs).is_geographic:
-        return source.crs
+    """The file's own word counts unless the case gives a CRS beside the file."""
+    given = source.crs if source.crs and parse_crs(source.crs).is_geographic else None
+    if given and source.forced_crs:
+        return given
     found = _mention(table, pair)
     codes = [code for code in found.codes if parse_crs(code).is_geographic]
     if not (codes or found.datums):
+        if given:
+            return given
         source.note("latitude and longitude name no datum that is known, and were read as WGS84.")
     crs = codes[0] if codes else found.datums[0].crs if found.datums else WGS84
     if crs != WGS84 and not share_a_datum(crs, WGS84):
@@ -65,13 +68,14 @@ def crs_of_degrees(table: Table, pair: Sequence[int], source: Source) -> str:
 
 def crs_of_metres(table: Table, pair: Sequence[int], source: Source, case_crs: str | None) -> str | None:
     """None where x and y are in the case's CRS, for all that the file says."""
-    if source.crs:
-        return source.crs
+    if source.forced_crs:
+        return source.forced_crs
     found = _mention(table, pair)
-    crs = next((code for code in found.codes if parse_crs(code).is_projected), None) or _named_grid(found, case_crs)
-    if crs and crs != case_crs:
+    crs = next((code for code in found.codes if parse_crs(code).is_projected), None)
+    crs = crs or _named_grid(found, source.crs or case_crs, "the given" if source.crs else "the case's")
+    if crs and crs != (source.crs or case_crs):
         source.note(f"x and y were read in {crs}, as the file says.")
-    return crs
+    return crs or source.crs
 
 
 def plane_scale(table: Table, pair: Sequence[int], crs: str | None, source: Source) -> list[float]:
@@ -82,7 +86,7 @@ def plane_scale(table: Table, pair: Sequence[int], crs: str | None, source: Sour
     return [in_units_of(crs, own or other) for own, other in (units, units[::-1])]
 
 
-def _named_grid(found: Mention, case_crs: str | None) -> str | None:
+def _named_grid(found: Mention, case_crs: str | None, whose: str) -> str | None:
     datum = found.datums[0] if found.datums else None
     if not (datum or found.zones):
         return None
@@ -101,7 +105,7 @@ def _named_grid(found: Mention, case_crs: str | None) -> str | None:
     if case_crs is None:
         return None
     named = f"{datum.name}, UTM zone {number}" if number else datum.name
-    raise InputError(f"x and y are in {named}, unlike the case's {case_crs:.60}. {give_option('crs', 'CODE')}")
+    raise InputError(f"x and y are in {named}, unlike {whose} {case_crs:.60}. {give_option('crs', 'CODE')}")
 
 
 def _mention(table: Table, pair: Sequence[int]) -> Mention:

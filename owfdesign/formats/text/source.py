@@ -62,6 +62,11 @@ class Source:
     crs_if_none: str | None = None  # for a map or raster that states no CRS; `crs` overrides one that does
 
     @property
+    def forced_crs(self) -> str | None:
+        """The CRS that overrides the file's own. A case's `crs` does, and --crs, which sets both fields, does not."""
+        return None if self.crs_if_none else self.crs
+
+    @property
     def suffix(self) -> str:
         return self.path.suffix.lower()
 

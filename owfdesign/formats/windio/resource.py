@@ -30,7 +30,7 @@ class WindMap(NamedTuple):
 
 def locate_places(node: Node, farm: Floats | None, projector: Projector, source: Source) -> WindMap | None:
     """None where the resource has one place, or does not say where its places are."""
-    axes, crs = {}, source.crs or node.get("crs").text()
+    axes, crs = {}, source.forced_crs or node.get("crs").text() or source.crs
     for name in "xy":
         axis = node.get(name)
         labelled = isinstance(axis.value, dict)
