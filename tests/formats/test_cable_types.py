@@ -36,3 +36,27 @@ def test_one_of_several_voltages_must_be_chosen(tmp_path):
     assert [kind.name for kind in cables(tmp_path, text, voltage_kv=66).types] == ["b"]
     with pytest.raises(InputError, match="33, 66 kV"):
         cables(tmp_path, text)
+
+
+@pytest.mark.parametrize("heading", ["Price per km (kEUR)", "Cost per m (EUR)", "Cost per m (EUR/m)"])
+def test_the_amount_may_follow_the_length(heading, tmp_path):
+    assert cables(tmp_path, f"Name,Max turbines,{heading}\na,5,350").types[0].cost_eur_per_m == 350
+
+
+@pytest.mark.parametrize("feet", ["1000 ft", "1,000ft"])
+def test_a_length_may_have_a_count(feet, tmp_path):
+    text = f"Name\tMax turbines\tCost (EUR/100 m)\tR (ohm/{feet})\na\t5\t35000\t0.03048"
+    (kind,) = cables(tmp_path, text, voltage_kv=66).types
+    assert (kind.cost_eur_per_m, kind.resistance_ohm_per_km) == pytest.approx((350, 0.1))
+
+
+@pytest.mark.parametrize(("unit", "price"), [("€k/km", 350), ("£k/km", 350), ("EUR k/km", 350), ("€M/km", 0.35)])
+def test_the_multiple_may_follow_the_currency(unit, price, tmp_path):
+    (kind,) = cables(tmp_path, f"Name,Max turbines,Cost ({unit})\na,5,{price}").types
+    assert kind.cost_eur_per_m == pytest.approx(350)
+
+
+def test_a_commented_row_is_no_type(tmp_path, caplog):
+    types = cables(tmp_path, "Name,Max turbines,Cost (EUR/m)\n#240mm2,4,350\n#1,5,400\n630mm2,7,500").types
+    assert [kind.name for kind in types] == ["#1", "630mm2"]
+    assert "line 2 was taken for a title or a comment" in caplog.text

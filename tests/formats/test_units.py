@@ -214,3 +214,20 @@ def test_a_grid_mapping_without_wkt_is_followed(tmp_path):
 def test_a_moorpy_grid_is_read(tmp_path):
     text = "--- MoorPy Bathymetry Input File ---\nnGridX 2\nnGridY 2\n  469000 473000\n5985000 30 34\n5989000 40 44\n"
     assert depth_m(tmp_path, write(tmp_path / "sea.txt", text).name) == 37
+
+
+@pytest.mark.parametrize(("crs", "points"), [("EPSG:4326", DEGREES), (UTM, METRES)])
+def test_a_files_crs_is_projected_to_the_one_that_is_set(crs, points, tmp_path):
+    found = positions(tmp_path, "x,y", points, crs=crs, settings={"site.crs": "EPSG:32632"})
+    assert found == pytest.approx(projected(DEGREES, 4326, 32632), abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["Longitude (d m s),Latitude (d m s)", "Longitude (west negative),Latitude"])
+def test_a_heading_that_names_no_hemisphere_turns_no_sign(header, tmp_path):
+    assert positions(tmp_path, header, DEGREES) == pytest.approx(METRES, abs=0.01)
+
+
+@pytest.mark.parametrize("stated", ["EPSG:32631", "WGS84 UTM 31N"])
+def test_a_tables_own_crs_prevails_over_the_option(stated, tmp_path):
+    found = positions(tmp_path, f"x ({stated}),y ({stated})", METRES, crs="EPSG:3857")
+    assert found == pytest.approx(METRES, abs=0.01)

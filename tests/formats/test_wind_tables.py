@@ -44,6 +44,12 @@ SERIES = {
     "American dates": series("Date\tSpeed (m/s)\tDirection", "{t:%m/%d/%Y %I:%M %p}\t{s}\t{d}"),
     "u and v": series("valid_time,u120,v120,latitude,longitude", "{t},{u},{v},54,6.5"),
     "blowing to": series("Time,Speed,Direction to", "{t:%d %b %Y %H:%M},{s},{to}"),
+    "with pressure": series("Time,Speed,Direction,P (hPa)", "{t},{s},{d},1013"),
+    "with a bare P": series("Time,Speed,Direction,P", "{t},{s},{d},1013"),
+    "with a count of samples": series("Year,Month,Day,Speed,Direction,Count", "{t:%Y,%m,%d},{s},{d},600"),
+    "relative to north": series("Time,Speed,Direction (relative to true north)", "{t},{s},{d}"),
+    "ten-minute means": series("Time,10-minute speed,Direction", "{t},{s},{d}"),
+    "ten-minute means, in capitals": series("Time,Speed 10 Min,Direction", "{t},{s},{d}"),
     "Open-Meteo": series(
         "latitude,longitude\n54,6.5\n\ntime,wind_speed_120m (km/h),wind_direction_120m (°)",
         "{t:%Y-%m-%dT%H:%M},{kmh},{d}",
@@ -184,3 +190,25 @@ def test_a_rose_reads_the_same_in_rows_and_as_either_matrix(tmp_path):
 def test_refusals(text, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         imported(tmp_path, "mast.csv", text)
+
+
+@pytest.mark.parametrize("heading", ["Percent", "Hours per year"])
+def test_a_rose_under_another_word_for_frequency_is_no_series(heading, tmp_path):
+    rows = "".join(f"{direction},6,5\n{direction},12,20\n" for direction in range(0, 360, 90))
+    wind = imported(tmp_path, "rose.csv", f"Direction,Speed,{heading}\n{rows}").case.wind
+    assert table_means(wind)[0] == pytest.approx(10.8)
+
+
+def test_a_height_that_replaces_the_files_is_noted(tmp_path):
+    result = imported(tmp_path, "mast.csv", series("t,ws_80m,ws_120m,wd", "{t},{low},{s},{d}"), height_m=80)
+    assert noted(result, "its wind at 120 m was taken to be that at 80 m")
+
+
+@pytest.mark.parametrize(("first", "empty"), [(0, 0), (0, 90), (0, 330), (15, 105)])
+def test_a_rose_may_leave_out_an_empty_sector(first, empty, tmp_path):
+    rows = {d: f"{d},6,{0 if d == empty else 5}\n{d},12,{0 if d == empty else 20}\n" for d in range(first, 360, 30)}
+    whole = imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + "".join(rows.values()))
+    del rows[empty]
+    result = imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + "".join(rows.values()))
+    assert result.case.wind == whole.case.wind
+    assert noted(result, "11 of 12 sectors")

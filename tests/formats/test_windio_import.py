@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from input_files import system, write
-from report.sample_designs import SAMPLES
+from input_files import system, write, write_case
+from report.sample_designs import SAMPLES, full
 from support import reference_file
 
 from owfdesign.case import DepthGrid
@@ -44,7 +44,7 @@ def test_every_example_system_imports_and_reloads(path, tmp_path):
     result = import_file(path)
     assert load_case(write(tmp_path / "case.yaml", result.to_yaml())) == result.case
     assert result.to_yaml().count("# DEFAULT:") == len(result.defaults)
-    assert {"economics", "cables", "substations"} <= result.defaults.keys()
+    assert {"objective", "economics", "cables", "substations"} <= result.defaults.keys()
     outside = shapely.distance(shapely.points(result.case.layout.positions), union(result.case.site.boundary))
     assert outside.max() < 0.005
 
@@ -197,3 +197,16 @@ def test_another_layout_can_be_chosen(imported):
 def test_a_fault_is_named(changes, cause, imported):
     with pytest.raises(InputError, match=cause):
         imported(changes)
+
+
+def test_our_export_is_not_relabelled_with_another_crs(tmp_path):
+    path = write(tmp_path / "windio.yaml", windio_yaml(full(2, 3)))
+    zone = import_file(path).case.site.crs
+    with pytest.raises(InputError, match="Leave out --crs"):
+        import_file(path, crs=f"EPSG:{int(zone[5:]) + 1}")
+
+
+def test_our_exports_obstacles_are_not_left_behind_by_another_site_crs(tmp_path):
+    write(tmp_path / "windio.yaml", windio_yaml(full(2, 3)))
+    with pytest.raises(InputError, match=r"site\.obstacles cannot go to EPSG:32632"):
+        load_case(write_case(tmp_path, {"site": {"file": "windio.yaml", "crs": "EPSG:32632"}}))

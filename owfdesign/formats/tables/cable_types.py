@@ -45,11 +45,14 @@ PER_LENGTH = {
     "dielectric_loss_w_per_m": ("W/m", 1, {r"kw": 1e3}),
 }
 SYMBOLS = str.maketrans({"€": "eur", "$": "usd", "£": "gbp", "µ": "u", "μ": "u", "Ω": "ohm", "\u2126": "ohm"})
+# €k is k€. The m of `EUR m` and `€m-1` is the metre.
+MULTIPLE_AFTER_CURRENCY = re.compile(r"([€$£]|EUR|USD|GBP)( ?[kK]|[mM](?![-⁻^])| [mM](?= ?/))\b")
 MAINS_HZ = 50
 
 
 def _plain(heading: Any) -> str:
-    return " ".join(words(str(heading).translate(SYMBOLS).replace("/", " per ")))
+    text = MULTIPLE_AFTER_CURRENCY.sub(r" \2\1", str(heading))
+    return " ".join(words(text.translate(SYMBOLS).replace("/", " per ")))
 
 
 def quantity_of(heading: Any) -> str | None:
@@ -67,6 +70,7 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     table = read_table(source, has_cable_types, MAX_TYPES, "That is the limit for cable types. Keep those on offer.")
     if table.header is None:
         raise InputError("no row names the columns. Add a header row such as: Name, Rated current (A), Cost (EUR/m).")
+    table = _without_commented_types(table, source)
     table.refuse_wide_rows(source)
     quantities = [quantity_of(heading) for heading in table.header.cells]
     columns = {}
@@ -91,6 +95,17 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     if unpriced := [kind["name"] for kind in types if "cost_eur_per_m" not in kind]:
         source.note(f"the type {some(unpriced)} has no price, and gets that of Lundberg's curve.")
     table.note_unused(columns.values(), source)
+
+
+def _without_commented_types(table: Table, source: Source) -> Table:
+    """A # before a row comments it out, unless it numbers a type or a wire gauge, or every row has one."""
+    marked = [row for row in table.rows if str(row.cell(0)).startswith("#")]
+    comments = [row for row in marked if not re.fullmatch(r"(?i)#\d\d?(/0)?( ?awg.*)?", str(row.cell(0)))]
+    if len(marked) == len(table.rows):
+        comments = []
+    if kept := [str(row.cell(0))[:40] for row in marked if row not in comments]:
+        source.note(f"{some(kept)} was read as a type, not as a comment. Remove any row that is not on offer.")
+    return replace(table, rows=[row for row in table.rows if row not in comments], remarks=table.remarks + comments)
 
 
 def _rows(table: Table, columns: dict[str, int], source: Source) -> list[dict[str, Any]]:
@@ -119,10 +134,16 @@ def _scale(key: str, heading: Any, source: Source) -> float:
     unit, own_length_m, amounts = PER_LENGTH[key]
     if currency := re.search(r"\b[km]?(usd|gbp|dkk|sek|nok|pln|cny)\b", text):
         source.note(f"its prices in {currency[1].upper()} are used as EUR. Convert them if need be.")
-    amount, _, length = text.rpartition(" per ") if " per " in text else text.rpartition(" ")
+    length = text.rpartition(" per " if " per " in text else " ")[2]
+    # The amount may follow the length, as in `Price per km (kEUR)`.
+    amount = " ;".join(f" {_plain(piece)}".rsplit(" per ", 1)[0] for piece in re.split(r"[(\[]", str(heading)))
     if (length_m := metres_per_unit(length)) is None:
         source.note(f"{heading!r} names no length, and was read as {unit}.")
         amount, length_m = text, own_length_m
+    elif (counted := re.match(r"(\d[\d ]*) ((?:us |survey |nautical )*\w+)", length)) and metres_per_unit(counted[2]):
+        if not re.fullmatch(r"[1-9]\d*( 000)*", counted[1]):
+            raise InputError(f"{heading!r} is for an unclear length. Give the column in {unit}.")
+        length_m *= int(counted[1].replace(" ", ""))
     size = next((factor for names, factor in amounts.items() if re.search(rf"\b({names})\b", amount)), 1)
     return size * own_length_m / length_m
 

@@ -25,7 +25,8 @@ DIRECTION_NAMES = (
 DEVIATION_NAMES = r"\w*std\w*|m?[nsew]{0,2}sd|sigma|deviation|disp\w*"
 OTHER_NAMES = (
     r"m?[nsewab]{0,2}(max|min)|m(ax|in)imum|gust|gst|waves?|swell|current|vertical|vert|z wind|rotor|nacelle|yaw|sound|"
-    r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer"
+    r"flag|quality|status|availability|samples|friction|power|energy|temp\w*|pressure|shear|veer|"
+    r"[hk]pa|mbar"
 )
 SHORT_HEADINGS = {"M(m/s)": SPEED, "D(deg)": DIRECTION, "De(k/m3)": AIR, "SD(m/s)": DEVIATION}  # Vortex
 
@@ -68,6 +69,9 @@ def role_of(heading: Any) -> str | None:
         "f",
         "p",
         "hours",
+        "hours per year",
+        "percent",
+        "percentage",
         "count",
     ):
         return FREQUENCY
@@ -96,7 +100,7 @@ def height_of(heading: Any) -> float | None:
     text = str(heading)[:200].partition("|")[0]
     if stated := re.search(r"(\d+(?:[.,]\d+)?)[ _]?(m(?![/a-z])|met(?:er|re)|ft|feet)", text):
         return float(stated[1].replace(",", ".")) * (FOOT_M if stated[2][0] == "f" else 1) or None
-    bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]| ?min)", re.sub(r"[(\[].*", "", text))
+    bare = re.findall(r"(?<![\d.])(?<![Cc]h)(\d{2,3})(?![\d.]|[ _-]?(?i:min))", re.sub(r"[(\[].*", "", text))
     return float(bare[0]) if len(bare) == 1 and 10 <= float(bare[0]) <= 500 else None
 
 
