@@ -212,3 +212,9 @@ def test_a_rose_may_leave_out_an_empty_sector(first, empty, tmp_path):
     result = imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + "".join(rows.values()))
     assert result.case.wind == whole.case.wind
     assert noted(result, "11 of 12 sectors")
+
+
+def test_numbered_sectors_with_one_missing_are_not_taken_for_degrees(tmp_path):
+    rows = "".join(f"{sector},6,5\n{sector},12,20\n" for sector in range(1, 13) if sector != 5)
+    with pytest.raises(InputError, match="sectors up to 12, and some are missing"):
+        imported(tmp_path, "rose.csv", "Direction,Speed,Count\n" + rows)

@@ -70,9 +70,9 @@ def read_cable_types(source: Source, draft: Draft, request: Request) -> None:
     table = read_table(source, has_cable_types, MAX_TYPES, "That is the limit for cable types. Keep those on offer.")
     if table.header is None:
         raise InputError("no row names the columns. Add a header row such as: Name, Rated current (A), Cost (EUR/m).")
+    quantities = [quantity_of(heading) for heading in table.header.cells]
     table = _without_commented_types(table, source)
     table.refuse_wide_rows(source)
-    quantities = [quantity_of(heading) for heading in table.header.cells]
     columns = {}
     for key in dict.fromkeys(filter(None, quantities)):
         found = [index for index, quantity in enumerate(quantities) if quantity == key]

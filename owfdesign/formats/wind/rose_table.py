@@ -236,6 +236,11 @@ def _directions(bins: list[Bin], source: Source) -> Floats:
             f"its directions number {len(distinct)} sectors, of which the first was taken to be centred on north."
         )
         return (middles - distinct[0]) * 360 / len(distinct)
+    if len(distinct) >= 4 and not (distinct % 1).any() and distinct[-1] <= min(1.5 * len(distinct), 72):
+        raise InputError(
+            f"its directions number sectors up to {distinct[-1]:g}, and some are missing. "
+            "Give each a row, or give degrees."
+        )
     if len(distinct) >= 4 and distinct[-1] <= 2 * math.pi:
         raise InputError(f"its directions end at {distinct[-1]:.3g}, like radians. Give degrees.")
     return middles % 360
