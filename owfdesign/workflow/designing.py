@@ -25,6 +25,8 @@ REFINING_SHARE, ROUTING_SHARE = 0.1, 0.25
 SOLVER_S_WITHOUT_A_CLOCK = 20.0
 OVERRUN_WORTH_A_NOTE_S = 5.0
 LONGEST_PACKING_S = 120.0
+# On a large farm the solver's last step, the checks and the files take seconds, so its clock stops that much earlier.
+LARGE_FARM, FINISHING_S_PER_TURBINE, LONGEST_FINISHING_S, FINISHING_SHARE = 100, 0.07, 10.0, 0.05
 
 
 def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
@@ -51,7 +53,8 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
         run.check_solver_options(run.template)
     solver_share = 0 if not case.cables else REFINING_SHARE if together and annealing else ROUTING_SHARE
     with stop_on_interrupt(extras.stop):
-        limits = run.start_clock(seconds := max(settings.seconds - packing_s, min(settings.seconds, 1)))
+        seconds = settings.seconds - packing_s - _finishing_seconds(space.count, settings.seconds)
+        limits = run.start_clock(seconds := max(seconds, min(settings.seconds, 1)))
         extras.on_stage("Searching")
         driver = (AnnealingDriver if annealing else RandomSearchDriver)(
             (1 - solver_share) * seconds, settings.evaluations, settings.seed, limits.jobs,
@@ -86,6 +89,10 @@ def design_farm(case: Case, settings: Settings, extras: Extras) -> DesignRecord:
             final, solution, model.farm, evaluations=driver.evaluations, search_seconds=driver.search_seconds,
             history=driver.history, estimate_rank_correlation=driver.rank_correlation, **neighbours,
         )  # fmt: skip
+
+
+def _finishing_seconds(turbines: int, seconds: float) -> float:
+    return min(FINISHING_S_PER_TURBINE * max(turbines - LARGE_FARM, 0), LONGEST_FINISHING_S, FINISHING_SHARE * seconds)
 
 
 def _route(run: Run, layout: Candidate, limits: Limits, together: bool, farm: Any) -> tuple[Candidate, Solution]:
