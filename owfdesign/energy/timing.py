@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def foreseen_seconds(model: EnergyModel, positions: Floats) -> float:
-    """Right to within a factor of about 1.5 on idle cores, for models whose work goes by the pairs of turbines."""
+    """Right to within a factor of about 2 on idle cores, for models whose work goes by the pairs of turbines."""
     (points, kinds), directions, speeds = model.with_theirs(positions), model.directions_deg, model.speeds_m_s
     by_turbine = "i" in getattr(getattr(model.wind_farm_model.site, "ds", None), "dims", ())
     count, part = len(points), len(points) if by_turbine else min(len(points), TIMED_TURBINES)

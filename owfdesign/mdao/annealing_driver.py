@@ -136,7 +136,7 @@ class AnnealingDriver(LayoutDriver):
     def _can_check(self, stretch: int) -> bool:
         if math.isinf(self._seconds):
             return SCHEDULE.is_due(stretch, *SCHEDULE.checks_without_a_clock)
-        if not self.best and self._model_s < SCHEDULE.early_share * self._seconds:
+        if not self.best and SCHEDULE.affords_first_design(self._model_s, self._seconds):
             return self._checking_s <= SCHEDULE.early_share * self._limits.elapsed
         if SCHEDULE.is_due(stretch, SCHEDULE.second_design) and len(self.history) == 1:
             return self._model_s < SCHEDULE.early_share / 2 * self._seconds
@@ -166,7 +166,7 @@ class AnnealingDriver(LayoutDriver):
         """It is a valid design from the start, and a user's own may be better than what a short search finds."""
         given = self._space.start is not None or np.array_equal(self._problem().get_val("x"), start.turbines[:, 0])
         wanted = given or math.isfinite(self._seconds)
-        if self.resumes or (wanted and self._model_s < SCHEDULE.early_share * self._seconds):
+        if self.resumes or (wanted and SCHEDULE.affords_first_design(self._model_s, self._seconds)):
             whole = self.resumes and (start.network is not None or not self._search_setup.cables)
             chain = self._annealer.chains[0]
             if candidate := start if whole else chain.candidate(self._seed, reroute=True):

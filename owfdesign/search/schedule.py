@@ -20,6 +20,9 @@ class Schedule:
     patience_after_stop_s: float = 20  # for one more rating. Schedulers wait 30 s or more before they kill.
     # The model rates a first design early unless it takes more than this share, and a given layout likewise.
     early_share: float = 0.15
+    # A longer search has more to lose, and a rating's time is only foreseen, so its first design may take this share.
+    long_search_s: float = 120
+    long_early_share: float = 0.33
     second_design: float = 0.55  # so that a killed run leaves a searched design, if a rating takes half that share
     learning_share: float = 0.1  # the estimate's fits take no more
     fit_evaluations: int = 200_000  # a budget in evaluations has one more fit for so many, which take about as long
@@ -27,6 +30,9 @@ class Schedule:
     glimpse_visits: int = 60
     glimpse_share: float = 0.002
     resumed_from: float = 0.4  # a saved design is warmed until it can change, but not until it melts
+
+    def affords_first_design(self, rating_s: float, seconds: float) -> bool:
+        return rating_s < seconds * (self.long_early_share if seconds > self.long_search_s else self.early_share)
 
     def is_due(self, stretch: int, *moments: float) -> bool:
         return any(round(moment * self.stretches) == stretch for moment in moments)

@@ -82,3 +82,10 @@ def test_a_run_says_at_once_when_one_rating_cannot_fit(monkeypatch):
     monkeypatch.setattr("owfdesign.energy.timing.log.warning", said.append)
     owfdesign.design(small_farm(), time_limit=1, solver="heuristic", on_progress=lambda _: said.append("rated"))
     assert "about 90 s" in said[0]
+
+
+@pytest.mark.parametrize(("time_limit", "rating_s", "at_once"), [(200, 40.0, True), (100, 20.0, False)])
+def test_a_long_run_rates_its_first_layout_though_that_is_slow(time_limit, rating_s, at_once, monkeypatch):
+    monkeypatch.setattr("owfdesign.mdao.annealing_driver.foreseen_seconds", lambda *_: rating_s)
+    first = owfdesign.design(small_farm(), time_limit=time_limit, **QUICK).history[0]
+    assert (first.evaluations == 0) == at_once
